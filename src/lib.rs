@@ -1,0 +1,5 @@
+//! x
+mod matching;
+#[cfg(test)]
+mod testing;
+mod pool;

@@ -1,0 +1,22 @@
+//! The mathematics, on plain integers: the online rules, the offline optimum, the proven
+//! bounds and the instances that meet them.
+//!
+//! It follows "Online Matching in Convex Bipartite Graphs" by Yilong Feng, Zhihao Gavin Tang,
+//! Kangning Wang and Xiaowei Wu. The paper's offline vertices are places here, counted from 0.
+
+pub mod bounds;
+pub mod instances;
+mod line;
+mod offline;
+mod place_set;
+mod rank_tree;
+mod ranks;
+mod rules;
+#[cfg(test)]
+mod tests;
+
+pub use line::{Line, Window};
+pub use offline::{Bottleneck, Hindsight};
+pub use place_set::PlaceSet;
+pub use ranks::{GENERATOR, Random, Seed};
+pub use rules::{Rule, Vacancies};

@@ -1,0 +1,100 @@
+//! What callers ask of a pool, and how a repeated call is recognised.
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::{Around, Booking, Id, Refusal, WindowSpec, Wish, limits};
+
+/// One request, checked as far as it can be without its pool.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Entry {
+    pub wish: Wish,
+    pub reference: Option<String>,
+}
+
+impl Entry {
+    pub fn new(window: WindowSpec, reference: Option<String>) -> Result<Self, Refusal> {
+        limits::check_text(reference.as_deref()).map_err(|r| r.at("reference"))?;
+        Ok(Self { wish: Wish::try_from(window).map_err(|r| r.at("window"))?, reference })
+    }
+}
+
+/// A command that names a request carries one already found in the journal, so its id is real.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Command {
+    Book(Entry),
+    Batch(Vec<Entry>),
+    Cancel(Id),
+    Reschedule { old: Box<Booking>, wish: Wish },
+    Block { wish: Wish, resource: Option<String> },
+    Unblock(Id),
+}
+
+impl Command {
+    /// The most events that this command can record.
+    pub const fn weight(&self) -> usize {
+        match self {
+            Self::Batch(entries) => entries.len(),
+            _ => 1,
+        }
+    }
+}
+
+/// An idempotency key and the call that it came with, as truncated SHA-256 digests: the key
+/// itself is never stored. Both are a stored format, so what goes into them must not change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Idempotency {
+    pub key: [u8; 16],
+    pub fingerprint: [u8; 8],
+}
+
+impl Idempotency {
+    pub fn new(key: &[u8], command: &Command) -> Self {
+        let mut call = Fingerprint(Sha256::new());
+        match command {
+            Command::Book(entry) => call.text("request").entry(entry),
+            Command::Batch(entries) => entries.iter().fold(call.text("batch"), Fingerprint::entry),
+            Command::Reschedule { old, wish } => {
+                call.text("reschedule").text(&old.id.to_string()).wish(*wish)
+            }
+            Command::Cancel(_) | Command::Block { .. } | Command::Unblock(_) => &mut call,
+        };
+        let (key, call) = (Sha256::digest(key), call.0.finalize());
+        Self { key: std::array::from_fn(|i| key[i]), fingerprint: std::array::from_fn(|i| call[i]) }
+    }
+}
+
+/// Feeds a call to a hash so that no two calls give the same bytes.
+struct Fingerprint(Sha256);
+
+impl Fingerprint {
+    /// Texts hold no NUL, so one ends each.
+    fn text(&mut self, text: &str) -> &mut Self {
+        self.0.update(text);
+        self.0.update([0]);
+        self
+    }
+
+    fn number(&mut self, number: i64) -> &mut Self {
+        self.0.update(number.to_le_bytes());
+        self
+    }
+
+    fn wish(&mut self, wish: Wish) -> &mut Self {
+        match wish {
+            Wish::Slots { first, last } => self.text("slots").number(first).number(last),
+            Wish::Times { from, to } => {
+                self.text("times").text(&from.to_string()).text(&to.to_string())
+            }
+            Wish::Around(Around::Slot(slot)) => self.text("slot").number(slot),
+            Wish::Around(Around::Time(time)) => self.text("time").text(&time.to_string()),
+        }
+    }
+
+    fn entry(&mut self, entry: &Entry) -> &mut Self {
+        match &entry.reference {
+            Some(reference) => self.wish(entry.wish).text("reference").text(reference),
+            None => self.wish(entry.wish).text("none"),
+        }
+    }
+}

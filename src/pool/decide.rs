@@ -1,0 +1,153 @@
+//! Turns a command into events.
+
+use std::ops::Range;
+
+use super::event::{Lineage, Receipt};
+use super::{
+    Block, Booking, Change, Command, Entry, Event, Id, Idempotency, Moment, Pool, Reason, Refusal,
+    Wish, limits,
+};
+use crate::matching::Window;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Outcome {
+    /// These events now count in the pool. Store them, or revert them, before anyone looks.
+    /// There are none if the command had nothing left to do.
+    Recorded(Vec<Event>),
+    /// The key was seen before, and made the requests at these `seq`s.
+    Replayed(Range<u32>),
+}
+
+impl Outcome {
+    pub fn events(&self) -> &[Event] {
+        match self {
+            Self::Recorded(events) => events,
+            Self::Replayed(_) => &[],
+        }
+    }
+}
+
+impl Pool {
+    /// Decides a command at `now` and applies the result. A refusal changes nothing.
+    pub fn execute(
+        &mut self,
+        command: &Command,
+        call: Option<Idempotency>,
+        now: Moment,
+    ) -> Result<Outcome, Refusal> {
+        // The key comes first, so that a retry gets its answer even once the window has passed.
+        if let Some(call) = call
+            && let Some(earlier) = self.keys.get(&call.key)
+        {
+            if earlier.fingerprint != call.fingerprint {
+                let detail = "this Idempotency-Key was used with another route or body";
+                return Err(Reason::KeyReused.because(detail));
+            }
+            return Ok(Outcome::Replayed(earlier.seqs.clone()));
+        }
+        let weight = command.weight();
+        limits::at_most(u64::from(self.seq()) + weight as u64, limits::EVENTS, "events")?;
+        let receipt = call.map(|call| Receipt { call, requests: weight as u32 });
+
+        let change = match command {
+            Command::Batch(entries) => return self.batch(entries, receipt, now),
+            Command::Book(entry) => {
+                Some(self.book(self.window(entry.wish, now)?, entry, receipt))
+            }
+            Command::Reschedule { old, wish } => Some(self.reschedule(old, *wish, receipt, now)?),
+            Command::Cancel(id) => self.is_live(*id).then_some(Change::Cancel(*id)),
+            Command::Block { wish, resource } => Some(self.block(*wish, resource.as_deref())?),
+            Command::Unblock(id) => Some(Change::Unblock(self.block_in_force(*id)?)),
+        };
+        Ok(Outcome::Recorded(change.map(|change| self.record(change, now)).into_iter().collect()))
+    }
+
+    /// The place that the rule gives in `window`, as if `replaced` had given its own up.
+    pub(super) fn choose(&self, window: Window, replaced: Option<Id>) -> Option<u32> {
+        let given_up = replaced
+            .and_then(|id| self.ledger.request(id.seq())?.place())
+            .filter(|&place| !self.places.is_blocked(place));
+        self.places.vacancies().pick_with(self.definition.slots.line().places_in(window), given_up)
+    }
+
+    pub(super) fn block_in_force(&self, id: Id) -> Result<Block, Refusal> {
+        let block = self.blocks.get(&id.seq()).filter(|block| block.id == id);
+        block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
+    }
+
+    fn record(&mut self, change: Change, at: Moment) -> Event {
+        let event = Event { seq: self.seq() + 1, at, change };
+        self.enact(&event);
+        event
+    }
+
+    fn window(&self, wish: Wish, now: Moment) -> Result<Window, Refusal> {
+        wish.for_request(&self.definition, now).map_err(|r| r.at("window"))
+    }
+
+    fn is_live(&self, id: Id) -> bool {
+        self.ledger.request(id.seq()).is_some_and(super::Standing::is_live)
+    }
+
+    fn book(&self, window: Window, entry: &Entry, receipt: Option<Receipt>) -> Change {
+        Change::Request(Booking {
+            id: Id::mint(self.seq() + 1),
+            window,
+            place: self.choose(window, None),
+            reference: entry.reference.clone(),
+            lineage: None,
+            receipt,
+        })
+    }
+
+    fn batch(
+        &mut self,
+        entries: &[Entry],
+        mut receipt: Option<Receipt>,
+        now: Moment,
+    ) -> Result<Outcome, Refusal> {
+        let windows = entries.iter().enumerate().map(|(index, entry)| {
+            self.window(entry.wish, now).map_err(|r| r.at(index).at("requests"))
+        });
+        let windows = windows.collect::<Result<Vec<_>, _>>()?;
+        let events = windows.into_iter().zip(entries).map(|(window, entry)| {
+            let change = self.book(window, entry, receipt.take());
+            self.record(change, now)
+        });
+        Ok(Outcome::Recorded(events.collect()))
+    }
+
+    fn reschedule(
+        &self,
+        old: &Booking,
+        wish: Wish,
+        receipt: Option<Receipt>,
+        now: Moment,
+    ) -> Result<Change, Refusal> {
+        if !self.is_live(old.id) {
+            let detail = "this request was already cancelled or rescheduled";
+            return Err(Reason::RequestCancelled.because(detail));
+        }
+        let window = self.window(wish, now)?;
+        let Some(place) = self.choose(window, Some(old.id)) else {
+            let detail = "nothing is free in that window; the request stays as it was";
+            return Err(Reason::NoSlot.because(detail));
+        };
+        Ok(Change::Request(Booking {
+            id: Id::mint(self.seq() + 1),
+            window,
+            place: Some(place),
+            reference: old.reference.clone(),
+            lineage: Some(Lineage::after(old.id, old.lineage)),
+            receipt,
+        }))
+    }
+
+    fn block(&self, wish: Wish, resource: Option<&str>) -> Result<Change, Refusal> {
+        limits::at_most(self.blocks.len() as u64 + 1, limits::BLOCKS as u32, "blocks at a time")?;
+        let window = wish.for_block(&self.definition).map_err(|r| r.at("window"))?;
+        let resource = resource.map(|name| self.definition.slots.find_resource(name)).transpose();
+        let resource = resource.map_err(|r| r.at("resource"))?;
+        Ok(Change::Block(Block { id: Id::mint(self.seq() + 1), window, resource }))
+    }
+}

@@ -1,0 +1,52 @@
+//! Lays out slots that the caller lists one by one.
+
+use super::spec::SlotSpec;
+use super::{Assembler, Draft, Slots, invalid};
+use crate::pool::{Period, Refusal, Zone, limits};
+
+pub fn lay_out(mut list: Vec<SlotSpec>, capacity: u32, zone: &Zone) -> Result<Slots, Refusal> {
+    let mut timed = Vec::new();
+    for (index, slot) in list.iter().enumerate() {
+        let period = period_of(slot, zone).map_err(|r| r.at(index))?;
+        if period.is_some() != list[0].start.is_some() {
+            return Err(invalid("either all slots have `start` and `end`, or none has").at(index));
+        }
+        timed.extend(period.map(|period| (period, index)));
+    }
+    timed.sort_unstable();
+
+    let mut assembler = Assembler::new(zone);
+    for position in 0..list.len() {
+        let (period, index) = timed.get(position).map_or((None, position), |&(p, i)| (Some(p), i));
+        add(&mut assembler, &mut list[index], period, capacity).map_err(|r| r.at(index))?;
+    }
+    assembler.finish()
+}
+
+fn add(
+    assembler: &mut Assembler<'_>,
+    slot: &mut SlotSpec,
+    period: Option<Period>,
+    default_capacity: u32,
+) -> Result<(), Refusal> {
+    limits::check_text(slot.label.as_deref()).map_err(|r| r.at("label"))?;
+    let (capacity, seats) =
+        assembler.seating(slot.capacity, slot.resources.as_deref(), default_capacity)?;
+    assembler.push(Draft { label: slot.label.take(), period, capacity, seats: &seats })
+}
+
+fn period_of(slot: &SlotSpec, zone: &Zone) -> Result<Option<Period>, Refusal> {
+    match (&slot.start, &slot.end) {
+        (None, None) => Ok(None),
+        (Some(_), None) => Err(invalid("a slot with a `start` needs an `end`").at("end")),
+        (None, Some(_)) => Err(invalid("a slot with an `end` needs a `start`").at("start")),
+        (Some(start), Some(end)) => {
+            let start = start.as_start(zone).map_err(|why| invalid(why).at("start"))?;
+            let end = end.as_end(zone).map_err(|why| invalid(why).at("end"))?;
+            if end <= start {
+                return Err(invalid("a slot must end after it starts").at("end"));
+            }
+            Ok(Some(Period { start, end }))
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! A pool's creation body, as written.
+
+use std::fmt;
+
+use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::matching::Rule;
+use crate::pool::{TimeSpec, Zone, json_object};
+
+/// How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Policy {
+    Flip,
+    Up,
+    Down,
+    Ranking,
+}
+
+impl Policy {
+    pub const fn rule(self, heads: bool) -> Rule {
+        match (self, heads) {
+            (Self::Up, _) | (Self::Flip, true) => Rule::Up,
+            (Self::Down, _) | (Self::Flip, false) => Rule::Down,
+            (Self::Ranking, _) => Rule::Ranking,
+        }
+    }
+}
+
+/// A new pool. Give exactly one of `slots` and `schedule`.
+#[derive(Debug, Default, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(as = NewPool)]
+pub struct PoolSpec {
+    /// A UUID if absent. With an id, the call is safe to repeat.
+    #[schema(pattern = "^[A-Za-z0-9_-]{1,64}$")]
+    pub id: Option<String>,
+    #[schema(max_length = 256)]
+    pub name: Option<String>,
+    pub slots: Option<SlotsSpec>,
+    pub schedule: Option<Schedule>,
+    /// Places per slot, where a slot states none.
+    #[schema(minimum = 1, maximum = 10_000_000, default = 1)]
+    pub capacity: Option<u64>,
+    /// If set, every request's window must hold exactly this many slots.
+    #[schema(minimum = 1, maximum = 10_000_000)]
+    pub window_length: Option<u64>,
+    pub policy: Option<Policy>,
+    /// An IANA name.
+    #[schema(value_type = Option<String>, default = "UTC")]
+    pub time_zone: Option<Zone>,
+    /// Lets slots that have started be given, to replay history.
+    #[schema(default = false)]
+    pub allow_past: Option<bool>,
+}
+
+/// A count of slots, or a list of them.
+#[derive(Debug, ToSchema)]
+#[serde(untagged)]
+#[schema(as = NewSlots)]
+pub enum SlotsSpec {
+    Count(u64),
+    List(Vec<SlotSpec>),
+}
+
+/// One listed slot. Either all have `start` and `end`, or none has.
+// Boxed, because a body can hold millions of entries that use no field at all.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(as = NewSlot)]
+pub struct SlotSpec {
+    #[schema(value_type = Option<String>, max_length = 256)]
+    pub label: Option<Box<str>>,
+    #[schema(value_type = Option<String>, example = "2036-06-02T09:00")]
+    pub start: Option<Box<TimeSpec>>,
+    #[schema(value_type = Option<String>, example = "2036-06-02T09:30")]
+    pub end: Option<Box<TimeSpec>>,
+    /// May be 0. Not with `resources`.
+    pub capacity: Option<u64>,
+    /// Names of interchangeable staff or rooms: one place each, in this order.
+    #[schema(value_type = Option<Vec<String>>)]
+    pub resources: Option<Box<[String]>>,
+}
+
+/// Weekly opening hours, from which timed slots are generated.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct Schedule {
+    /// The first date.
+    #[schema(value_type = String, format = Date)]
+    pub from: TimeSpec,
+    /// The last date, included.
+    #[schema(value_type = String, format = Date)]
+    pub to: TimeSpec,
+    #[schema(minimum = 1, maximum = 1440)]
+    pub slot_minutes: u32,
+    pub hours: Vec<Hours>,
+    /// Dates on which no entry opens.
+    #[schema(value_type = Option<Vec<String>>)]
+    pub closed: Option<Vec<TimeSpec>>,
+}
+
+/// Slots step from `open` in elapsed minutes and end by `close`.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct Hours {
+    /// Every day if absent.
+    pub days: Option<Vec<Day>>,
+    #[schema(example = "09:00")]
+    pub open: String,
+    /// May be `24:00`. A time before `open` is on the next day.
+    #[schema(example = "12:00")]
+    pub close: String,
+    /// Not with `resources`.
+    pub capacity: Option<u64>,
+    pub resources: Option<Vec<String>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Day {
+    Mon,
+    Tue,
+    Wed,
+    Thu,
+    Fri,
+    Sat,
+    Sun,
+}
+
+json_object!(PoolSpec, SlotSpec, Schedule, Hours);
+
+/// By hand, because an untagged derive buffers the whole list and hides which entry is wrong.
+impl<'de> Deserialize<'de> for SlotsSpec {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct CountOrList;
+        impl<'de> Visitor<'de> for CountOrList {
+            type Value = SlotsSpec;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a positive whole number or a list of slots")
+            }
+
+            fn visit_u64<E: de::Error>(self, count: u64) -> Result<SlotsSpec, E> {
+                Ok(SlotsSpec::Count(count))
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<SlotsSpec, A::Error> {
+                Vec::deserialize(de::value::SeqAccessDeserializer::new(list)).map(SlotsSpec::List)
+            }
+        }
+        deserializer.deserialize_any(CountOrList)
+    }
+}

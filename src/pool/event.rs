@@ -1,0 +1,106 @@
+//! What happened in a pool. Events hold outcomes, so reading them back needs no clock, zone
+//! data or random generator.
+//!
+//! Databases hold these types in postcard's encoding: the order of fields and variants is a
+//! stored format. Add variants at the end, and never change one.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Idempotency, Moment};
+use crate::matching::Window;
+
+/// A version 8 UUID: 90 random bits, then the `seq` of the event that it names. It cannot be
+/// guessed, yet finding its event needs no index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(transparent)]
+pub struct Id(pub Uuid);
+
+impl Id {
+    pub fn mint(seq: u32) -> Self {
+        let mut bytes = Uuid::new_v4().into_bytes();
+        bytes[12..].copy_from_slice(&seq.to_be_bytes());
+        Self(uuid::Builder::from_custom_bytes(bytes).into_uuid())
+    }
+
+    pub const fn seq(self) -> u32 {
+        self.0.as_u128() as u32
+    }
+}
+
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Event {
+    pub seq: u32,
+    pub at: Moment,
+    pub change: Change,
+}
+
+impl Event {
+    pub const fn booking(&self) -> Option<&Booking> {
+        match &self.change {
+            Change::Request(booking) => Some(booking),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Change {
+    /// A request was decided. If it replaces another, that one is cancelled in the same step.
+    Request(Booking),
+    Cancel(Id),
+    Block(Block),
+    Unblock(Block),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Booking {
+    pub id: Id,
+    pub window: Window,
+    pub place: Option<u32>,
+    pub reference: Option<String>,
+    pub lineage: Option<Lineage>,
+    /// In a batch, only the first request carries this.
+    pub receipt: Option<Receipt>,
+}
+
+/// Where a rescheduled request came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lineage {
+    pub replaces: Id,
+    /// The first request of the chain.
+    pub origin: Id,
+    /// How many reschedules led here.
+    pub moves: u32,
+}
+
+impl Lineage {
+    /// The lineage of the request that replaces `id`, whose own lineage is `earlier`.
+    pub fn after(id: Id, earlier: Option<Self>) -> Self {
+        let (origin, moves) = earlier.map_or((id, 0), |earlier| (earlier.origin, earlier.moves));
+        Self { replaces: id, origin, moves: moves + 1 }
+    }
+}
+
+/// The use of an idempotency key, for a run of requests.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Receipt {
+    pub call: Idempotency,
+    pub requests: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Block {
+    pub id: Id,
+    pub window: Window,
+    /// An index into the pool's resources; none blocks every place in the window.
+    pub resource: Option<u32>,
+}

@@ -1,0 +1,109 @@
+//! One event as a line of the journal.
+
+use serde::{Deserialize, Serialize};
+
+use crate::matching::Window;
+use crate::pool::event::Receipt;
+use crate::pool::{Booking, Change, Event, Id, Idempotency, Moment, Slots};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Record {
+    pub(super) seq: u32,
+    pub(super) at: Moment,
+    #[serde(flatten)]
+    pub(super) body: Body,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(super) enum Body {
+    Request(Decision),
+    Reschedule {
+        replaces: Id,
+        #[serde(flatten)]
+        decision: Decision,
+    },
+    Cancel {
+        request: Id,
+    },
+    Block {
+        id: Id,
+        window: Window,
+        resource: Option<String>,
+    },
+    Unblock {
+        block: Id,
+    },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Decision {
+    pub id: Id,
+    pub window: Window,
+    pub slot: Option<Seat>,
+    pub reference: Option<String>,
+    pub idempotency: Option<KeyDigests>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Seat {
+    pub index: u32,
+    pub seat: u32,
+}
+
+impl Seat {
+    pub fn of(place: u32, slots: &Slots) -> Self {
+        let (index, seat) = slots.line().locate(place);
+        Self { index, seat }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct KeyDigests {
+    #[serde(with = "hex")]
+    key: [u8; 16],
+    #[serde(with = "hex")]
+    fingerprint: [u8; 8],
+    requests: u32,
+}
+
+impl From<KeyDigests> for Receipt {
+    fn from(KeyDigests { key, fingerprint, requests }: KeyDigests) -> Self {
+        Self { call: Idempotency { key, fingerprint }, requests }
+    }
+}
+
+impl Record {
+    pub fn of(event: Event, slots: &Slots) -> Self {
+        let body = match event.change {
+            Change::Request(booking) => match (booking.lineage, Decision::of(booking, slots)) {
+                (Some(lineage), decision) => Body::Reschedule { replaces: lineage.replaces, decision },
+                (None, decision) => Body::Request(decision),
+            },
+            Change::Cancel(request) => Body::Cancel { request },
+            Change::Block(block) => Body::Block {
+                id: block.id,
+                window: block.window,
+                resource: block.resource.and_then(|i| slots.resources().get(i as usize).cloned()),
+            },
+            Change::Unblock(block) => Body::Unblock { block: block.id },
+        };
+        Self { seq: event.seq, at: event.at, body }
+    }
+}
+
+impl Decision {
+    fn of(booking: Booking, slots: &Slots) -> Self {
+        Self {
+            id: booking.id,
+            window: booking.window,
+            slot: booking.place.map(|place| Seat::of(place, slots)),
+            reference: booking.reference,
+            idempotency: booking.receipt.map(|Receipt { call, requests }| KeyDigests {
+                key: call.key,
+                fingerprint: call.fingerprint,
+                requests,
+            }),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! The sizes that bound a pool's memory.
+
+use super::{Reason, Refusal};
+
+pub const SLOTS: u32 = 10_000_000;
+pub const TIMED_SLOTS: u32 = 1_000_000;
+pub const PLACES: u32 = 10_000_000;
+pub const EVENTS: u32 = 20_000_000;
+pub const BATCH: usize = 10_000;
+pub const BLOCKS: usize = 10_000;
+pub const HOURS_ENTRIES: usize = 10_000;
+pub const TEXT_CHARS: usize = 256;
+
+/// Refuses more than `most` of `what`.
+pub fn at_most(count: u64, most: u32, what: &str) -> Result<u32, Refusal> {
+    u32::try_from(count).ok().filter(|&count| count <= most).ok_or_else(|| {
+        Reason::LimitExceeded.because(format!("a pool holds at most {most} {what}, not {count}"))
+    })
+}
+
+/// Checks a name, label or reference. The refusal never repeats the text.
+pub fn check_text(text: Option<&str>) -> Result<(), Refusal> {
+    let Some(text) = text else { return Ok(()) };
+    if text.contains('\0') {
+        return Err(Reason::InvalidField.because("text cannot hold the NUL character"));
+    }
+    match text.chars().count() {
+        0..=TEXT_CHARS => Ok(()),
+        length => Err(Reason::LimitExceeded
+            .because(format!("text holds at most {TEXT_CHARS} characters, not {length}"))),
+    }
+}

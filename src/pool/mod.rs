@@ -1,0 +1,31 @@
+//! A pool as a state machine. Its state is a fold of its events; it is handed the time and
+//! does no I/O.
+
+mod command;
+mod decide;
+mod definition;
+mod event;
+pub mod journal;
+mod ledger;
+pub mod limits;
+mod object;
+mod places;
+mod refusal;
+mod state;
+mod stats;
+#[cfg(test)]
+mod tests;
+mod time;
+mod wish;
+
+pub use command::{Command, Entry, Idempotency};
+pub use decide::Outcome;
+pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, is_pool_id};
+pub use event::{Block, Booking, Change, Event, Id};
+pub use ledger::{Ledger, Standing, Status};
+pub(crate) use object::json_object;
+pub use refusal::{Reason, Refusal};
+pub use state::{Inconsistent, Pool};
+pub use stats::{Analysis, Figures, Snapshot};
+pub use time::{Moment, Period, TimeSpec, Zone};
+pub use wish::{Around, WindowSpec, Wish};

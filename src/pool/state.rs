@@ -1,0 +1,243 @@
+//! A pool's state, and how an event changes it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::places::Places;
+use super::{Block, Booking, Change, Definition, Event, Id, Ledger, Moment, Snapshot, limits};
+use crate::matching::Rule;
+
+/// An event that cannot follow the ones before it.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("event {seq} {why}")]
+pub struct Inconsistent {
+    pub seq: u32,
+    pub why: String,
+}
+
+/// What an idempotency key was used for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct KeyUse {
+    pub fingerprint: [u8; 8],
+    pub seqs: Range<u32>,
+}
+
+/// How the places of one slot stand. A place can be both held and blocked.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Occupancy {
+    pub free: u32,
+    pub held: u32,
+    pub blocked: u32,
+    pub past: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Pool {
+    pub(super) definition: Arc<Definition>,
+    pub(super) places: Places,
+    pub(super) ledger: Ledger,
+    /// The blocks in force, by `seq`.
+    pub(super) blocks: BTreeMap<u32, Block>,
+    pub(super) keys: IndexMap<[u8; 16], KeyUse>,
+    /// How many events were anything but a new request.
+    pub(super) revisions: u32,
+}
+
+impl Pool {
+    pub fn new(definition: Arc<Definition>) -> Self {
+        Self {
+            places: Places::new(&definition),
+            definition,
+            ledger: Ledger::default(),
+            blocks: BTreeMap::new(),
+            keys: IndexMap::new(),
+            revisions: 0,
+        }
+    }
+
+    pub const fn definition(&self) -> &Arc<Definition> {
+        &self.definition
+    }
+
+    pub const fn seq(&self) -> u32 {
+        self.ledger.seq()
+    }
+
+    pub const fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
+    /// The blocks in force that were made after `seq`, oldest first.
+    pub fn blocks_after(&self, seq: u32) -> impl Iterator<Item = Block> {
+        self.blocks.range(seq.saturating_add(1)..).map(|(_, &block)| block)
+    }
+
+    pub fn occupancy(&self, slot: u32, now: Moment) -> Occupancy {
+        let places = self.definition.slots.line().places_of(slot);
+        let vacant = self.places.vacancies().free().count_in(places.clone());
+        let past = slot < self.definition.first_open_slot(now);
+        Occupancy {
+            free: if past { 0 } else { vacant },
+            held: self.places.usable().count_in(places.clone()) - vacant,
+            blocked: self.places.count_blocked(places),
+            past,
+        }
+    }
+
+    /// What statistics need, in a form that later events do not disturb.
+    pub fn snapshot(&self, now: Moment) -> Snapshot {
+        let line = self.definition.slots.line();
+        let open = line.places_before(self.definition.first_open_slot(now))..line.places();
+        Snapshot {
+            definition: Arc::clone(&self.definition),
+            ledger: self.ledger.clone(),
+            usable: Arc::clone(self.places.usable()),
+            revisions: self.revisions,
+            free: self.places.vacancies().free().count_in(open),
+        }
+    }
+
+    /// A rough figure, for deciding which pools leave memory.
+    pub fn heap_bytes(&self) -> usize {
+        let profile = &self.definition.profile;
+        let per_place = if profile.rule == Rule::Ranking { 7 } else { 2 };
+        self.definition.slots.heap_bytes()
+            + per_place * profile.places as usize
+            + 20 * self.seq() as usize
+            + 56 * self.keys.len()
+    }
+
+    /// Folds in an event from a journal. One that does not fit changes nothing.
+    pub fn apply(&mut self, event: &Event) -> Result<(), Inconsistent> {
+        self.expect_seq(event.seq)?;
+        self.check(event).map_err(|why| Inconsistent { seq: event.seq, why: why.into() })?;
+        self.enact(event);
+        Ok(())
+    }
+
+    pub(super) fn expect_seq(&self, found: u32) -> Result<(), Inconsistent> {
+        let seq = self.seq() + 1;
+        if found == seq {
+            return Ok(());
+        }
+        Err(Inconsistent { seq, why: format!("is missing: event {found} stands in its place") })
+    }
+
+    fn check(&self, event: &Event) -> Result<(), &'static str> {
+        require(event.seq <= limits::EVENTS, "is beyond the limit on events")?;
+        let slots = &self.definition.slots;
+        let new = |id: Id, window| {
+            require(id.seq() == event.seq, "has the id of another event")?;
+            require(slots.line().contains(window), "has a window outside the pool")
+        };
+        match &event.change {
+            Change::Request(booking) => {
+                new(booking.id, booking.window)?;
+                let given_up = match booking.lineage {
+                    Some(lineage) => self.live_place(lineage.replaces)?,
+                    None => None,
+                };
+                let available = booking.place.is_none_or(|place| {
+                    slots.line().places_in(booking.window).contains(&place)
+                        && (self.places.vacancies().free().contains(place)
+                            || given_up == Some(place) && !self.places.is_blocked(place))
+                });
+                require(available, "gives a place that is not free in its window")?;
+                let reused = booking.receipt.is_some_and(|r| self.keys.contains_key(&r.call.key));
+                require(!reused, "uses an idempotency key a second time")
+            }
+            Change::Cancel(id) => self.live_place(*id).map(drop),
+            Change::Block(block) => {
+                require(self.blocks.len() < limits::BLOCKS, "is beyond the limit on blocks")?;
+                new(block.id, block.window)
+            }
+            Change::Unblock(block) => {
+                require(self.blocks.get(&block.id.seq()) == Some(block), "lifts no block in force")
+            }
+        }
+    }
+
+    fn live_place(&self, id: Id) -> Result<Option<u32>, &'static str> {
+        let request = self.ledger.request(id.seq()).filter(|request| request.is_live());
+        Ok(request.ok_or("ends a request that is not live")?.place())
+    }
+
+    /// Carries out an event that is known to fit.
+    pub(super) fn enact(&mut self, event: &Event) {
+        match &event.change {
+            Change::Request(booking) => self.admit(booking),
+            Change::Cancel(id) => self.set_ended(*id, Some(event.seq)),
+            Change::Block(block) => self.impose(*block),
+            Change::Unblock(block) => self.lift(*block),
+        }
+        self.revisions += u32::from(is_revision(event));
+        self.ledger.push(event.booking());
+    }
+
+    /// Takes back the latest event, which was decided but could not be stored.
+    pub fn revert(&mut self, event: &Event) {
+        debug_assert_eq!(event.seq, self.seq());
+        self.ledger.pop();
+        self.revisions -= u32::from(is_revision(event));
+        match &event.change {
+            Change::Request(booking) => self.withdraw(booking),
+            Change::Cancel(id) => self.set_ended(*id, None),
+            Change::Block(block) => self.lift(*block),
+            Change::Unblock(block) => self.impose(*block),
+        }
+    }
+
+    fn admit(&mut self, booking: &Booking) {
+        let seq = booking.id.seq();
+        if let Some(lineage) = booking.lineage {
+            self.set_ended(lineage.replaces, Some(seq));
+        }
+        if let Some(place) = booking.place {
+            self.places.set_held(place, true);
+        }
+        if let Some(receipt) = booking.receipt {
+            let seqs = seq..seq.saturating_add(receipt.requests);
+            self.keys.insert(receipt.call.key, KeyUse { fingerprint: receipt.call.fingerprint, seqs });
+        }
+    }
+
+    fn withdraw(&mut self, booking: &Booking) {
+        if booking.receipt.is_some() {
+            self.keys.pop();
+        }
+        if let Some(place) = booking.place {
+            self.places.set_held(place, false);
+        }
+        if let Some(lineage) = booking.lineage {
+            self.set_ended(lineage.replaces, None);
+        }
+    }
+
+    fn set_ended(&mut self, id: Id, by: Option<u32>) {
+        self.ledger.set_ended(id.seq(), by);
+        if let Some(place) = self.ledger.request(id.seq()).and_then(super::Standing::place) {
+            self.places.set_held(place, by.is_none());
+        }
+    }
+
+    fn impose(&mut self, block: Block) {
+        self.blocks.insert(block.id.seq(), block);
+        self.places.block(block, &self.definition.slots);
+    }
+
+    fn lift(&mut self, block: Block) {
+        self.blocks.remove(&block.id.seq());
+        self.places.unblock(block, &self.definition.slots);
+    }
+}
+
+fn is_revision(event: &Event) -> bool {
+    event.booking().is_none_or(|booking| booking.lineage.is_some())
+}
+
+const fn require(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}

@@ -1,0 +1,224 @@
+//! Instants, zones, and times as callers write them. Zone data is compiled in, so nothing
+//! here depends on the host.
+
+use std::fmt::{self, Display};
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use jiff::civil::{Date, DateTime};
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// Every date in these years has a next day, and an RFC 3339 form in every zone.
+const YEARS: RangeInclusive<i16> = 1900..=9000;
+
+/// An instant, to the microsecond. Text formats hold it as RFC 3339 in UTC.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Moment(i64);
+
+impl Moment {
+    pub const MIN: Self = Self(i64::MIN);
+
+    pub const fn micros(self) -> i64 {
+        self.0
+    }
+
+    pub const fn plus_minutes(self, minutes: i64) -> Self {
+        Self(self.0 + minutes * 60_000_000)
+    }
+
+    pub fn timestamp(self) -> Timestamp {
+        Timestamp::from_microsecond(self.0).unwrap_or(Timestamp::MIN)
+    }
+}
+
+impl From<Timestamp> for Moment {
+    fn from(timestamp: Timestamp) -> Self {
+        Self(timestamp.as_microsecond())
+    }
+}
+
+impl Serialize for Moment {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            self.timestamp().serialize(serializer)
+        } else {
+            self.0.serialize(serializer)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Moment {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if deserializer.is_human_readable() {
+            Timestamp::deserialize(deserializer).map(Self::from)
+        } else {
+            i64::deserialize(deserializer).map(Self)
+        }
+    }
+}
+
+/// From `start` up to, but not including, `end`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Period {
+    pub start: Moment,
+    pub end: Moment,
+}
+
+/// An IANA time zone, stored by name.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Zone(TimeZone);
+
+impl Zone {
+    pub const UTC: Self = Self(TimeZone::UTC);
+
+    pub fn name(&self) -> &str {
+        self.0.iana_name().unwrap_or("UTC")
+    }
+
+    /// RFC 3339 with this zone's offset.
+    pub fn show(&self, moment: Moment) -> impl Display + Copy + use<> {
+        let timestamp = moment.timestamp();
+        // RFC 3339 has no seconds in offsets, which some zones had until 1972.
+        let minutes = self.0.to_offset(timestamp).seconds() / 60;
+        timestamp.display_with_offset(Offset::from_seconds(minutes * 60).unwrap_or(Offset::UTC))
+    }
+
+    pub fn date_of(&self, moment: Moment) -> Date {
+        self.0.to_datetime(moment.timestamp()).date()
+    }
+
+    pub fn day(&self, date: Date) -> Period {
+        let [start, end] = [0, 24 * 60].map(|minutes| self.wall_clock(date, minutes));
+        Period { start, end }
+    }
+
+    /// When the clock first shows `minutes` past the midnight that starts `date`, or, if it
+    /// skips that time, when the gap ends.
+    pub fn wall_clock(&self, date: Date, minutes: i64) -> Moment {
+        let local = date.at(0, 0, 0, 0).saturating_add(SignedDuration::from_mins(minutes));
+        match self.0.to_ambiguous_timestamp(local).offset() {
+            AmbiguousOffset::Unambiguous { offset }
+            | AmbiguousOffset::Fold { before: offset, .. } => at_offset(local, offset),
+            AmbiguousOffset::Gap { after, .. } => {
+                let before_gap = at_offset(local, after);
+                let change = self.0.following(before_gap.timestamp()).next();
+                change.map_or(before_gap, |change| change.timestamp().into())
+            }
+        }
+    }
+
+    fn exactly(&self, local: DateTime) -> Result<Moment, String> {
+        let zone = self.name();
+        match self.0.to_ambiguous_timestamp(local).offset() {
+            AmbiguousOffset::Unambiguous { offset } => Ok(at_offset(local, offset)),
+            AmbiguousOffset::Gap { .. } => {
+                Err(format!("{local} is skipped in {zone}, because the clocks go forward"))
+            }
+            AmbiguousOffset::Fold { before, after } => Err(format!(
+                "{local} is repeated in {zone}, because the clocks go back; write {} or {}",
+                self.show(at_offset(local, before)),
+                self.show(at_offset(local, after)),
+            )),
+        }
+    }
+}
+
+fn at_offset(local: DateTime, offset: Offset) -> Moment {
+    offset.to_timestamp(local).unwrap_or(Timestamp::MAX).into()
+}
+
+impl PartialEq for Zone {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl TryFrom<String> for Zone {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        match TimeZone::get(&name) {
+            Ok(zone) if !zone.is_unknown() => Ok(Self(zone)),
+            _ => Err(format!("{name:.64} is not an IANA time zone, such as Europe/Berlin")),
+        }
+    }
+}
+
+impl From<Zone> for String {
+    fn from(zone: Zone) -> Self {
+        zone.name().to_owned()
+    }
+}
+
+/// A time as written, before a pool's zone gives it meaning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub enum TimeSpec {
+    Instant(Moment),
+    Local(DateTime),
+    Date(Date),
+}
+
+impl TimeSpec {
+    /// The time meant; for a date alone, that day's start.
+    pub fn as_start(self, zone: &Zone) -> Result<Moment, String> {
+        match self {
+            Self::Instant(moment) => Ok(moment),
+            Self::Local(local) => zone.exactly(local),
+            Self::Date(date) => Ok(zone.day(date).start),
+        }
+    }
+
+    /// The time meant; for a date alone, that day's end.
+    pub fn as_end(self, zone: &Zone) -> Result<Moment, String> {
+        match self {
+            Self::Date(date) => Ok(zone.day(date).end),
+            time => time.as_start(zone),
+        }
+    }
+}
+
+impl FromStr for TimeSpec {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let malformed = |cause: &dyn Display| {
+            format!("{text:.64} is not a time such as 2036-06-02T09:30:00+02:00: {cause}")
+        };
+        let pieces = Pieces::parse(text).map_err(|error| malformed(&format!("{error:.200}")))?;
+        if pieces.time_zone_annotation().is_some() {
+            return Err(malformed(&"a zone in brackets is not read; give an offset"));
+        }
+        if !YEARS.contains(&pieces.date().year()) {
+            return Err(malformed(&format!("years run from {} to {}", YEARS.start(), YEARS.end())));
+        }
+        let Some(time) = pieces.time() else { return Ok(Self::Date(pieces.date())) };
+        let local = pieces.date().to_datetime(time);
+        Ok(match pieces.to_numeric_offset() {
+            Some(offset) => Self::Instant(at_offset(local, offset)),
+            None => Self::Local(local),
+        })
+    }
+}
+
+impl TryFrom<String> for TimeSpec {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl Display for TimeSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Instant(moment) => moment.timestamp().fmt(f),
+            Self::Local(local) => local.fmt(f),
+            Self::Date(date) => date.fmt(f),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The window that a caller asks for, and the slots that it comes to.
+
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::{self, Deserializer, Visitor};
+use utoipa::ToSchema;
+
+use super::{Definition, Moment, Reason, Refusal, TimeSpec, json_object};
+use crate::matching::Window;
+
+/// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
+///
+/// A time is RFC 3339. Without an offset it is read in the pool's zone; seconds are optional.
+#[derive(Debug, Default, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(as = WantedWindow, examples(json!({"first": 3, "last": 6})))]
+pub struct WindowSpec {
+    /// The first slot, counted from 0.
+    pub first: Option<i64>,
+    /// The last slot, included.
+    pub last: Option<i64>,
+    /// Keeps the slots that start at this time or later. A date alone is that day's start.
+    #[schema(value_type = Option<String>)]
+    pub from: Option<TimeSpec>,
+    /// Keeps the slots that end by this time. A date alone is that day's end.
+    #[schema(value_type = Option<String>)]
+    pub to: Option<TimeSpec>,
+    pub around: Option<Around>,
+}
+
+json_object!(WindowSpec);
+
+/// The pool's `window_length` slots around a slot, or around the slot that starts nearest a time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ToSchema)]
+#[serde(untagged)]
+pub enum Around {
+    Slot(i64),
+    #[schema(value_type = String)]
+    Time(TimeSpec),
+}
+
+/// A window in exactly one of its three forms.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wish {
+    Slots { first: i64, last: i64 },
+    Times { from: TimeSpec, to: TimeSpec },
+    Around(Around),
+}
+
+impl TryFrom<WindowSpec> for Wish {
+    type Error = Refusal;
+
+    fn try_from(spec: WindowSpec) -> Result<Self, Refusal> {
+        match (spec.first, spec.last, spec.from, spec.to, spec.around) {
+            (Some(first), Some(last), None, None, None) => Ok(Self::Slots { first, last }),
+            (None, None, Some(from), Some(to), None) => Ok(Self::Times { from, to }),
+            (None, None, None, None, Some(around)) => Ok(Self::Around(around)),
+            _ => Err(invalid("a window is `first` and `last`, or `from` and `to`, or `around`")),
+        }
+    }
+}
+
+impl From<Window> for Wish {
+    fn from(window: Window) -> Self {
+        Self::Slots { first: window.first.into(), last: window.last.into() }
+    }
+}
+
+impl Wish {
+    /// The window to record for a request made at `now`.
+    pub fn for_request(self, pool: &Definition, now: Moment) -> Result<Window, Refusal> {
+        let first_open = pool.first_open_slot(now);
+        let window = self.resolve(pool, first_open)?;
+        if let Some(length) = pool.profile.window_length
+            && length != window.length()
+            && !matches!(self, Self::Around(_))
+        {
+            return Err(Reason::WindowLengthMismatch.because(format!(
+                "this pool takes windows of exactly {length} slots, and this one holds {}",
+                window.length()
+            )));
+        }
+        if window.last < first_open {
+            return Err(in_the_past());
+        }
+        Ok(Window::new(window.first.max(first_open), window.last))
+    }
+
+    /// The window to record for a block, which may have any length and lie in the past.
+    pub fn for_block(self, pool: &Definition) -> Result<Window, Refusal> {
+        self.resolve(pool, 0)
+    }
+
+    fn resolve(self, pool: &Definition, first_open: u32) -> Result<Window, Refusal> {
+        match self {
+            Self::Slots { first, last } => {
+                let first = slot(pool, first).map_err(|r| r.at("first"))?;
+                let last = slot(pool, last).map_err(|r| r.at("last"))?;
+                if first > last {
+                    return Err(invalid(format!("`first` is {first}, after `last`, {last}")));
+                }
+                Ok(Window::new(first, last))
+            }
+            Self::Times { from, to } => between(pool, from, to),
+            Self::Around(around) => centred(pool, around, first_open).map_err(|r| r.at("around")),
+        }
+    }
+}
+
+fn slot(pool: &Definition, index: i64) -> Result<u32, Refusal> {
+    let count = pool.profile.slot_count;
+    u32::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
+        invalid(format!("there is no slot {index}; this pool's run from 0 to {}", count - 1))
+    })
+}
+
+fn between(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Window, Refusal> {
+    require_times(pool)?;
+    let zone = &pool.profile.time_zone;
+    let from = from.as_start(zone).map_err(|why| invalid(why).at("from"))?;
+    let to = to.as_end(zone).map_err(|why| invalid(why).at("to"))?;
+    let (start, end) = (zone.show(from), zone.show(to));
+    if from > to {
+        return Err(invalid(format!("`from` is {start}, after `to`, {end}")));
+    }
+    let slots = pool.slots.inside(Some(from), Some(to));
+    if slots.is_empty() {
+        let detail = format!("no slot lies wholly between {start} and {end}");
+        return Err(Reason::EmptyWindow.because(detail));
+    }
+    Ok(Window::new(slots.start, slots.end - 1))
+}
+
+fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window, Refusal> {
+    let Some(length) = pool.profile.window_length else {
+        return Err(invalid("`around` needs a pool with a `window_length`"));
+    };
+    let centre = match around {
+        Around::Slot(index) => slot(pool, index)?,
+        Around::Time(time) => nearest(pool, time)?,
+    };
+    let count = pool.profile.slot_count;
+    if (centre + length / 2).min(count - 1) < first_open {
+        return Err(in_the_past());
+    }
+    let first = centre.saturating_sub((length - 1) / 2).min(count - length).max(first_open);
+    Ok(Window::new(first, (first + length).min(count) - 1))
+}
+
+/// The slot that starts nearest `time`; the earlier on a tie.
+fn nearest(pool: &Definition, time: TimeSpec) -> Result<u32, Refusal> {
+    require_times(pool)?;
+    if matches!(time, TimeSpec::Date(_)) {
+        return Err(invalid("`around` needs a time of day, not a date alone"));
+    }
+    let (zone, periods) = (&pool.profile.time_zone, pool.slots.periods());
+    let time = time.as_start(zone).map_err(invalid)?;
+    let date = zone.date_of(time);
+    let day = zone.day(date);
+    let touches_day = periods.get(periods.partition_point(|period| period.end <= day.start));
+    if touches_day.is_none_or(|period| period.start >= day.end) {
+        return Err(Reason::EmptyWindow.because(format!("the pool has no slot on {date}")));
+    }
+    let next = periods.partition_point(|period| period.start < time);
+    let neighbours = next.saturating_sub(1)..periods.len().min(next + 1);
+    let distance = |&index: &usize| periods[index].start.micros().abs_diff(time.micros());
+    Ok(neighbours.min_by_key(distance).unwrap_or(0) as u32)
+}
+
+fn require_times(pool: &Definition) -> Result<(), Refusal> {
+    if pool.profile.timed {
+        Ok(())
+    } else {
+        Err(invalid("this pool's slots have no times; name slots by their index"))
+    }
+}
+
+fn invalid(detail: impl Into<String>) -> Refusal {
+    Reason::InvalidWindow.because(detail)
+}
+
+fn in_the_past() -> Refusal {
+    Reason::WindowInPast.because("every slot in this window has already started")
+}
+
+impl<'de> Deserialize<'de> for Around {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct SlotOrTime;
+        impl Visitor<'_> for SlotOrTime {
+            type Value = Around;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a slot's index or a time")
+            }
+
+            fn visit_i64<E: de::Error>(self, index: i64) -> Result<Around, E> {
+                Ok(Around::Slot(index))
+            }
+
+            fn visit_u64<E: de::Error>(self, index: u64) -> Result<Around, E> {
+                i64::try_from(index).map(Around::Slot).map_err(E::custom)
+            }
+
+            fn visit_str<E: de::Error>(self, text: &str) -> Result<Around, E> {
+                text.parse().map(Around::Time).map_err(E::custom)
+            }
+        }
+        deserializer.deserialize_any(SlotOrTime)
+    }
+}
