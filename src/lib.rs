@@ -3,3 +3,6 @@ mod matching;
 #[cfg(test)]
 mod testing;
 mod pool;
+mod store;
+mod allocator;
+mod metrics;

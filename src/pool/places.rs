@@ -76,16 +76,12 @@ impl Places {
 }
 
 impl Block {
-    /// Whether this block takes `place` out of use.
-    pub fn covers(self, place: u32, slots: &Slots) -> bool {
-        slots.line().places_in(self.window).contains(&place) && self.concerns(place, slots)
-    }
-
     fn places(self, slots: &Slots) -> impl Iterator<Item = u32> {
         slots.line().places_in(self.window).filter(move |&place| self.concerns(place, slots))
     }
 
-    fn concerns(self, place: u32, slots: &Slots) -> bool {
+    /// Whether this block takes `place`, one in its window, out of use.
+    pub fn concerns(self, place: u32, slots: &Slots) -> bool {
         self.resource.is_none() || self.resource == slots.resource_index(place)
     }
 }

@@ -1,0 +1,43 @@
+//! Statistics, computed from a snapshot so that bookings carry on meanwhile.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Allocator, Error};
+use crate::pool::Analysis;
+
+/// A pool's latest analysis, and an instant at which it was up to date.
+pub struct Study {
+    pub analysis: Analysis,
+    current_at: Instant,
+}
+
+impl Allocator {
+    /// Reads an analysis that covers every answer given before this call. Callers who arrive
+    /// while one is being made share the next.
+    pub async fn analyse<T: Send + 'static>(
+        &self,
+        id: &str,
+        read: impl FnOnce(&mut Analysis) -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        let asked = Instant::now();
+        let desk = self.desk(id)?;
+        let mut kept = Arc::clone(&desk.study).lock_owned().await;
+        if kept.as_ref().is_some_and(|study| study.current_at >= asked) {
+            let done = self.compute(move || kept.as_mut().map(|study| read(&mut study.analysis)));
+            return done.await?.ok_or_else(|| Error::internal("an analysis went missing"));
+        }
+
+        let current_at = Instant::now();
+        let snapshot = self.inspect(id, |pool| pool.snapshot(self.now())).await?;
+        self.compute(move || {
+            let same_pool = |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
+            let analysis = match kept.take().map(|study| study.analysis).filter(same_pool) {
+                Some(old) => old.advance(snapshot),
+                None => Analysis::new(snapshot),
+            };
+            read(&mut kept.insert(Study { analysis, current_at }).analysis)
+        })
+        .await
+    }
+}

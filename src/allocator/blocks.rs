@@ -1,0 +1,99 @@
+//! Taking places out of use, and telling whom that concerns.
+
+use std::sync::Arc;
+
+use super::writer::Order;
+use super::{Allocator, Error, Export, Handle, Page};
+use crate::pool::{Block, Change, Command, Id, Ledger, Slots, Wish};
+
+/// The most ids that one block's report lists. A page ends early rather than list more in all.
+const MOST_HOLDERS: usize = 10_000;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct BlockReport {
+    pub block: Block,
+    /// The earliest of the live requests that hold a place under the block.
+    pub holders: Vec<Id>,
+    pub holder_count: usize,
+}
+
+impl Allocator {
+    pub async fn block(
+        self: &Arc<Self>,
+        id: &str,
+        wish: Wish,
+        resource: Option<String>,
+    ) -> Result<(Handle, BlockReport), Error> {
+        let order = Order::new(Command::Block { wish, resource }, None, None);
+        let (pool, outcome) = self.submit(id, order).await?;
+        let Some(&Change::Block(block)) = outcome.events().first().map(|event| &event.change) else {
+            return Err(Error::internal("a block recorded no event"));
+        };
+        let export = self.export(id).await?;
+        if export.pool.key != pool.key {
+            return Err(Error::no_pool());
+        }
+        let mut page = self.report(export, Page { items: vec![block], next: None }).await?;
+        Ok((pool, page.items.pop().ok_or_else(|| Error::internal("a block has no report"))?))
+    }
+
+    pub async fn unblock(self: &Arc<Self>, id: &str, block: Id) -> Result<(), Error> {
+        self.submit(id, Order::new(Command::Unblock(block), None, None)).await.map(drop)
+    }
+
+    /// The blocks in force that were made after `after`, oldest first.
+    pub async fn blocks(
+        &self,
+        id: &str,
+        after: u32,
+        limit: usize,
+    ) -> Result<(Handle, Page<BlockReport>), Error> {
+        let seen = self.view(id, |open| {
+            (Export::of(open), Page::of(open.pool.blocks_after(after), limit, |b| b.id.seq()))
+        });
+        let (export, blocks) = seen.await?;
+        Ok((export.pool.clone(), self.report(export, blocks).await?))
+    }
+
+    async fn report(&self, export: Export, blocks: Page<Block>) -> Result<Page<BlockReport>, Error> {
+        let Export { pool, ledger } = export;
+        let definition = Arc::clone(&pool.definition);
+        let found = self.compute(move || find_holders(&ledger, &definition.slots, blocks)).await?;
+        let mut items = Vec::new();
+        for (block, seqs, holder_count) in found.items {
+            let holders = self.fetch(&pool, seqs).await?.iter().map(|r| r.booking.id).collect();
+            items.push(BlockReport { block, holders, holder_count });
+        }
+        Ok(Page { items, next: found.next })
+    }
+}
+
+/// For each block, the `seq`s of its earliest holders and the count of all.
+fn find_holders(ledger: &Ledger, slots: &Slots, blocks: Page<Block>) -> Page<(Block, Vec<u32>, usize)> {
+    let spans = blocks.items.iter().map(|block| slots.line().places_in(block.window));
+    let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
+    let live = ledger.requests(1..=ledger.seq()).filter(|(_, request)| request.is_live());
+    let mut held: Vec<(u32, u32)> = live
+        .filter_map(|(seq, request)| Some((request.place().filter(|p| hull.contains(p))?, seq)))
+        .collect();
+    held.sort_unstable();
+
+    let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
+    let mut listed = 0;
+    for block in blocks.items {
+        let places = slots.line().places_in(block.window);
+        let [start, end] = [places.start, places.end].map(|p| held.partition_point(|h| h.0 < p));
+        let under = held[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
+        let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();
+        let count = seqs.len();
+        listed += count;
+        if let Some((last, ..)) = page.items.last().filter(|_| listed > MOST_HOLDERS) {
+            page.next = Some(last.id.seq());
+            break;
+        }
+        seqs.sort_unstable();
+        seqs.truncate(MOST_HOLDERS);
+        page.items.push((block, seqs, count));
+    }
+    page
+}

@@ -1,0 +1,52 @@
+//! Why a call was not answered as asked.
+
+use crate::pool::{Inconsistent, Reason, Refusal};
+use crate::store;
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Error {
+    /// Nothing was recorded.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error("too many requests are waiting")]
+    Overloaded,
+    /// The outcome of a write is unknown.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(String),
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    pub(super) fn no_pool() -> Self {
+        Reason::NotFound.because("there is no such pool").into()
+    }
+
+    pub(super) fn no_request() -> Self {
+        Reason::NotFound.because("the pool has no such request").into()
+    }
+
+    pub(super) fn internal(cause: impl std::fmt::Display) -> Self {
+        Self::Internal(cause.to_string())
+    }
+
+    pub(super) fn is_not_found(&self) -> bool {
+        matches!(self, Self::Refused(refusal) if refusal.reason == Reason::NotFound)
+    }
+}
+
+impl From<store::Error> for Error {
+    fn from(error: store::Error) -> Self {
+        match error {
+            store::Error::Gone => Self::no_pool(),
+            store::Error::Unavailable(cause) => Self::Unavailable(cause),
+            store::Error::Unsuitable(_) | store::Error::Corrupt(_) => Self::internal(error),
+        }
+    }
+}
+
+impl From<Inconsistent> for Error {
+    fn from(fault: Inconsistent) -> Self {
+        store::Error::Corrupt(fault.to_string()).into()
+    }
+}

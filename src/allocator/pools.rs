@@ -1,0 +1,68 @@
+//! Creating, listing and deleting pools.
+
+use std::sync::Arc;
+
+use super::{Allocator, Error, Page};
+use crate::matching::Seed;
+use crate::pool::{Definition, Draw, PoolSpec, Profile, Reason};
+use crate::store::{PoolRow, Segments};
+
+/// A fair coin and a seed from the operating system's generator.
+pub fn draw() -> Result<Draw, getrandom::Error> {
+    let mut seed = [0; 32];
+    getrandom::fill(&mut seed)?;
+    Ok(Draw { heads: getrandom::u32()? & 1 == 1, seed: Seed(seed) })
+}
+
+impl Allocator {
+    /// The pool, and whether this call made it. Asking again gives the same pool and coin.
+    pub async fn create(&self, spec: PoolSpec) -> Result<(Profile, bool), Error> {
+        let (draw, now) = (draw().map_err(Error::internal)?, self.now());
+        let laid_out = self.compute(move || {
+            let definition = Definition::new(spec, draw, now)?;
+            Ok::<_, Error>((PoolRow::encode(&definition)?, definition))
+        });
+        let (row, wanted) = laid_out.await??;
+
+        // Twice, in case the pool in the way is deleted before it can be compared.
+        for _ in 0..2 {
+            if self.store.create(row.clone(), Segments::default()).await? {
+                let Profile { id, rule, .. } = &wanted.profile;
+                tracing::info!(pool = id, rule = rule.name(), "pool created");
+                return Ok((wanted.profile, true));
+            }
+            match self.inspect(&wanted.profile.id, |pool| Arc::clone(pool.definition())).await {
+                Ok(found) if found.has_terms_of(&wanted) => return Ok((found.profile.clone(), false)),
+                Ok(_) => {
+                    let detail = "a pool with this id exists, and its definition differs";
+                    return Err(Reason::PoolExists.because(detail).at("id").into());
+                }
+                Err(error) if error.is_not_found() => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Err(Error::Overloaded)
+    }
+
+    /// Pools in order of their ids.
+    pub async fn pools(&self, after: &str, limit: usize) -> Result<Page<Profile, String>, Error> {
+        let profiles = self.store.list(after, limit as u32 + 1).await?;
+        Ok(Page::of(profiles, limit, |profile| profile.id.clone()))
+    }
+
+    pub async fn delete(self: &Arc<Self>, id: &str) -> Result<(), Error> {
+        let (allocator, desk) = (Arc::clone(self), self.desk(id)?);
+        let head = self.store.head(id).await?.ok_or_else(Error::no_pool)?;
+        // A task of its own, or a caller who hung up would free the lock before the delete lands.
+        let task = self.tasks.spawn(async move {
+            let mut cache = desk.cache.lock().await;
+            cache.forget();
+            allocator.store.delete(head.key).await
+        });
+        if !task.await.map_err(Error::internal)?? {
+            return Err(Error::no_pool());
+        }
+        tracing::info!(pool = id, "pool deleted");
+        Ok(())
+    }
+}

@@ -1,0 +1,224 @@
+//! Making, changing and reading requests. Memory knows how each stands; the journal has the rest.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use super::cache::{Open, READ_EVENTS};
+use super::writer::Order;
+use super::{Allocator, Error, Handle, Page};
+use crate::pool::{Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Standing, Status, Wish};
+
+/// Events this close together are read in one go, along with those between.
+const NEARBY: u32 = 256;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Request {
+    pub booking: Booking,
+    pub created_at: Moment,
+    pub status: Status,
+    pub replaced_by: Option<Id>,
+}
+
+impl Request {
+    /// The request that an event made, as it stood at that moment.
+    fn made_by(event: Event) -> Option<Self> {
+        let Change::Request(booking) = event.change else { return None };
+        let status = Status::of_new(booking.place);
+        Some(Self { booking, created_at: event.at, status, replaced_by: None })
+    }
+}
+
+/// The requests that one call made, now or on an earlier try with the same key.
+#[derive(Debug)]
+pub struct Booked {
+    pub pool: Handle,
+    pub requests: Vec<Request>,
+    pub replayed: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Filter {
+    pub status: Option<Status>,
+    pub reference: Option<String>,
+    pub newest_first: bool,
+}
+
+/// What memory knows of a request.
+#[derive(Debug, Clone, Copy)]
+struct Pick {
+    seq: u32,
+    status: Status,
+    successor: Option<u32>,
+}
+
+impl Pick {
+    fn of(ledger: &Ledger, (seq, standing): (u32, &Standing)) -> Self {
+        Self { seq, status: standing.status(), successor: ledger.successor(seq) }
+    }
+
+    fn all(ledger: &Ledger, seqs: RangeInclusive<u32>) -> Vec<Self> {
+        ledger.requests(seqs).map(|request| Self::of(ledger, request)).collect()
+    }
+}
+
+/// A pool as of one `seq`, to be read a part at a time.
+#[derive(Debug)]
+pub struct Export {
+    pub pool: Handle,
+    pub(super) ledger: Ledger,
+}
+
+impl Export {
+    pub(super) fn of(open: &Open) -> Self {
+        Self { pool: open.handle(), ledger: open.pool.ledger().clone() }
+    }
+
+    pub const fn seq(&self) -> u32 {
+        self.ledger.seq()
+    }
+
+    /// The `seq`s after `after`, in runs short enough to hold in memory.
+    pub fn parts(&self, after: u32) -> impl Iterator<Item = RangeInclusive<u32>> + use<> {
+        const PART: u32 = 1024;
+        let last = self.seq();
+        (after..last).step_by(PART as usize).map(move |seq| seq + 1..=last.min(seq + PART))
+    }
+}
+
+impl Allocator {
+    /// Decides a `Book` or `Batch` command.
+    pub async fn book(
+        self: &Arc<Self>,
+        id: &str,
+        command: Command,
+        key: Option<&[u8]>,
+    ) -> Result<Booked, Error> {
+        let (pool, outcome) = self.submit(id, Order::new(command, key, None)).await?;
+        self.booked(pool, outcome).await
+    }
+
+    pub async fn reschedule(
+        self: &Arc<Self>,
+        id: &str,
+        request: Id,
+        wish: Wish,
+        key: Option<&[u8]>,
+    ) -> Result<Booked, Error> {
+        let (pool, old) = self.request(id, request).await?;
+        let command = Command::Reschedule { old: Box::new(old.booking), wish };
+        let (pool, outcome) = self.submit(id, Order::new(command, key, Some(&pool))).await?;
+        self.booked(pool, outcome).await
+    }
+
+    pub async fn cancel(self: &Arc<Self>, id: &str, request: Id) -> Result<(Handle, Request), Error> {
+        let (pool, found) = self.request(id, request).await?;
+        let order = Order::new(Command::Cancel(request), None, Some(&pool));
+        if self.submit(id, order).await?.1.events().is_empty() {
+            // It had ended already, perhaps by a reschedule since it was read.
+            return self.request(id, request).await;
+        }
+        Ok((pool, Request { status: Status::Cancelled, ..found }))
+    }
+
+    pub async fn request(&self, id: &str, request: Id) -> Result<(Handle, Request), Error> {
+        let seqs = request.seq()..=request.seq();
+        let (pool, picks) =
+            self.view(id, |open| (open.handle(), Pick::all(open.pool.ledger(), seqs))).await?;
+        let found = self.fill_in(&pool, &picks).await?.pop().filter(|r| r.booking.id == request);
+        Ok((pool, found.ok_or_else(Error::no_request)?))
+    }
+
+    /// The requests that pass `filter`, continuing from the one whose `seq` is `cursor`.
+    pub async fn requests(
+        &self,
+        id: &str,
+        filter: Filter,
+        cursor: Option<u32>,
+        limit: usize,
+    ) -> Result<(Handle, Page<Request>), Error> {
+        let Export { pool, ledger } = self.export(id).await?;
+        let Filter { status, reference, newest_first } = filter;
+        let may_match = reference.as_deref().map(Standing::may_have);
+        let scan = tokio::task::spawn_blocking(move || {
+            let seqs: Box<dyn Iterator<Item = _>> = if newest_first {
+                Box::new(ledger.requests(1..=cursor.map_or(u32::MAX, |c| c.saturating_sub(1))).rev())
+            } else {
+                Box::new(ledger.requests(cursor.unwrap_or(0).saturating_add(1)..=u32::MAX))
+            };
+            let passing = seqs.filter(|(_, standing)| {
+                status.is_none_or(|status| standing.status() == status)
+                    && may_match.as_ref().is_none_or(|may_match| may_match(standing))
+            });
+            Page::of(passing.map(|request| Pick::of(&ledger, request)), limit, |pick| pick.seq)
+        });
+        let Page { items: picks, next } = scan.await.map_err(Error::internal)?;
+        let mut items = self.fill_in(&pool, &picks).await?;
+        items.retain(|request| reference.is_none() || request.booking.reference == reference);
+        Ok((pool, Page { items, next }))
+    }
+
+    pub async fn export(&self, id: &str) -> Result<Export, Error> {
+        self.view(id, Export::of).await
+    }
+
+    pub async fn exported_requests(
+        &self,
+        export: &Export,
+        part: RangeInclusive<u32>,
+    ) -> Result<Vec<Request>, Error> {
+        self.fill_in(&export.pool, &Pick::all(&export.ledger, part)).await
+    }
+
+    pub async fn exported_events(
+        &self,
+        export: &Export,
+        part: RangeInclusive<u32>,
+    ) -> Result<Vec<Event>, Error> {
+        Ok(self.store.read(export.pool.key, part).await?)
+    }
+
+    async fn booked(&self, pool: Handle, outcome: Outcome) -> Result<Booked, Error> {
+        match outcome {
+            Outcome::Recorded(events) => {
+                let requests = events.into_iter().filter_map(Request::made_by).collect();
+                Ok(Booked { pool, requests, replayed: false })
+            }
+            Outcome::Replayed(seqs) => Box::pin(self.replayed(pool, seqs)).await,
+        }
+    }
+
+    async fn replayed(&self, pool: Handle, seqs: Range<u32>) -> Result<Booked, Error> {
+        let picks = self.view(&pool.definition.profile.id, |open| {
+            (open.key == pool.key).then(|| Pick::all(open.pool.ledger(), seqs.start..=seqs.end - 1))
+        });
+        let picks = picks.await?.ok_or_else(Error::no_pool)?;
+        Ok(Booked { requests: self.fill_in(&pool, &picks).await?, pool, replayed: true })
+    }
+
+    async fn fill_in(&self, pool: &Handle, picks: &[Pick]) -> Result<Vec<Request>, Error> {
+        let seqs = picks.iter().flat_map(|pick| [Some(pick.seq), pick.successor]).flatten();
+        let found = self.fetch(pool, seqs.collect()).await?;
+        let at = |seq| {
+            let index = found.binary_search_by_key(&seq, |request| request.booking.id.seq());
+            index.map(|index| &found[index]).map_err(|_| Error::internal("a request is not in the journal"))
+        };
+        let complete = |pick: &Pick| {
+            let replaced_by = pick.successor.map(at).transpose()?.map(|next| next.booking.id);
+            Ok(Request { status: pick.status, replaced_by, ..at(pick.seq)?.clone() })
+        };
+        picks.iter().map(complete).collect()
+    }
+
+    /// The requests at `seqs` as they were made, in `seq` order.
+    pub(super) async fn fetch(&self, pool: &Handle, mut seqs: Vec<u32>) -> Result<Vec<Request>, Error> {
+        seqs.sort_unstable();
+        let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
+        let mut found = Vec::with_capacity(seqs.len());
+        for run in seqs.chunk_by(together) {
+            let events = self.store.read(pool.key, run[0]..=run[run.len() - 1]).await?;
+            let wanted = events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok());
+            found.extend(wanted.filter_map(Request::made_by));
+        }
+        Ok(found)
+    }
+}

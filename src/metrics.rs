@@ -1,0 +1,81 @@
+//! What `/metrics` reports. No label names a pool, so the number of series is fixed.
+
+use prometheus_client::encoding::EncodeLabelSet;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
+pub struct Call {
+    pub method: &'static str,
+    pub route: &'static str,
+    pub status: u16,
+}
+
+#[derive(Debug)]
+pub struct Metrics {
+    registry: Registry,
+    pub latency: Family<Call, Histogram>,
+    pub outcomes: Outcomes,
+    pub commit_size: Histogram,
+    pub commit_seconds: Histogram,
+    pub queue_depth: Gauge,
+    pub pools_in_memory: Gauge,
+}
+
+#[derive(Debug)]
+pub struct Outcomes {
+    pub assigned: Counter,
+    pub unmatched: Counter,
+    pub cancelled: Counter,
+    pub blocked: Counter,
+    pub unblocked: Counter,
+    pub replayed: Counter,
+    pub refused: Counter,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        let seconds = || Histogram::new(exponential_buckets(0.000_125, 2.0, 17));
+        let outcomes = Family::<[(&str, &str); 1], Counter>::default();
+        let outcome = |name| outcomes.get_or_create(&[("outcome", name)]).clone();
+        let mut metrics = Self {
+            registry: Registry::with_prefix("slotflip"),
+            latency: Family::new_with_constructor(seconds),
+            outcomes: Outcomes {
+                assigned: outcome("assigned"),
+                unmatched: outcome("unmatched"),
+                cancelled: outcome("cancelled"),
+                blocked: outcome("blocked"),
+                unblocked: outcome("unblocked"),
+                replayed: outcome("replayed"),
+                refused: outcome("refused"),
+            },
+            commit_size: Histogram::new(exponential_buckets(1.0, 2.0, 16)),
+            commit_seconds: seconds(),
+            queue_depth: Gauge::default(),
+            pools_in_memory: Gauge::default(),
+        };
+        let Self { registry, latency, commit_size, commit_seconds, queue_depth, pools_in_memory, .. } =
+            &mut metrics;
+        registry.register("http_request_duration_seconds", "Time to answer", latency.clone());
+        registry.register("outcomes", "What became of the commands that reached a pool", outcomes);
+        registry.register("commit_size", "Events per database commit", commit_size.clone());
+        registry.register("commit_duration_seconds", "Time per commit", commit_seconds.clone());
+        registry.register("queue_depth", "Requests accepted, not yet answered", queue_depth.clone());
+        registry.register("pools_in_memory", "Pools whose state is cached", pools_in_memory.clone());
+        metrics
+    }
+
+    pub fn record_commit(&self, events: u32, began: std::time::Instant) {
+        self.commit_size.observe(events.into());
+        self.commit_seconds.observe(began.elapsed().as_secs_f64());
+    }
+
+    pub fn encode(&self) -> Result<String, std::fmt::Error> {
+        let mut text = String::new();
+        prometheus_client::encoding::text::encode(&mut text, &self.registry).map(|()| text)
+    }
+}

@@ -1,0 +1,67 @@
+//! How a store fails. No message holds a password, a key or a reference.
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Error {
+    /// Trying again may help. A write may or may not have happened.
+    #[error("{0}")]
+    Unavailable(String),
+    /// The database, or the way it is named, cannot be used by this program.
+    #[error("{0}")]
+    Unsuitable(String),
+    #[error("the stored data is damaged: {0}")]
+    Corrupt(String),
+    #[error("the pool was deleted")]
+    Gone,
+}
+
+impl Error {
+    pub(super) fn newer_schema(found: usize, known: usize) -> Self {
+        Self::Unsuitable(format!(
+            "it was written by a newer version of slotflip (schema {found}; this version knows \
+             up to {known}), so upgrade slotflip"
+        ))
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(rusqlite::ErrorCode::DatabaseCorrupt | rusqlite::ErrorCode::NotADatabase) => {
+                Self::Corrupt(error.to_string())
+            }
+            _ => Self::Unavailable(error.to_string()),
+        }
+    }
+}
+
+impl From<tokio_postgres::Error> for Error {
+    fn from(error: tokio_postgres::Error) -> Self {
+        // The server's DETAIL can quote a row, so only its message is kept.
+        Self::Unavailable(match (error.as_db_error(), std::error::Error::source(&error)) {
+            (Some(refusal), _) => refusal.message().to_owned(),
+            (None, Some(cause)) => format!("{error}: {cause}"),
+            (None, None) => error.to_string(),
+        })
+    }
+}
+
+impl From<deadpool_postgres::PoolError> for Error {
+    fn from(error: deadpool_postgres::PoolError) -> Self {
+        match error {
+            deadpool_postgres::PoolError::Backend(error) => error.into(),
+            other => Self::Unavailable(other.to_string()),
+        }
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Unavailable(error.to_string())
+    }
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(error: tokio::task::JoinError) -> Self {
+        Self::Unavailable(error.to_string())
+    }
+}

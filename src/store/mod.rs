@@ -1,0 +1,131 @@
+//! The journal on disk, in SQLite or PostgreSQL. A write returns only once it is synced.
+
+mod encoding;
+mod error;
+mod location;
+mod postgres;
+mod sqlite;
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+pub use encoding::{PoolRow, Segments};
+pub use error::Error;
+pub use location::Location;
+pub use postgres::Turn;
+
+use self::postgres::Postgres;
+use self::sqlite::Sqlite;
+use crate::metrics::Metrics;
+use crate::pool::{Definition, Event, Profile};
+
+/// Names one pool for good. Unlike its id, it is never used again after a delete.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PoolKey(i64);
+
+/// Where a pool's journal ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Head {
+    pub key: PoolKey,
+    pub seq: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[must_use]
+pub enum Appended {
+    Durably,
+    /// Another replica wrote first, is writing, or deleted the pool. Nothing was stored.
+    Overtaken,
+}
+
+pub enum Store {
+    Sqlite(Sqlite),
+    Postgres(Postgres),
+}
+
+/// Calls the method of the same name on whichever database is in use.
+macro_rules! on_either {
+    ($store:ident.$method:ident($($argument:expr),*)) => {
+        match $store {
+            Store::Sqlite(database) => database.$method($($argument),*).await,
+            // Boxed, or its large futures would be copied about on every SQLite commit too.
+            Store::Postgres(database) => Box::pin(database.$method($($argument),*)).await,
+        }
+    };
+}
+
+impl Store {
+    /// Opens a database and brings its schema up to date.
+    pub async fn open(location: &Location, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        match location {
+            Location::Sqlite(path) => Sqlite::open(path, metrics).map(Self::Sqlite),
+            Location::Postgres(url) => Postgres::open(url, metrics).await.map(Self::Postgres),
+        }
+    }
+
+    /// Whether other processes may write to it too.
+    pub const fn is_shared(&self) -> bool {
+        matches!(self, Self::Postgres(_))
+    }
+
+    pub async fn ping(&self) -> Result<(), Error> {
+        self.exists(PoolKey(0)).await.map(drop)
+    }
+
+    /// Stores a pool with the events it already has, all or nothing. False if the id is taken.
+    pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
+        on_either!(self.create(pool, events))
+    }
+
+    /// False if the pool was gone already.
+    pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
+        on_either!(self.delete(key))
+    }
+
+    /// Up to `limit` pools whose ids sort after `after`.
+    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<Profile>, Error> {
+        on_either!(self.list(after, limit))?.iter().map(|json| encoding::profile(json)).collect()
+    }
+
+    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
+        on_either!(self.head(id))
+    }
+
+    pub async fn definition(&self, key: PoolKey) -> Result<Definition, Error> {
+        let row = on_either!(self.definition(key))?.ok_or(Error::Gone)?;
+        tokio::task::spawn_blocking(move || row.decode()).await?
+    }
+
+    /// Exactly the events at `seqs`, which the pool is known to have reached.
+    pub async fn read(&self, key: PoolKey, seqs: RangeInclusive<u32>) -> Result<Vec<Event>, Error> {
+        let segments = on_either!(self.read(key, seqs.clone()))?;
+        let events = encoding::events(&segments, &seqs)?;
+        let next = seqs.start() + events.len() as u32;
+        if next > *seqs.end() {
+            Ok(events)
+        } else if self.exists(key).await? {
+            Err(Error::Corrupt(format!("event {next} is missing")))
+        } else {
+            Err(Error::Gone)
+        }
+    }
+
+    /// Extends a journal that ends at `head`. After an error the outcome is unknown.
+    pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
+        on_either!(self.append(head, events))
+    }
+
+    /// Waits until no other replica can append to the pool. None where there are no replicas.
+    pub async fn take_turn(&self, key: PoolKey) -> Result<Option<Turn<'_>>, Error> {
+        match self {
+            Self::Sqlite(_) => Ok(None),
+            Self::Postgres(database) => Box::pin(database.take_turn(key)).await.map(Some),
+        }
+    }
+
+    async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
+        on_either!(self.exists(key))
+    }
+}

@@ -1,0 +1,227 @@
+//! The shared store. Replicas agree through one rule: an append commits only if it moves the
+//! pool's `head` from the value that its decisions were based on.
+
+mod connections;
+mod migrate;
+mod tls;
+mod url;
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures_util::future::try_join;
+use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio_postgres::types::ToSql;
+use tokio_postgres::{Row, Statement};
+
+use self::connections::{CONNECTIONS, Connections, Lease};
+use super::encoding::Segment;
+use super::{Appended, Error, Head, PoolKey, PoolRow, Segments};
+use crate::metrics::Metrics;
+
+/// How long an ordinary statement may take, connecting included, before the answer is 503.
+const QUICK: Duration = Duration::from_secs(3);
+/// For the statements whose work grows with a pool's size.
+const SLOW: Duration = Duration::from_secs(120);
+
+/// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
+const BEGIN_TURN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
+const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'";
+
+/// One statement, so that the server holds the lock only while it works, never while it waits
+/// for a replica. It skips a locked row so that a stalled pool ties up no connection.
+const APPEND: &str = "
+    WITH moved AS (
+        UPDATE slotflip_pools SET head = $3
+        WHERE key = (SELECT key FROM slotflip_pools WHERE key = $1 AND head = $2
+                     FOR NO KEY UPDATE SKIP LOCKED)
+        RETURNING key)
+    INSERT INTO slotflip_segments
+    SELECT key, added.* FROM moved, unnest($4::integer[], $5::integer[], $6::bytea[]) AS added";
+
+pub struct Postgres {
+    connections: Connections,
+    /// Turns wait on other replicas, so they get only half of the connections.
+    turns: Semaphore,
+    metrics: Arc<Metrics>,
+}
+
+impl Postgres {
+    pub async fn open(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        let connections = Connections::new(url)?;
+        let lease = connections.within(Duration::from_secs(10), connections.lease()).await?;
+        connections.within(SLOW, migrate::run(lease)).await?;
+        Ok(Self { connections, turns: Semaphore::new(CONNECTIONS / 2), metrics })
+    }
+
+    pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
+        const INSERT: &str = "INSERT INTO slotflip_pools (id, head, profile, slots)
+                              VALUES ($1, 0, $2, $3) ON CONFLICT (id) DO NOTHING RETURNING key";
+        let row: [&(dyn ToSql + Sync); 3] = [&pool.id, &pool.profile, &pool.slots];
+        if events.is_empty() {
+            let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
+            return Ok(!self.query(patience, INSERT, &row).await?.is_empty());
+        }
+
+        let begin = async {
+            let lease = self.connections.lease().await?;
+            lease.batch_execute(BEGIN_BULK).await?;
+            let created = lease.query_opt(INSERT, &row).await?;
+            Ok((lease, created))
+        };
+        let (lease, created) = self.connections.within(SLOW, begin).await?;
+        let Some(created) = created else { return Ok(false) };
+        let mut head = Head { key: PoolKey(created.try_get(0)?), seq: 0 };
+        for part in events.0.chunks(256) {
+            let statement = async {
+                extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await
+            };
+            if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
+                return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
+            }
+            head.seq = part.last().map_or(head.seq, |segment| segment.last_seq);
+        }
+        self.connections.within(SLOW, lease.commit()).await.map(|()| true)
+    }
+
+    pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
+        let sql = "DELETE FROM slotflip_pools WHERE key = $1 RETURNING key";
+        Ok(!self.query(SLOW, sql, &[&key.0]).await?.is_empty())
+    }
+
+    pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
+        let began = Instant::now();
+        let statement = async {
+            let lease = self.connections.lease().await?;
+            let appended = extend(&lease, &lease.prepare_cached(APPEND).await?, head, &events.0).await?;
+            lease.release();
+            Ok(appended)
+        };
+        let appended = self.connections.within(QUICK, statement).await?;
+        self.record(appended, &events, began);
+        Ok(appended)
+    }
+
+    pub async fn take_turn(&self, key: PoolKey) -> Result<Turn<'_>, Error> {
+        let lock = async {
+            let permit = self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
+            let lease = self.connections.lease().await?;
+            let sql = "SELECT head FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
+            let lock = lease.prepare_cached(sql).await?;
+            let ((), row) =
+                try_join(lease.batch_execute(BEGIN_TURN), lease.query_opt(&lock, &[&key.0])).await?;
+            let head = Head { key, seq: seq(&row.ok_or(Error::Gone)?, 0)? };
+            Ok(Turn { database: self, lease, head, _permit: permit })
+        };
+        self.connections.within(QUICK, lock).await
+    }
+
+    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<String>, Error> {
+        let sql = "SELECT profile FROM slotflip_pools WHERE id > $1 ORDER BY id LIMIT $2";
+        let rows = self.query(QUICK, sql, &[&after, &i64::from(limit)]).await?;
+        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+    }
+
+    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
+        let sql = "SELECT key, head FROM slotflip_pools WHERE id = $1";
+        let row = self.query(QUICK, sql, &[&id]).await?.pop();
+        row.map(|row| Ok(Head { key: PoolKey(row.try_get(0)?), seq: seq(&row, 1)? })).transpose()
+    }
+
+    pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
+        let sql = "SELECT id, profile, slots FROM slotflip_pools WHERE key = $1";
+        let Some(row) = self.query(4 * QUICK, sql, &[&key.0]).await?.pop() else { return Ok(None) };
+        Ok(Some(PoolRow { id: row.try_get(0)?, profile: row.try_get(1)?, slots: row.try_get(2)? }))
+    }
+
+    pub async fn read(&self, key: PoolKey, seqs: RangeInclusive<u32>) -> Result<Vec<Segment>, Error> {
+        let sql = "SELECT first_seq, last_seq, events FROM slotflip_segments
+                   WHERE pool = $1 AND first_seq <= $3 AND first_seq >=
+                       (SELECT max(first_seq) FROM slotflip_segments WHERE pool = $1 AND first_seq <= $2)
+                   ORDER BY first_seq";
+        let (from, to) = (seqs.start().cast_signed(), seqs.end().cast_signed());
+        let segment = |row: &Row| {
+            Ok(Segment { first_seq: seq(row, 0)?, last_seq: seq(row, 1)?, bytes: row.try_get(2)? })
+        };
+        self.query(QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
+    }
+
+    pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
+        let sql = "SELECT FROM slotflip_pools WHERE key = $1";
+        Ok(!self.query(QUICK, sql, &[&key.0]).await?.is_empty())
+    }
+
+    async fn query(
+        &self,
+        patience: Duration,
+        sql: &str,
+        parameters: &[&(dyn ToSql + Sync)],
+    ) -> Result<Vec<Row>, Error> {
+        let statement = async {
+            let lease = self.connections.lease().await?;
+            let rows = lease.query(&lease.prepare_cached(sql).await?, parameters).await?;
+            lease.release();
+            Ok(rows)
+        };
+        self.connections.within(patience, statement).await
+    }
+
+    fn record(&self, appended: Appended, events: &Segments, began: Instant) {
+        if appended == Appended::Durably {
+            self.metrics.record_commit(events.events(), began);
+        }
+    }
+}
+
+/// Holds a pool's row lock, so that the next append cannot be overtaken. Replicas that share
+/// a busy pool take turns; otherwise the quickest would win every race. Dropping it rolls back.
+pub struct Turn<'a> {
+    database: &'a Postgres,
+    lease: Lease,
+    head: Head,
+    _permit: SemaphorePermit<'a>,
+}
+
+impl Turn<'_> {
+    pub const fn head(&self) -> Head {
+        self.head
+    }
+
+    /// Appends `events`, if there are any, and ends the turn.
+    pub async fn finish(self, events: Segments) -> Result<Appended, Error> {
+        let Self { database, lease, head, _permit } = self;
+        if events.is_empty() {
+            return database.connections.within(QUICK, lease.commit()).await.map(|()| Appended::Durably);
+        }
+        let began = Instant::now();
+        let statements = async {
+            let append = lease.prepare_cached(APPEND).await?;
+            let commit = async { Ok(lease.batch_execute("COMMIT").await?) };
+            // Sent together. If the append fails, the server turns the commit into a rollback.
+            try_join(extend(&lease, &append, head, &events.0), commit).await
+        };
+        let (appended, ()) = database.connections.within(QUICK, statements).await?;
+        lease.release();
+        database.record(appended, &events, began);
+        Ok(appended)
+    }
+}
+
+async fn extend(
+    lease: &Lease,
+    append: &Statement,
+    head: Head,
+    segments: &[Segment],
+) -> Result<Appended, Error> {
+    let firsts: Vec<i32> = segments.iter().map(|s| s.first_seq.cast_signed()).collect();
+    let lasts: Vec<i32> = segments.iter().map(|s| s.last_seq.cast_signed()).collect();
+    let bytes: Vec<&[u8]> = segments.iter().map(|s| s.bytes.as_slice()).collect();
+    let (from, to) = (head.seq.cast_signed(), lasts.last());
+    let rows = lease.execute(append, &[&head.key.0, &from, &to, &firsts, &lasts, &bytes]).await?;
+    Ok(if rows == 0 { Appended::Overtaken } else { Appended::Durably })
+}
+
+fn seq(row: &Row, column: usize) -> Result<u32, Error> {
+    u32::try_from(row.try_get::<_, i32>(column)?).map_err(|_| Error::Corrupt("a negative seq".into()))
+}
