@@ -1,8 +1,25 @@
-//! x
+//! An HTTP service that gives each request a slot in its window, at once and for good, and
+//! shows how it is doing against the offline optimum.
+//!
+//! The stable interfaces are the HTTP API and the command line. This library exists to back the
+//! `slotflip` binary, and exports only [`run`].
+
+// Imports point down this list, never up.
+mod cli;
+
+mod http;
+
+mod allocator;
+
+mod store;
+
+mod pool;
+
 mod matching;
+
+mod metrics;
+
 #[cfg(test)]
 mod testing;
-mod pool;
-mod store;
-mod allocator;
-mod metrics;
+
+pub use cli::run;

@@ -58,14 +58,29 @@ impl Metrics {
             queue_depth: Gauge::default(),
             pools_in_memory: Gauge::default(),
         };
-        let Self { registry, latency, commit_size, commit_seconds, queue_depth, pools_in_memory, .. } =
-            &mut metrics;
+        let Self {
+            registry,
+            latency,
+            commit_size,
+            commit_seconds,
+            queue_depth,
+            pools_in_memory,
+            ..
+        } = &mut metrics;
         registry.register("http_request_duration_seconds", "Time to answer", latency.clone());
         registry.register("outcomes", "What became of the commands that reached a pool", outcomes);
         registry.register("commit_size", "Events per database commit", commit_size.clone());
         registry.register("commit_duration_seconds", "Time per commit", commit_seconds.clone());
-        registry.register("queue_depth", "Requests accepted, not yet answered", queue_depth.clone());
-        registry.register("pools_in_memory", "Pools whose state is cached", pools_in_memory.clone());
+        registry.register(
+            "queue_depth",
+            "Requests accepted, not yet answered",
+            queue_depth.clone(),
+        );
+        registry.register(
+            "pools_in_memory",
+            "Pools whose state is cached",
+            pools_in_memory.clone(),
+        );
         metrics
     }
 

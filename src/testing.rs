@@ -3,6 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
+
+use crate::pool::{Definition, Draw, Moment, Refusal, WindowSpec, Wish};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -31,4 +34,18 @@ pub fn maximum_matching(choices: &[Vec<u32>]) -> u32 {
         augment(request, choices, &mut holders, &mut HashSet::new());
     }
     holders.len() as u32
+}
+
+pub fn at(time: &str) -> Moment {
+    time.parse::<jiff::Timestamp>().unwrap().into()
+}
+
+/// A pool's definition from its creation body, with a coin that gives `up`.
+pub fn define(body: Value) -> Result<Definition, Refusal> {
+    let draw = Draw { heads: true, seed: 1.into() };
+    Definition::new(serde_json::from_value(body).unwrap(), draw, at("2036-01-01T00:00Z"))
+}
+
+pub fn wish(window: Value) -> Wish {
+    serde_json::from_value::<WindowSpec>(window).unwrap().try_into().unwrap()
 }

@@ -31,7 +31,8 @@ impl Allocator {
         let current_at = Instant::now();
         let snapshot = self.inspect(id, |pool| pool.snapshot(self.now())).await?;
         self.compute(move || {
-            let same_pool = |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
+            let same_pool =
+                |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
             let analysis = match kept.take().map(|study| study.analysis).filter(same_pool) {
                 Some(old) => old.advance(snapshot),
                 None => Analysis::new(snapshot),

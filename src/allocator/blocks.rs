@@ -26,7 +26,8 @@ impl Allocator {
     ) -> Result<(Handle, BlockReport), Error> {
         let order = Order::new(Command::Block { wish, resource }, None, None);
         let (pool, outcome) = self.submit(id, order).await?;
-        let Some(&Change::Block(block)) = outcome.events().first().map(|event| &event.change) else {
+        let Some(&Change::Block(block)) = outcome.events().first().map(|event| &event.change)
+        else {
             return Err(Error::internal("a block recorded no event"));
         };
         let export = self.export(id).await?;
@@ -55,7 +56,11 @@ impl Allocator {
         Ok((export.pool.clone(), self.report(export, blocks).await?))
     }
 
-    async fn report(&self, export: Export, blocks: Page<Block>) -> Result<Page<BlockReport>, Error> {
+    async fn report(
+        &self,
+        export: Export,
+        blocks: Page<Block>,
+    ) -> Result<Page<BlockReport>, Error> {
         let Export { pool, ledger } = export;
         let definition = Arc::clone(&pool.definition);
         let found = self.compute(move || find_holders(&ledger, &definition.slots, blocks)).await?;
@@ -69,7 +74,11 @@ impl Allocator {
 }
 
 /// For each block, the `seq`s of its earliest holders and the count of all.
-fn find_holders(ledger: &Ledger, slots: &Slots, blocks: Page<Block>) -> Page<(Block, Vec<u32>, usize)> {
+fn find_holders(
+    ledger: &Ledger,
+    slots: &Slots,
+    blocks: Page<Block>,
+) -> Page<(Block, Vec<u32>, usize)> {
     let spans = blocks.items.iter().map(|block| slots.line().places_in(block.window));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
     let live = ledger.requests(1..=ledger.seq()).filter(|(_, request)| request.is_live());

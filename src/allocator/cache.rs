@@ -58,7 +58,9 @@ impl Cache {
         since: Option<Instant>,
     ) -> Result<&mut Open, Error> {
         if self.complete_at.is_none() || self.complete_at < since {
-            if let Some((_, cause)) = self.failure.as_ref().filter(|(at, _)| at.elapsed() < BACK_OFF) {
+            if let Some((_, cause)) =
+                self.failure.as_ref().filter(|(at, _)| at.elapsed() < BACK_OFF)
+            {
                 return Err(Error::Unavailable(cause.clone()));
             }
             let began = Instant::now();

@@ -56,7 +56,11 @@ impl Desk {
         }
         queue.weight = weight;
         queue.jobs.push(job);
-        Ok(if std::mem::replace(&mut queue.has_writer, true) { Writer::Running } else { Writer::Needed })
+        Ok(if std::mem::replace(&mut queue.has_writer, true) {
+            Writer::Running
+        } else {
+            Writer::Needed
+        })
     }
 
     /// Everything that waits. If that is nothing, the writer must stop.

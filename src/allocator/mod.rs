@@ -23,7 +23,6 @@ use tokio_util::task::TaskTracker;
 
 pub use blocks::BlockReport;
 pub use error::Error;
-pub use pools::draw;
 pub use requests::{Booked, Export, Filter, Request};
 
 use self::cache::Open;

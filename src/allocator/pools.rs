@@ -8,7 +8,7 @@ use crate::pool::{Definition, Draw, PoolSpec, Profile, Reason};
 use crate::store::{PoolRow, Segments};
 
 /// A fair coin and a seed from the operating system's generator.
-pub fn draw() -> Result<Draw, getrandom::Error> {
+fn draw() -> Result<Draw, getrandom::Error> {
     let mut seed = [0; 32];
     getrandom::fill(&mut seed)?;
     Ok(Draw { heads: getrandom::u32()? & 1 == 1, seed: Seed(seed) })
@@ -32,7 +32,9 @@ impl Allocator {
                 return Ok((wanted.profile, true));
             }
             match self.inspect(&wanted.profile.id, |pool| Arc::clone(pool.definition())).await {
-                Ok(found) if found.has_terms_of(&wanted) => return Ok((found.profile.clone(), false)),
+                Ok(found) if found.has_terms_of(&wanted) => {
+                    return Ok((found.profile.clone(), false));
+                }
                 Ok(_) => {
                     let detail = "a pool with this id exists, and its definition differs";
                     return Err(Reason::PoolExists.because(detail).at("id").into());

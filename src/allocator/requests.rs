@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::cache::{Open, READ_EVENTS};
 use super::writer::Order;
 use super::{Allocator, Error, Handle, Page};
-use crate::pool::{Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Standing, Status, Wish};
+use crate::pool::{
+    Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Standing, Status, Wish,
+};
 
 /// Events this close together are read in one go, along with those between.
 const NEARBY: u32 = 256;
@@ -110,7 +112,11 @@ impl Allocator {
         self.booked(pool, outcome).await
     }
 
-    pub async fn cancel(self: &Arc<Self>, id: &str, request: Id) -> Result<(Handle, Request), Error> {
+    pub async fn cancel(
+        self: &Arc<Self>,
+        id: &str,
+        request: Id,
+    ) -> Result<(Handle, Request), Error> {
         let (pool, found) = self.request(id, request).await?;
         let order = Order::new(Command::Cancel(request), None, Some(&pool));
         if self.submit(id, order).await?.1.events().is_empty() {
@@ -141,7 +147,9 @@ impl Allocator {
         let may_match = reference.as_deref().map(Standing::may_have);
         let scan = tokio::task::spawn_blocking(move || {
             let seqs: Box<dyn Iterator<Item = _>> = if newest_first {
-                Box::new(ledger.requests(1..=cursor.map_or(u32::MAX, |c| c.saturating_sub(1))).rev())
+                Box::new(
+                    ledger.requests(1..=cursor.map_or(u32::MAX, |c| c.saturating_sub(1))).rev(),
+                )
             } else {
                 Box::new(ledger.requests(cursor.unwrap_or(0).saturating_add(1)..=u32::MAX))
             };
@@ -200,7 +208,9 @@ impl Allocator {
         let found = self.fetch(pool, seqs.collect()).await?;
         let at = |seq| {
             let index = found.binary_search_by_key(&seq, |request| request.booking.id.seq());
-            index.map(|index| &found[index]).map_err(|_| Error::internal("a request is not in the journal"))
+            index
+                .map(|index| &found[index])
+                .map_err(|_| Error::internal("a request is not in the journal"))
         };
         let complete = |pick: &Pick| {
             let replaced_by = pick.successor.map(at).transpose()?.map(|next| next.booking.id);
@@ -210,7 +220,11 @@ impl Allocator {
     }
 
     /// The requests at `seqs` as they were made, in `seq` order.
-    pub(super) async fn fetch(&self, pool: &Handle, mut seqs: Vec<u32>) -> Result<Vec<Request>, Error> {
+    pub(super) async fn fetch(
+        &self,
+        pool: &Handle,
+        mut seqs: Vec<u32>,
+    ) -> Result<Vec<Request>, Error> {
         seqs.sort_unstable();
         let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
         let mut found = Vec::with_capacity(seqs.len());

@@ -70,7 +70,9 @@ impl Allocator {
         } else {
             desk.enqueue(job, self.settings.queue_limit)
         };
-        if let Writer::Needed = queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))? {
+        if let Writer::Needed =
+            queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))?
+        {
             self.tasks.spawn(Arc::clone(self).write(desk));
         }
         answer.await.map_err(Error::internal)?
@@ -83,7 +85,8 @@ impl Allocator {
             if jobs.is_empty() {
                 return;
             }
-            let result = AssertUnwindSafe(self.commit(&desk.id, &mut cache, &jobs)).catch_unwind().await;
+            let result =
+                AssertUnwindSafe(self.commit(&desk.id, &mut cache, &jobs)).catch_unwind().await;
             let result = result.unwrap_or_else(|_| {
                 cache.forget();
                 Err(Error::internal("a pool's writer panicked"))
@@ -173,7 +176,9 @@ impl Allocator {
             Some(turn) => Box::pin(turn.finish(events)).await?,
             None if !events.is_empty() => self.store.append(head, events).await?,
             // A refusal is a decision too, and must not rest on a stale state.
-            None if self.store.is_shared() && Box::pin(self.store.head(id)).await? != Some(head) => {
+            None if self.store.is_shared()
+                && Box::pin(self.store.head(id)).await? != Some(head) =>
+            {
                 Appended::Overtaken
             }
             None => Appended::Durably,

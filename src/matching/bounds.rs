@@ -1,6 +1,6 @@
 //! The paper's ratios, and the quantities that its proofs are built from.
 
-use super::{Hindsight, Line, PlaceSet, Window};
+use super::Window;
 
 /// An exact ratio. Comparisons cross-multiply, so 2/4 equals 1/2.
 #[derive(Debug, Clone, Copy)]
@@ -87,39 +87,10 @@ pub fn bad_indices(offsets: &[u32], d: usize) -> (Vec<usize>, Vec<usize>) {
     (high, low)
 }
 
-/// Visits every multiset of 1 to `most` windows of length `d`, up to translation. A gap
-/// wider than `d` between two starts acts like a gap of `d`, so none is generated.
-pub fn for_each_multiset(d: u32, most: usize, visit: &mut impl FnMut(&Line, &[Window])) {
-    fn grow(
-        windows: &mut Vec<Window>,
-        next: Window,
-        most: usize,
-        visit: &mut impl FnMut(&Line, &[Window]),
-    ) {
-        windows.push(next);
-        visit(&Line::one_place_each(next.last + 1), windows);
-        if windows.len() < most {
-            for gap in 0..=next.length() {
-                grow(windows, Window::new(next.first + gap, next.last + gap), most, visit);
-            }
-        }
-        windows.pop();
-    }
-    grow(&mut Vec::new(), Window::of_length(0, d), most, visit);
-}
-
-/// The least (up + down) / (2 optimum) over `for_each_multiset`, each rule in its worst order.
-pub fn least_flip_ratio(d: u32, most: usize) -> Fraction {
-    let mut least = Fraction(1, 1);
-    for_each_multiset(d, most, &mut |line, windows| {
-        let (hindsight, places) = (Hindsight::of(windows), PlaceSet::full(line.places()));
-        let (up, down) = hindsight.worst_orders(line, &places);
-        let ratio = Fraction(up + down, 2 * hindsight.optimum(line, &places));
-        if ratio < least {
-            least = ratio;
-        }
-    });
-    least
+/// (|H| + |L|) / n.
+pub fn bad_share(offsets: &[u32], d: u32) -> Fraction {
+    let (high, low) = bad_indices(offsets, d as usize);
+    Fraction((high.len() + low.len()) as u32, offsets.len() as u32)
 }
 
 /// The mean and spread of repeated draws.

@@ -71,7 +71,11 @@ impl Instance {
     /// What `up` serves, what `down` serves, and the optimum.
     pub fn results(&self) -> (u32, u32, u32) {
         let [up, down] = [Rule::Up, Rule::Down].map(|rule| self.served(rule, Seed::from(0)));
+        (up, down, self.optimum())
+    }
+
+    pub fn optimum(&self) -> u32 {
         let (line, places) = (Line::one_place_each(self.slots), PlaceSet::full(self.slots));
-        (up, down, Hindsight::of(&self.windows).optimum(&line, &places))
+        Hindsight::of(&self.windows).optimum(&line, &places)
     }
 }

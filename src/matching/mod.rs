@@ -5,6 +5,7 @@
 //! Kangning Wang and Xiaowei Wu. The paper's offline vertices are places here, counted from 0.
 
 pub mod bounds;
+pub mod exhaustive;
 pub mod instances;
 mod line;
 mod offline;

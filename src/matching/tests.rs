@@ -46,20 +46,22 @@ fn the_tight_instance_at_four_step_by_step() {
 
 #[test]
 fn no_multiset_of_windows_falls_below_the_guarantee() {
-    assert_eq!(bounds::least_flip_ratio(2, 7), Fraction(3, 4));
-    assert_eq!(bounds::least_flip_ratio(3, 8), Fraction(5, 7));
-    assert_eq!(bounds::least_flip_ratio(4, 10), Fraction(7, 10));
+    assert_eq!(exhaustive::least_flip_ratio(2, 7), Fraction(3, 4));
+    assert_eq!(exhaustive::least_flip_ratio(3, 8), Fraction(5, 7));
+    assert_eq!(exhaustive::least_flip_ratio(4, 10), Fraction(7, 10));
 }
 
 #[test]
 fn no_rule_beats_the_ceiling_on_the_nested_instance() {
     let mut random = Random::new(Seed::from(1));
-    for (m, slots, ceiling, draws) in [(3, 6, 13.0 / 18.0, 4000), (5, 120, 0.6867, 400), (7, 5040, 0.6745, 40)] {
+    for (m, slots, ceiling, draws) in
+        [(3, 6, 13.0 / 18.0, 4000), (5, 120, 0.6867, 400), (7, 5040, 0.6745, 40)]
+    {
         assert!((bounds::nested_ceiling(m) - ceiling).abs() < 5e-5);
         for rule in [Rule::Up, Rule::Down, Rule::Ranking] {
             let ratios = (0..draws).map(|_| {
                 let instance = Instance::nested(m, &mut random);
-                assert_eq!(instance.results().2, slots);
+                assert_eq!(instance.optimum(), slots);
                 f64::from(instance.served(rule, random.seed())) / f64::from(slots)
             });
             let sample = bounds::Sample::of(ratios);
@@ -138,7 +140,7 @@ proptest! {
         let mut free = vec![true; places as usize];
         for (a, b, returned) in steps {
             let start = a % places;
-            let range = start..start + (b % (places - start + 1) >> (a % 7));
+            let range = start..start + ((b % (places - start + 1)) >> (a % 7));
             let returned = returned.map(|place| place % places);
             let predicted = vacancies.pick_with(range.clone(), returned);
             if let Some(place) = returned {

@@ -51,9 +51,7 @@ impl Pool {
 
         let change = match command {
             Command::Batch(entries) => return self.batch(entries, receipt, now),
-            Command::Book(entry) => {
-                Some(self.book(self.window(entry.wish, now)?, entry, receipt))
-            }
+            Command::Book(entry) => Some(self.book(self.window(entry.wish, now)?, entry, receipt)),
             Command::Reschedule { old, wish } => Some(self.reschedule(old, *wish, receipt, now)?),
             Command::Cancel(id) => self.is_live(*id).then_some(Change::Cancel(*id)),
             Command::Block { wish, resource } => Some(self.block(*wish, resource.as_deref())?),

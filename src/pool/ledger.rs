@@ -22,14 +22,6 @@ pub enum Status {
 }
 
 impl Status {
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Assigned => "assigned",
-            Self::Unmatched => "unmatched",
-            Self::Cancelled => "cancelled",
-        }
-    }
-
     pub const fn of_new(place: Option<u32>) -> Self {
         if place.is_some() { Self::Assigned } else { Self::Unmatched }
     }

@@ -20,12 +20,12 @@ mod wish;
 
 pub use command::{Command, Entry, Idempotency};
 pub use decide::Outcome;
-pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, is_pool_id};
+pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, SlotsSpec, is_pool_id};
 pub use event::{Block, Booking, Change, Event, Id};
 pub use ledger::{Ledger, Standing, Status};
 pub(crate) use object::json_object;
 pub use refusal::{Reason, Refusal};
-pub use state::{Inconsistent, Pool};
-pub use stats::{Analysis, Figures, Snapshot};
-pub use time::{Moment, Period, TimeSpec, Zone};
+pub use state::{Inconsistent, Occupancy, Pool};
+pub use stats::{Analysis, Guarantee, Policies, Snapshot, WorstOrder};
+pub use time::{LocalTime, Moment, Period, TimeSpec, Zone};
 pub use wish::{Around, WindowSpec, Wish};

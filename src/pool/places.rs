@@ -76,6 +76,10 @@ impl Places {
 }
 
 impl Block {
+    pub fn resource_name(self, slots: &Slots) -> Option<&str> {
+        slots.resources().get(self.resource? as usize).map(String::as_str)
+    }
+
     fn places(self, slots: &Slots) -> impl Iterator<Item = u32> {
         slots.line().places_in(self.window).filter(move |&place| self.concerns(place, slots))
     }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
+    InvalidJson,
     InvalidField,
     InvalidWindow,
     WindowLengthMismatch,

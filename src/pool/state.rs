@@ -200,7 +200,8 @@ impl Pool {
         }
         if let Some(receipt) = booking.receipt {
             let seqs = seq..seq.saturating_add(receipt.requests);
-            self.keys.insert(receipt.call.key, KeyUse { fingerprint: receipt.call.fingerprint, seqs });
+            self.keys
+                .insert(receipt.call.key, KeyUse { fingerprint: receipt.call.fingerprint, seqs });
         }
     }
 

@@ -1,0 +1,174 @@
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::*;
+use crate::matching::Window;
+use crate::testing::{at, define, seeded, wish};
+
+const EARLY: &str = "2036-06-01T00:00Z";
+
+/// Slots 0 to 5 on Monday and 6 to 11 on Wednesday, from 09:00 UTC, of 30 minutes each.
+fn clinic(policy: &str, window_length: Option<u32>) -> Pool {
+    let hours = [json!({"days": ["mon", "wed"], "open": "09:00", "close": "12:00"})];
+    let schedule =
+        json!({"from": "2036-06-02", "to": "2036-06-04", "slot_minutes": 30, "hours": hours});
+    let body = json!({"schedule": schedule, "policy": policy, "window_length": window_length});
+    Pool::new(Arc::new(define(body).unwrap()))
+}
+
+fn book(window: Value) -> Command {
+    Command::Book(Entry { wish: wish(window), reference: None })
+}
+
+fn decide(pool: &mut Pool, window: Value, now: &str) -> Result<(Window, Option<u32>), Reason> {
+    let outcome = pool.execute(&book(window), None, at(now)).map_err(|refusal| refusal.reason)?;
+    let booking = outcome.events()[0].booking().unwrap();
+    Ok((booking.window, booking.place))
+}
+
+fn monday(from: &str, to: &str) -> Value {
+    json!({"from": format!("2036-06-02 {from}"), "to": format!("2036-06-02 {to}")})
+}
+
+#[test]
+fn a_window_holds_only_the_slots_wholly_inside() {
+    for policy in ["up", "down"] {
+        let pool = &mut clinic(policy, None);
+        assert_eq!(decide(pool, monday("09:10", "10:00"), EARLY), Ok((Window::new(1, 1), Some(1))));
+        assert_eq!(decide(pool, monday("09:10", "09:50"), EARLY), Err(Reason::EmptyWindow));
+    }
+}
+
+#[test]
+fn a_slot_that_has_started_is_never_given() {
+    let window = || monday("09:00", "11:00");
+    for now in ["2036-06-02T10:05Z", "2036-06-02T10:00Z"] {
+        // The length is checked before the cut, and the cut window is recorded.
+        assert_eq!(
+            decide(&mut clinic("up", Some(4)), window(), now),
+            Ok((Window::new(3, 3), Some(3)))
+        );
+    }
+    assert_eq!(
+        decide(&mut clinic("up", None), window(), "2036-06-02T10:30Z"),
+        Err(Reason::WindowInPast)
+    );
+}
+
+#[test]
+fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
+    let around = |centre: Value, now| {
+        decide(&mut clinic("up", Some(4)), json!({"around": centre}), now)
+            .map(|(w, _)| (w.first, w.last))
+    };
+    assert_eq!(around(json!(5), EARLY), Ok((4, 7)));
+    assert_eq!(around(json!(0), EARLY), Ok((0, 3)));
+    assert_eq!(around(json!(11), EARLY), Ok((8, 11)));
+    assert_eq!(around(json!(12), EARLY), Err(Reason::InvalidWindow));
+
+    assert_eq!(around(json!("2036-06-02T10:15"), EARLY), Ok((1, 4)), "the earlier on a tie");
+    assert_eq!(around(json!("2036-06-02T10:16"), EARLY), Ok((2, 5)));
+    assert_eq!(around(json!("2036-06-03T10:00"), EARLY), Err(Reason::EmptyWindow));
+    assert_eq!(around(json!("2036-06-02"), EARLY), Err(Reason::InvalidWindow));
+
+    assert_eq!(around(json!(1), "2036-06-02T10:05Z"), Ok((3, 6)));
+    assert_eq!(around(json!(0), "2036-06-02T10:05Z"), Err(Reason::WindowInPast));
+    assert_eq!(around(json!(10), "2036-06-04T10:35Z"), Ok((10, 11)), "cut, as too few remain");
+}
+
+#[test]
+fn a_late_retry_still_gets_its_answer() {
+    let (mut pool, command) = (clinic("up", None), book(monday("09:00", "10:00")));
+    let call = Some(Idempotency::new(b"key", &command));
+    pool.execute(&command, call, at(EARLY)).unwrap();
+    assert_eq!(pool.execute(&command, call, at("2037-01-01T00:00Z")), Ok(Outcome::Replayed(1..2)));
+}
+
+#[test]
+fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
+    let mut pool = clinic("flip", Some(4));
+    let mut ratio_after = |now| {
+        decide(&mut pool, monday("09:00", "11:00"), now).unwrap();
+        Analysis::new(pool.snapshot(at(now))).figures().guarantee.ratio
+    };
+    assert_eq!(ratio_after(EARLY), Some(0.7));
+    assert_eq!(ratio_after("2036-06-02T09:05Z"), Some(0.5));
+}
+
+#[test]
+fn a_snapshot_is_not_disturbed_by_later_events() {
+    let mut pool = Pool::new(Arc::new(define(json!({"slots": 10_000})).unwrap()));
+    let entry = Entry { wish: Window::new(0, 9999).into(), reference: None };
+    let booked = pool.execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN).unwrap();
+    let snapshot = pool.snapshot(Moment::MIN);
+    for index in [0, 4095, 4096, 8999] {
+        let id = booked.events()[index].booking().unwrap().id;
+        pool.execute(&Command::Cancel(id), None, Moment::MIN).unwrap();
+    }
+    let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
+    assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
+}
+
+/// Any command, about the pool's earlier `events` where it needs one.
+fn command(events: &[Event], (kind, a, b): (u8, u32, u32)) -> Command {
+    let wish = Window::new(a % 6, (a % 6 + b % 3).min(5)).into();
+    let entry = Entry { wish, reference: Some(b.to_string()) };
+    match (kind % 8, events.get(b as usize % events.len().max(1)).map(|event| &event.change)) {
+        (0, Some(Change::Request(old))) => Command::Cancel(old.id),
+        (1 | 2, Some(Change::Request(old))) => {
+            Command::Reschedule { old: Box::new(old.clone()), wish }
+        }
+        (_, Some(Change::Block(block))) => Command::Unblock(block.id),
+        (3, _) => Command::Block { wish, resource: None },
+        // Long enough, now and then, to cross the ledger's chunks.
+        (4, _) => Command::Batch(vec![entry; if a % 50 == 0 { 4090 } else { 3 }]),
+        _ => Command::Book(entry),
+    }
+}
+
+fn assert_same(one: &Pool, other: &Pool) {
+    let state = |pool: &Pool| {
+        let slots: Vec<_> = (0..6).map(|slot| pool.occupancy(slot, Moment::MIN)).collect();
+        (
+            slots,
+            pool.places.vacancies().clone(),
+            pool.blocks.clone(),
+            pool.keys.clone(),
+            pool.revisions,
+        )
+    };
+    assert_eq!(state(one), state(other));
+    assert!(one.ledger == other.ledger && one.places.usable() == other.places.usable());
+}
+
+proptest! {
+    #![proptest_config(seeded(128))]
+
+    #[test]
+    fn state_is_a_fold_of_the_events_and_reverting_unfolds_it(
+        policy in prop::sample::select(vec!["up", "down", "ranking"]),
+        steps in prop::collection::vec(any::<(u8, u32, u32)>(), 1..40),
+        share in 0..100usize,
+    ) {
+        let definition = Arc::new(define(json!({"slots": 6, "capacity": 2, "policy": policy})).unwrap());
+        let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
+        for step in steps {
+            let command = command(&events, step);
+            let call = Idempotency::new(&[step.1 as u8], &command);
+            let outcome = pool.execute(&command, Some(call), Moment::MIN);
+            events.extend(outcome.iter().flat_map(Outcome::events).cloned());
+        }
+        let reload = |events: &[Event]| {
+            let mut pool = Pool::new(Arc::clone(&definition));
+            events.iter().try_for_each(|event| pool.apply(event)).unwrap();
+            pool
+        };
+        assert_same(&pool, &reload(&events));
+
+        let (kept, undone) = events.split_at(events.len() * share / 100);
+        undone.iter().rev().for_each(|event| pool.revert(event));
+        assert_same(&pool, &reload(kept));
+    }
+}

@@ -5,10 +5,10 @@ use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use jiff::civil::{Date, DateTime};
+use jiff::civil::{Date, DateTime, Time};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
-use jiff::{SignedDuration, Timestamp};
+use jiff::{SignedDuration, Timestamp, TimestampDisplayWithOffset};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Every date in these years has a next day, and an RFC 3339 form in every zone.
@@ -79,12 +79,12 @@ impl Zone {
         self.0.iana_name().unwrap_or("UTC")
     }
 
-    /// RFC 3339 with this zone's offset.
-    pub fn show(&self, moment: Moment) -> impl Display + Copy + use<> {
+    pub fn show(&self, moment: Moment) -> LocalTime {
         let timestamp = moment.timestamp();
         // RFC 3339 has no seconds in offsets, which some zones had until 1972.
         let minutes = self.0.to_offset(timestamp).seconds() / 60;
-        timestamp.display_with_offset(Offset::from_seconds(minutes * 60).unwrap_or(Offset::UTC))
+        let offset = Offset::from_seconds(minutes * 60).unwrap_or(Offset::UTC);
+        LocalTime(timestamp.display_with_offset(offset))
     }
 
     pub fn date_of(&self, moment: Moment) -> Date {
@@ -154,6 +154,23 @@ impl From<Zone> for String {
     }
 }
 
+/// RFC 3339, with the offset of the pool's zone.
+#[derive(Debug, Clone, Copy, utoipa::ToSchema)]
+#[schema(as = Time, value_type = String, format = DateTime, examples("2036-06-02T09:00:00+02:00"))]
+pub struct LocalTime(TimestampDisplayWithOffset);
+
+impl Display for LocalTime {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Serialize for LocalTime {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
 /// A time as written, before a pool's zone gives it meaning.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
@@ -164,6 +181,17 @@ pub enum TimeSpec {
 }
 
 impl TimeSpec {
+    pub fn new(date: Date, time: Option<Time>, offset: Option<Offset>) -> Result<Self, String> {
+        if !YEARS.contains(&date.year()) {
+            return Err(format!("years run from {} to {}", YEARS.start(), YEARS.end()));
+        }
+        Ok(match (time.map(|time| date.to_datetime(time)), offset) {
+            (Some(local), Some(offset)) => Self::Instant(at_offset(local, offset)),
+            (Some(local), None) => Self::Local(local),
+            (None, _) => Self::Date(date),
+        })
+    }
+
     /// The time meant; for a date alone, that day's start.
     pub fn as_start(self, zone: &Zone) -> Result<Moment, String> {
         match self {
@@ -193,15 +221,8 @@ impl FromStr for TimeSpec {
         if pieces.time_zone_annotation().is_some() {
             return Err(malformed(&"a zone in brackets is not read; give an offset"));
         }
-        if !YEARS.contains(&pieces.date().year()) {
-            return Err(malformed(&format!("years run from {} to {}", YEARS.start(), YEARS.end())));
-        }
-        let Some(time) = pieces.time() else { return Ok(Self::Date(pieces.date())) };
-        let local = pieces.date().to_datetime(time);
-        Ok(match pieces.to_numeric_offset() {
-            Some(offset) => Self::Instant(at_offset(local, offset)),
-            None => Self::Local(local),
-        })
+        Self::new(pieces.date(), pieces.time(), pieces.to_numeric_offset())
+            .map_err(|why| malformed(&why))
     }
 }
 

@@ -109,8 +109,11 @@ impl<'a> Assembler<'a> {
         }
         let (slots, capacity) = (self.ends.len() as u32, self.ends[0]);
         let even = capacity > 0 && self.ends.windows(2).all(|pair| pair[1] - pair[0] == capacity);
-        let line =
-            if even { Line::Even { slots, capacity } } else { Line::Uneven { ends: self.ends.into() } };
+        let line = if even {
+            Line::Even { slots, capacity }
+        } else {
+            Line::Uneven { ends: self.ends.into() }
+        };
         Ok(Slots { line, resources: self.names.into_iter().collect(), ..self.slots })
     }
 
@@ -140,8 +143,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn clash(&self, one: Period, other: Period, why: &str) -> Refusal {
-        let [one, other] =
-            [one, other].map(|p| format!("{} to {}", self.zone.show(p.start), self.zone.show(p.end)));
+        let [one, other] = [one, other]
+            .map(|p| format!("{} to {}", self.zone.show(p.start), self.zone.show(p.end)));
         Reason::SlotsClash.because(format!("the slots {one} and {other} clash: {why}"))
     }
 }

@@ -13,10 +13,9 @@ use uuid::Uuid;
 
 pub use assemble::{Assembler, Draft};
 pub use slots::Slots;
-pub use spec::{Policy, PoolSpec};
+pub use spec::{Policy, PoolSpec, SlotsSpec};
 
-use self::spec::SlotsSpec;
-use super::{Moment, Reason, Refusal, Zone, limits};
+use super::{LocalTime, Moment, Reason, Refusal, Zone, limits};
 use crate::matching::{Rule, Seed};
 
 /// The chance that goes into a new pool.
@@ -106,6 +105,12 @@ impl Definition {
         let Profile { rule, seed, created_at, .. } = self.profile;
         self.slots == other.slots
             && self.profile == Profile { rule, seed, created_at, ..other.profile.clone() }
+    }
+
+    /// A timed slot's start and end, in the pool's zone.
+    pub fn times(&self, slot: u32) -> Option<(LocalTime, LocalTime)> {
+        let zone = &self.profile.time_zone;
+        self.slots.period(slot).map(|period| (zone.show(period.start), zone.show(period.end)))
     }
 
     /// The first slot that may still be given at `now`; the slot count if there is none.

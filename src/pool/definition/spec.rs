@@ -47,6 +47,7 @@ pub struct PoolSpec {
     /// If set, every request's window must hold exactly this many slots.
     #[schema(minimum = 1, maximum = 10_000_000)]
     pub window_length: Option<u64>,
+    #[serde(default, deserialize_with = "by_name")]
     pub policy: Option<Policy>,
     /// An IANA name.
     #[schema(value_type = Option<String>, default = "UTC")]
@@ -119,7 +120,7 @@ pub struct Hours {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
+#[serde(rename_all = "snake_case", variant_identifier, expecting = "a day such as \"mon\"")]
 pub enum Day {
     Mon,
     Tue,
@@ -131,6 +132,12 @@ pub enum Day {
 }
 
 json_object!(PoolSpec, SlotSpec, Schedule, Hours);
+
+/// Reads a string and nothing else; the derive reports a number as broken JSON.
+fn by_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Policy>, D::Error> {
+    let name = Option::<String>::deserialize(deserializer)?;
+    name.map(|name| Policy::deserialize(de::value::StringDeserializer::new(name))).transpose()
+}
 
 /// By hand, because an untagged derive buffers the whole list and hides which entry is wrong.
 impl<'de> Deserialize<'de> for SlotsSpec {

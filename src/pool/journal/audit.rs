@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::record::{Body, Decision, Record, Seat};
 use crate::matching::Window;
 use crate::pool::event::{Lineage, Receipt};
-use crate::pool::{Block, Booking, Change, Definition, Event, Id, Inconsistent, Moment, Pool, limits};
+use crate::pool::{
+    Block, Booking, Change, Definition, Event, Id, Inconsistent, Moment, Pool, limits,
+};
 
 pub struct Audit {
     pool: Pool,
@@ -67,7 +69,11 @@ impl Audit {
                     return Err("is a reschedule that gives no place".into());
                 }
                 let earlier = self.lineages.get(&self.known(replaces)?.seq()).copied();
-                Change::Request(self.booking(decision, Some(Lineage::after(replaces, earlier)), at)?)
+                Change::Request(self.booking(
+                    decision,
+                    Some(Lineage::after(replaces, earlier)),
+                    at,
+                )?)
             }
             Body::Cancel { request } => Change::Cancel(self.known(request)?),
             Body::Block { id, window, resource } => {
@@ -94,7 +100,8 @@ impl Audit {
     ) -> Result<Booking, String> {
         let Decision { id, window, slot, reference, idempotency } = decision;
         self.check_window(window, at)?;
-        limits::check_text(reference.as_deref()).map_err(|r| format!("has a bad reference: {r}"))?;
+        limits::check_text(reference.as_deref())
+            .map_err(|r| format!("has a bad reference: {r}"))?;
         let receipt = idempotency.map(Receipt::from);
         if receipt.is_some_and(|receipt| !(1..=limits::BATCH as u32).contains(&receipt.requests)) {
             return Err("has an idempotency key for an impossible number of requests".into());

@@ -77,14 +77,16 @@ impl Record {
     pub fn of(event: Event, slots: &Slots) -> Self {
         let body = match event.change {
             Change::Request(booking) => match (booking.lineage, Decision::of(booking, slots)) {
-                (Some(lineage), decision) => Body::Reschedule { replaces: lineage.replaces, decision },
+                (Some(lineage), decision) => {
+                    Body::Reschedule { replaces: lineage.replaces, decision }
+                }
                 (None, decision) => Body::Request(decision),
             },
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
                 window: block.window,
-                resource: block.resource.and_then(|i| slots.resources().get(i as usize).cloned()),
+                resource: block.resource_name(slots).map(str::to_owned),
             },
             Change::Unblock(block) => Body::Unblock { block: block.id },
         };

@@ -22,7 +22,9 @@ pub async fn run(lease: Lease) -> Result<(), Error> {
         return Err(Error::Unsuitable(format!("its encoding is {encoding}; create it as UTF8")));
     }
     if !facts.try_get::<_, bool>(1)? {
-        lease.batch_execute("CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)").await?;
+        lease
+            .batch_execute("CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)")
+            .await?;
     }
 
     let latest = lease.query_one("SELECT max(version) FROM slotflip_migrations", &[]).await?;

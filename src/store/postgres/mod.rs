@@ -23,7 +23,7 @@ use crate::metrics::Metrics;
 /// How long an ordinary statement may take, connecting included, before the answer is 503.
 const QUICK: Duration = Duration::from_secs(3);
 /// For the statements whose work grows with a pool's size.
-const SLOW: Duration = Duration::from_secs(120);
+const SLOW: Duration = Duration::from_mins(2);
 
 /// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
 const BEGIN_TURN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
@@ -74,9 +74,8 @@ impl Postgres {
         let Some(created) = created else { return Ok(false) };
         let mut head = Head { key: PoolKey(created.try_get(0)?), seq: 0 };
         for part in events.0.chunks(256) {
-            let statement = async {
-                extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await
-            };
+            let statement =
+                async { extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await };
             if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
@@ -94,7 +93,8 @@ impl Postgres {
         let began = Instant::now();
         let statement = async {
             let lease = self.connections.lease().await?;
-            let appended = extend(&lease, &lease.prepare_cached(APPEND).await?, head, &events.0).await?;
+            let appended =
+                extend(&lease, &lease.prepare_cached(APPEND).await?, head, &events.0).await?;
             lease.release();
             Ok(appended)
         };
@@ -105,12 +105,14 @@ impl Postgres {
 
     pub async fn take_turn(&self, key: PoolKey) -> Result<Turn<'_>, Error> {
         let lock = async {
-            let permit = self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
+            let permit =
+                self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
             let lease = self.connections.lease().await?;
             let sql = "SELECT head FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
             let lock = lease.prepare_cached(sql).await?;
             let ((), row) =
-                try_join(lease.batch_execute(BEGIN_TURN), lease.query_opt(&lock, &[&key.0])).await?;
+                try_join(lease.batch_execute(BEGIN_TURN), lease.query_opt(&lock, &[&key.0]))
+                    .await?;
             let head = Head { key, seq: seq(&row.ok_or(Error::Gone)?, 0)? };
             Ok(Turn { database: self, lease, head, _permit: permit })
         };
@@ -135,7 +137,11 @@ impl Postgres {
         Ok(Some(PoolRow { id: row.try_get(0)?, profile: row.try_get(1)?, slots: row.try_get(2)? }))
     }
 
-    pub async fn read(&self, key: PoolKey, seqs: RangeInclusive<u32>) -> Result<Vec<Segment>, Error> {
+    pub async fn read(
+        &self,
+        key: PoolKey,
+        seqs: RangeInclusive<u32>,
+    ) -> Result<Vec<Segment>, Error> {
         let sql = "SELECT first_seq, last_seq, events FROM slotflip_segments
                    WHERE pool = $1 AND first_seq <= $3 AND first_seq >=
                        (SELECT max(first_seq) FROM slotflip_segments WHERE pool = $1 AND first_seq <= $2)
@@ -192,7 +198,11 @@ impl Turn<'_> {
     pub async fn finish(self, events: Segments) -> Result<Appended, Error> {
         let Self { database, lease, head, _permit } = self;
         if events.is_empty() {
-            return database.connections.within(QUICK, lease.commit()).await.map(|()| Appended::Durably);
+            return database
+                .connections
+                .within(QUICK, lease.commit())
+                .await
+                .map(|()| Appended::Durably);
         }
         let began = Instant::now();
         let statements = async {
@@ -223,5 +233,6 @@ async fn extend(
 }
 
 fn seq(row: &Row, column: usize) -> Result<u32, Error> {
-    u32::try_from(row.try_get::<_, i32>(column)?).map_err(|_| Error::Corrupt("a negative seq".into()))
+    u32::try_from(row.try_get::<_, i32>(column)?)
+        .map_err(|_| Error::Corrupt("a negative seq".into()))
 }

@@ -34,7 +34,7 @@ pub struct Security {
 
 pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
     let refused = |error: rustls::Error| Error::Unsuitable(format!("cannot set up TLS: {error}"));
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
     let builder = ClientConfig::builder_with_provider(provider)
         .with_safe_default_protocol_versions()
@@ -43,9 +43,9 @@ pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
     let roots = (security.check != Check::Nothing).then(|| roots(security.roots.as_deref()));
     let builder = match (roots.transpose()?, security.check) {
         (Some(roots), Check::IssuerAndName) => builder.with_root_certificates(roots),
-        (roots, _) => {
-            builder.dangerous().with_custom_certificate_verifier(Arc::new(AnyName { roots, algorithms }))
-        }
+        (roots, _) => builder
+            .dangerous()
+            .with_custom_certificate_verifier(Arc::new(AnyName { roots, algorithms })),
     };
     let config = match (&security.certificate, &security.key) {
         (None, None) => builder.with_no_client_auth(),
@@ -98,7 +98,13 @@ impl ServerCertVerifier for AnyName {
         if let Some(roots) = &self.roots {
             let certificate = ParsedCertificate::try_from(end_entity)?;
             let all = self.algorithms.all;
-            verify_server_cert_signed_by_trust_anchor(&certificate, roots, intermediates, now, all)?;
+            verify_server_cert_signed_by_trust_anchor(
+                &certificate,
+                roots,
+                intermediates,
+                now,
+                all,
+            )?;
         }
         Ok(ServerCertVerified::assertion())
     }

@@ -33,7 +33,9 @@ pub fn parse(url: &str) -> Result<(Config, Security), Error> {
     (ssl_mode, security.check) = match mode.as_deref().unwrap_or(default_mode) {
         "verify-full" => (SslMode::Require, Check::IssuerAndName),
         // Anyone can get a certificate from a public authority, so the issuer alone proves nothing.
-        _ if system_roots => return Err(unsuitable("sslrootcert=system needs sslmode=verify-full")),
+        _ if system_roots => {
+            return Err(unsuitable("sslrootcert=system needs sslmode=verify-full"));
+        }
         "verify-ca" | "require" if has_roots => (SslMode::Require, Check::Issuer),
         "verify-ca" => return Err(unsuitable("sslmode=verify-ca needs sslrootcert=FILE")),
         "require" => (SslMode::Require, Check::Nothing),

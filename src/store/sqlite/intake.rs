@@ -41,8 +41,9 @@ impl Intake {
             connection.execute_batch("ROLLBACK")?;
         }
         let mut contents = Contents::default();
-        let mut all = connection
-            .prepare_cached("SELECT first_seq, last_seq, events, pool FROM intake ORDER BY rowid")?;
+        let mut all = connection.prepare_cached(
+            "SELECT first_seq, last_seq, events, pool FROM intake ORDER BY rowid",
+        )?;
         let mut rows = all.query([])?;
         while let Some(row) = rows.next()? {
             contents.add(PoolKey(row.get(3)?), super::segment(row)?);

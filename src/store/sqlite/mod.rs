@@ -79,7 +79,8 @@ impl Sqlite {
             return Ok(Some(Head { key, seq }));
         }
         let filed = self.query(move |db| {
-            let sql = "SELECT last_seq FROM segments WHERE pool = ?1 ORDER BY first_seq DESC LIMIT 1";
+            let sql =
+                "SELECT last_seq FROM segments WHERE pool = ?1 ORDER BY first_seq DESC LIMIT 1";
             db.prepare_cached(sql)?.query_row([key.0], |row| row.get(0)).optional()
         });
         Ok(Some(Head { key, seq: filed.await?.unwrap_or(0) }))
@@ -96,7 +97,11 @@ impl Sqlite {
         .await
     }
 
-    pub async fn read(&self, key: PoolKey, seqs: RangeInclusive<u32>) -> Result<Vec<Segment>, Error> {
+    pub async fn read(
+        &self,
+        key: PoolKey,
+        seqs: RangeInclusive<u32>,
+    ) -> Result<Vec<Segment>, Error> {
         // The intake first: a segment filed meanwhile is then seen twice, rather than never.
         let newest = self.intake.read(key, &seqs)?;
         if newest.first().is_some_and(|segment| segment.first_seq <= *seqs.start()) {
@@ -118,8 +123,10 @@ impl Sqlite {
     }
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
-        self.query(move |db| db.prepare_cached("SELECT 1 FROM pools WHERE key = ?1")?.exists([key.0]))
-            .await
+        self.query(move |db| {
+            db.prepare_cached("SELECT 1 FROM pools WHERE key = ?1")?.exists([key.0])
+        })
+        .await
     }
 
     async fn query<T: Send + 'static>(

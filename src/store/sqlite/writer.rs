@@ -42,7 +42,11 @@ impl Drop for JoinOnDrop {
 }
 
 impl WriterThread {
-    pub fn spawn(db: Connection, intake: Arc<Intake>, metrics: Arc<Metrics>) -> Result<Self, Error> {
+    pub fn spawn(
+        db: Connection,
+        intake: Arc<Intake>,
+        metrics: Arc<Metrics>,
+    ) -> Result<Self, Error> {
         let (jobs, queue) = mpsc::channel(QUEUE);
         let writer = Writer { db, intake, metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
@@ -101,7 +105,9 @@ impl Writer {
                        ON CONFLICT (id) DO NOTHING RETURNING key";
             let row = (&pool.id, &pool.profile, &pool.slots);
             let key = self.db.query_row(sql, row, |row| row.get(0).map(PoolKey)).optional()?;
-            key.map(|key| self.insert(INTO_SEGMENTS, key, events)).transpose().map(|key| key.is_some())
+            key.map(|key| self.insert(INTO_SEGMENTS, key, events))
+                .transpose()
+                .map(|key| key.is_some())
         })
     }
 

@@ -1,0 +1,191 @@
+//! `slotflip replay`
+
+mod dates;
+mod numbers;
+mod report;
+mod table;
+mod wishes;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::value_parser;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use self::dates::DateOrder;
+use self::numbers::DecimalMark;
+use self::report::Report;
+use self::table::{Form, Table};
+use self::wishes::Spelling;
+use super::{bad_usage, input, tell};
+use crate::http::parse_json;
+use crate::matching::bounds::Sample;
+use crate::matching::{PlaceSet, Random, Rule, Seed, Vacancies};
+use crate::pool::{
+    Analysis, Command, Definition, Draw, Entry, Moment, Policy, Pool, PoolSpec, SlotsSpec,
+};
+
+/// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
+const LISTED_BAD_ROWS: u64 = 50;
+/// Shorter files finish before a progress bar could be read.
+const LONG_FILE_BYTES: usize = 500_000;
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("shape").required(true), after_help = "\
+Examples:
+  slotflip replay demand.csv --slots 40 --capacity 2
+  slotflip replay examples/clinic-week.csv --pool examples/clinic-week.json
+  slotflip replay export.csv --pool pool.json --date-order dmy --json
+
+The file has one request a row, in order of arrival, under a header that names first,last or
+from,to or around. Other columns are ignored, and times may lie in the past.")]
+pub struct Args {
+    /// The requests, or - for standard input
+    #[arg(value_name = "FILE.csv")]
+    file: PathBuf,
+    /// The number of slots, counted from 0
+    #[arg(long, value_name = "N", group = "shape")]
+    slots: Option<u64>,
+    /// Places per slot [default: 1]
+    #[arg(long, value_name = "C", conflicts_with = "pool")]
+    capacity: Option<u64>,
+    /// The slots in every window; an `around` column needs it
+    #[arg(long, value_name = "D", conflicts_with = "pool")]
+    window_length: Option<u64>,
+    /// A pool's creation body, as for POST /v1/pools
+    #[arg(long, value_name = "POOL.json", group = "shape")]
+    pool: Option<PathBuf>,
+    /// Print JSON, in the shape of the service's statistics
+    #[arg(long)]
+    json: bool,
+    /// Add Ranking's spread, the losses and every bottleneck to the JSON
+    #[arg(long, requires = "json")]
+    details: bool,
+    /// Settles Ranking's draws
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// How many seeds to try Ranking with
+    #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u16).range(2..))]
+    draws: u16,
+    /// How to read a date such as 03/04/2036
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// How to read a number such as 1.000
+    #[arg(long, value_name = "MARK")]
+    decimal_mark: Option<DecimalMark>,
+    /// Which columns hold the window, if the header names more than one kind
+    #[arg(long, value_name = "KIND")]
+    columns: Option<Form>,
+    /// List bad rows and carry on without them
+    #[arg(long)]
+    skip_bad_rows: bool,
+}
+
+pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
+    let mut random = Random::new(args.seed.into());
+    let mut pool = Pool::new(Arc::new(definition(args, random.seed())?));
+    let text = input::read_text(&args.file)?;
+    let progress = progress_bar(text.len());
+    let skipped =
+        feed(&mut pool, &text, args, &progress).with_context(|| input::name(&args.file))?;
+    drop(text);
+
+    let analysis = Analysis::new(pool.snapshot(Moment::MIN));
+    let ranking =
+        (!args.json || args.details).then(|| rank(&analysis, args.draws, &mut random, &progress));
+    drop(progress);
+    match ranking {
+        None => report::statistics(&analysis, out),
+        Some(ranking) if args.json => Report::new(analysis, ranking, args.seed, skipped).json(out),
+        Some(ranking) => Report::new(analysis, ranking, args.seed, skipped).text(out),
+    }
+}
+
+/// The pool to replay in: always `flip`, and always open to the past.
+fn definition(args: &Args, seed: Seed) -> Result<Definition> {
+    let build = |spec| {
+        let spec = PoolSpec { policy: Some(Policy::Flip), allow_past: Some(true), ..spec };
+        Definition::new(spec, Draw { heads: true, seed }, Moment::MIN)
+    };
+    if let Some(path) = &args.pool {
+        let spec = parse_json(input::read_text(path)?.as_bytes());
+        return spec.and_then(build).with_context(|| input::name(path));
+    }
+    let (slots, capacity, window_length) =
+        (args.slots.map(SlotsSpec::Count), args.capacity, args.window_length);
+    build(PoolSpec { slots, capacity, window_length, ..PoolSpec::default() }).map_err(|refusal| {
+        bad_usage(format!(
+            "--{}: {}",
+            refusal.pointer.trim_start_matches('/').replace('_', "-"),
+            refusal.detail
+        ))
+    })
+}
+
+/// Decides every row as the service would, and returns how many were skipped.
+fn feed(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Result<u64> {
+    let table = Table::find(text, args.columns)?;
+    let profile = &pool.definition().profile;
+    ensure!(
+        table.form != Form::FromTo || profile.timed,
+        "`from` and `to` are times, which need slots with times: describe them with --pool POOL.json"
+    );
+    ensure!(
+        table.form != Form::Around || profile.window_length.is_some(),
+        "`around` needs a length: give --window-length, or `window_length` in the pool's file"
+    );
+    let spelling =
+        progress.suspend(|| Spelling::settle(&table, args.date_order, args.decimal_mark))?;
+
+    let mut bad = 0;
+    table.for_each_row(|row| {
+        progress.set_position(row.offset as u64);
+        let decided = row.cells.and_then(|cells| spelling.wish(cells)).and_then(|wish| {
+            let command = Command::Book(Entry { wish, reference: None });
+            pool.execute(&command, None, Moment::MIN).map_err(|refusal| refusal.detail)
+        });
+        if let Err(why) = decided {
+            bad += 1;
+            if args.skip_bad_rows || bad <= LISTED_BAD_ROWS {
+                progress.suspend(|| tell(format_args!("line {}: {why}", row.line)));
+            }
+        }
+    })?;
+    if bad > 0 && !args.skip_bad_rows {
+        let listed = if bad > LISTED_BAD_ROWS {
+            format!(" (the first {LISTED_BAD_ROWS} are listed)")
+        } else {
+            String::new()
+        };
+        let rows = if bad == 1 { "row" } else { "rows" };
+        bail!("{bad} bad {rows}{listed}; correct the file, or pass --skip-bad-rows");
+    }
+    Ok(bad)
+}
+
+/// What Ranking serves under the pool's own seed and `draws - 1` more.
+fn rank(analysis: &Analysis, draws: u16, random: &mut Random, progress: &ProgressBar) -> Sample {
+    let snapshot = analysis.snapshot();
+    let line = snapshot.definition.slots.line();
+    progress.set_message("ranking");
+    progress.set_length(draws.into());
+    let more = (1..draws).map(|draw| {
+        progress.set_position(draw.into());
+        Vacancies::new(Rule::Ranking, random.seed(), line.places(), PlaceSet::full(line.places()))
+            .serve(line, snapshot.ledger.live_windows(0))
+    });
+    Sample::of(std::iter::once(analysis.figures().policies.ranking).chain(more).map(f64::from))
+}
+
+/// Drawn on standard error, and only if that is a terminal.
+fn progress_bar(bytes: usize) -> ProgressBar {
+    match ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%") {
+        Ok(style) if bytes >= LONG_FILE_BYTES => ProgressBar::new(bytes as u64)
+            .with_style(style)
+            .with_message("reading")
+            .with_finish(ProgressFinish::AndClear),
+        _ => ProgressBar::hidden(),
+    }
+}

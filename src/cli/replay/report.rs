@@ -1,0 +1,157 @@
+//! What `replay` prints.
+
+use std::cmp::Reverse;
+use std::io::Write;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use crate::cli::printable;
+use crate::http::Hindsight;
+use crate::matching::Bottleneck;
+use crate::matching::bounds::Sample;
+use crate::pool::{Analysis, Definition};
+
+const LISTED_BOTTLENECKS: usize = 5;
+
+pub fn statistics(analysis: &Analysis, out: &mut impl Write) -> Result<()> {
+    print_json(&Hindsight::of(analysis), out)
+}
+
+fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
+    Ok(writeln!(out, "{}", serde_json::to_string_pretty(value)?)?)
+}
+
+pub struct Report {
+    analysis: Analysis,
+    ranking: Sample,
+    seed: u64,
+    skipped_rows: u64,
+    /// The worst first.
+    bottlenecks: Vec<Bottleneck>,
+}
+
+impl Report {
+    pub fn new(mut analysis: Analysis, ranking: Sample, seed: u64, skipped_rows: u64) -> Self {
+        let mut bottlenecks = analysis.bottlenecks().to_vec();
+        bottlenecks.sort_by_key(|range| Reverse(range.requests - range.places));
+        Self { analysis, ranking, seed, skipped_rows, bottlenecks }
+    }
+
+    pub fn json(&self, out: &mut impl Write) -> Result<()> {
+        #[derive(Serialize)]
+        struct Details<'a> {
+            #[serde(flatten)]
+            statistics: Hindsight,
+            ranking: Sample,
+            lost_to_capacity: u32,
+            /// By Flip.
+            lost_to_order: f64,
+            skipped_rows: u64,
+            bottlenecks: &'a [Bottleneck],
+        }
+        let figures = self.analysis.figures();
+        let details = Details {
+            statistics: Hindsight::of(&self.analysis),
+            ranking: self.ranking,
+            lost_to_capacity: figures.requests() - figures.optimum,
+            lost_to_order: f64::from(figures.optimum) - figures.policies.flip,
+            skipped_rows: self.skipped_rows,
+            bottlenecks: &self.bottlenecks,
+        };
+        print_json(&details, out)
+    }
+
+    pub fn text(&self, out: &mut impl Write) -> Result<()> {
+        let (figures, pool) = (self.analysis.figures(), &self.analysis.snapshot().definition);
+        let (requests, optimum) = (figures.requests(), figures.optimum);
+        writeln!(
+            out,
+            "Requests: {requests}   Slots: {}   Places: {}",
+            pool.profile.slot_count, pool.profile.places
+        )?;
+        if self.skipped_rows > 0 {
+            writeln!(out, "Bad rows left out: {}", self.skipped_rows)?;
+        }
+        writeln!(out, "\nOptimum, with hindsight: {optimum}")?;
+        writeln!(out, "Lost to lack of capacity, under any policy: {}\n", requests - optimum)?;
+        self.policies(out)?;
+        if let Some(worst) = figures.worst_order {
+            writeln!(
+                out,
+                "\nIn their worst arrival orders, up serves {} and down {}.",
+                worst.up, worst.down
+            )?;
+        }
+        writeln!(out, "\nGuarantee for flip:\n{}", wrap(&figures.guarantee.note))?;
+
+        let count = self.bottlenecks.len();
+        if count == 0 {
+            return Ok(writeln!(out, "\nNo bottlenecks: with hindsight, every request fits.")?);
+        }
+        writeln!(
+            out,
+            "\nWorst bottlenecks ({} of {count}), where only more places would help:",
+            count.min(LISTED_BOTTLENECKS)
+        )?;
+        for range in self.bottlenecks.iter().take(LISTED_BOTTLENECKS) {
+            let (requests, places) = (range.requests, range.places);
+            writeln!(
+                out,
+                "  {}: short by {} (requests {requests}, places {places})",
+                describe(pool, range),
+                requests - places
+            )?;
+        }
+        Ok(())
+    }
+
+    fn policies(&self, out: &mut impl Write) -> Result<()> {
+        let figures = self.analysis.figures();
+        let (policies, optimum) = (figures.policies, f64::from(figures.optimum));
+        let Sample { draws, mean, standard_deviation } = self.ranking;
+        let spread =
+            format!("  mean of {draws} draws, s.d. {standard_deviation:.1}, --seed {}", self.seed);
+        writeln!(out, "Policy        Served  Of optimum  Lost to arrival order")?;
+        for (name, served, decimals, note) in [
+            ("up", policies.up.into(), 0, ""),
+            ("down", policies.down.into(), 0, ""),
+            ("flip", policies.flip, 1, "  mean of up and down"),
+            ("ranking", mean, 1, &spread),
+        ] {
+            let share = if optimum > 0.0 {
+                format!("{:.1}%", 100.0 * served / optimum)
+            } else {
+                "-".into()
+            };
+            let lost = optimum - served;
+            writeln!(out, "{name:<8}{served:>12.decimals$}{share:>12}{lost:>12.decimals$}{note}")?;
+        }
+        Ok(())
+    }
+}
+
+fn describe(pool: &Definition, range: &Bottleneck) -> String {
+    let slots = format!("slots {} to {}", range.first, range.last);
+    if let Some(((start, _), (_, end))) = pool.times(range.first).zip(pool.times(range.last)) {
+        let [start, end] =
+            [start, end].map(|time| format!("{:.16}", time.to_string().replace('T', " ")));
+        return format!("{slots}, {start} to {end}");
+    }
+    match pool.slots.label(range.first).zip(pool.slots.label(range.last)) {
+        Some((first, last)) => printable(&format!("{slots}, {first} to {last}")),
+        None => slots,
+    }
+}
+
+/// Indents a sentence and breaks it to fit a terminal.
+fn wrap(sentence: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < 80 => line.extend([" ", word]),
+            _ => lines.push(format!("  {word}")),
+        }
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,161 @@
+//! `slotflip serve`
+
+mod demo;
+mod logging;
+mod protection;
+
+use std::io::Write;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::builder::BoolishValueParser;
+use clap::value_parser;
+use tokio::net::{TcpListener, TcpSocket};
+use tokio_util::sync::CancellationToken;
+
+use super::shared_flags::{DatabaseArg, ListenArg};
+use crate::allocator::{Allocator, Settings};
+use crate::http::{self, ConnectionLimits, Origin, Service};
+use crate::metrics::Metrics;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  slotflip serve --demo
+  SLOTFLIP_ADMIN_KEYS=$(openssl rand -hex 24) slotflip serve --listen 0.0.0.0:8080
+
+Keys come from SLOTFLIP_ADMIN_KEYS and SLOTFLIP_BOOKING_KEYS, separated by commas, or from the
+files named above. Without any, the service answers only on this machine.")]
+pub struct Args {
+    #[command(flatten)]
+    address: ListenArg,
+    #[command(flatten)]
+    database: DatabaseArg,
+    /// Add a sample clinic week and the paper's tight instance
+    #[arg(long, env = "SLOTFLIP_DEMO", value_parser = BoolishValueParser::new())]
+    demo: bool,
+    /// Let pages of this origin call the service; may be repeated
+    #[arg(long, env = "SLOTFLIP_CORS_ORIGIN", value_name = "URL")]
+    #[arg(value_delimiter = ',', value_parser = origin_or_blank)]
+    cors_origin: Vec<MaybeOrigin>,
+    #[command(flatten)]
+    protection: protection::Args,
+    #[command(flatten)]
+    logging: logging::Args,
+    /// How many requests may wait for one pool before the answer is 503
+    #[arg(long, env = "SLOTFLIP_QUEUE_LIMIT", value_name = "N", default_value_t = 50_000)]
+    #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
+    queue_limit: u32,
+    /// How many connections may be open; further ones wait
+    #[arg(long, env = "SLOTFLIP_MAX_CONNECTIONS", value_name = "N", default_value_t = 4096)]
+    #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
+    max_connections: u32,
+    /// Above this, the pools that have been idle longest leave memory
+    #[arg(long, env = "SLOTFLIP_CACHE_MB", value_name = "MB", default_value_t = 1024)]
+    cache_mb: u32,
+    /// How long a connection may be idle, or take over a call's headers
+    #[arg(long, env = "SLOTFLIP_IDLE_SECONDS", value_name = "SECONDS", default_value_t = 10)]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    idle_seconds: u16,
+    /// How long to keep serving after SIGTERM, with /readyz failing
+    #[arg(long, env = "SLOTFLIP_DRAIN_SECONDS", value_name = "SECONDS", default_value_t = 2)]
+    drain_seconds: u16,
+}
+
+/// Deployment files often set a variable to nothing rather than leave it out.
+type MaybeOrigin = Option<Origin>;
+
+fn origin_or_blank(text: &str) -> Result<MaybeOrigin, &'static str> {
+    Some(text.trim()).filter(|text| !text.is_empty()).map(str::parse).transpose()
+}
+
+pub fn run(args: Args) -> Result<()> {
+    args.logging.start();
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    runtime.block_on(serve(args))
+}
+
+async fn serve(args: Args) -> Result<()> {
+    let address = args.address.listen;
+    let protection = args.protection.resolve(address)?;
+    let stop_signal = stop_signal(Duration::from_secs(args.drain_seconds.into()))?;
+    let listener = listen(address).with_context(|| format!("cannot listen on {address}"))?;
+
+    let metrics = Arc::new(Metrics::new());
+    let store = args.database.open(Arc::clone(&metrics)).await?;
+    let settings = Settings {
+        queue_limit: args.queue_limit as usize,
+        cache_bytes: (args.cache_mb as usize).saturating_mul(1 << 20),
+    };
+    let clock = Box::new(|| jiff::Timestamp::now().into());
+    let allocator = Allocator::new(store, clock, settings, Arc::clone(&metrics));
+    if args.demo {
+        demo::add(&allocator).await.context("cannot add the demo pools")?;
+    }
+
+    let draining = CancellationToken::new();
+    let router = http::router(Service {
+        allocator: Arc::clone(&allocator),
+        metrics,
+        protection,
+        cors_origins: args.cors_origin.into_iter().flatten().collect(),
+        draining: draining.clone(),
+    })?;
+    let limits = ConnectionLimits {
+        most: args.max_connections as usize,
+        idle: Duration::from_secs(args.idle_seconds.into()),
+    };
+    let stop = async {
+        let notice = stop_signal.await;
+        tracing::info!("shutting down");
+        draining.cancel();
+        tokio::time::sleep(notice).await;
+    };
+
+    let address = listener.local_addr()?;
+    tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "ready");
+    // Nobody has to be reading.
+    let _ = writeln!(std::io::stdout(), "listening on http://{address}");
+    tokio::select! {
+        () = http::serve(listener, router, limits, stop) => {}
+        _ = allocator.sweep_forever() => {}
+    }
+    allocator.finish().await;
+    tracing::info!("stopped");
+    Ok(())
+}
+
+fn listen(address: SocketAddr) -> std::io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows this option would let two processes share the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    socket.listen(1024)
+}
+
+/// Waits for a signal to stop, and gives how long load balancers get to notice. A person
+/// pressing Ctrl-C does not wait for them.
+#[cfg(unix)]
+fn stop_signal(notice: Duration) -> std::io::Result<impl Future<Output = Duration>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => notice,
+            _ = interrupt.recv() => Duration::ZERO,
+        }
+    })
+}
+
+#[cfg(windows)]
+fn stop_signal(_notice: Duration) -> std::io::Result<impl Future<Output = Duration>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move {
+        interrupt.recv().await;
+        Duration::ZERO
+    })
+}

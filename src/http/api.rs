@@ -1,0 +1,164 @@
+//! Builds the router, the OpenAPI document and the access table from one list of routes, so
+//! that the three cannot disagree.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::{Method, StatusCode};
+use axum::routing::MethodRouter;
+use utoipa::openapi::example::ExampleBuilder;
+use utoipa::openapi::path::Operation;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::{ContentBuilder, Header, OpenApi, Ref, ResponseBuilder};
+use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
+
+use super::Shared;
+use super::access::Access;
+use super::problem::{self, Code, Problem};
+
+const DESCRIPTION: &str = "Gives each request one slot in its window, at once and for good.\n\n\
+    A request is answered 201 whether or not a place was free: read its `status`. A body is read \
+    as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new \
+    fields and new enum values. Keys are needed only if the service was started with some. Any \
+    path answers 405 `method_not_allowed` to a method that is not listed for it.";
+
+#[derive(utoipa::OpenApi)]
+#[openapi(info(title = "slotflip"), components(schemas(Problem)))]
+struct Document;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Endpoint {
+    pub method: &'static str,
+    pub route: &'static str,
+    pub access: Access,
+}
+
+/// By route pattern.
+#[derive(Default)]
+pub struct RouteTable(HashMap<&'static str, Vec<Endpoint>>);
+
+impl RouteTable {
+    /// Whatever is not listed needs an admin key, bar a missing page outside `/v1`.
+    pub fn find(&self, method: &Method, matched: Option<&str>, path: &str) -> Endpoint {
+        let method = if method == Method::HEAD { "GET" } else { method.as_str() };
+        let endpoints = matched.and_then(|route| self.0.get(route));
+        let listed =
+            endpoints.and_then(|all| all.iter().find(|endpoint| endpoint.method == method));
+        listed.copied().unwrap_or_else(|| {
+            let guarded = matched.is_some() || path.starts_with("/v1");
+            let access = if guarded { Access::Admin } else { Access::Public };
+            Endpoint { method: "other", route: "other", access }
+        })
+    }
+
+    fn add(&mut self, method: &'static str, route: &'static str, access: Access) {
+        self.0.entry(route).or_default().push(Endpoint { method, route, access });
+    }
+}
+
+pub struct Api {
+    router: OpenApiRouter<Arc<Shared>>,
+    table: RouteTable,
+}
+
+impl Api {
+    pub fn new() -> Self {
+        let mut document = <Document as utoipa::OpenApi>::openapi();
+        document.info.license = None;
+        document.info.contact = None;
+        document.info.description = Some(DESCRIPTION.into());
+        for name in ["admin_key", "booking_key"] {
+            let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+            document.components.get_or_insert_default().add_security_scheme(name, bearer);
+        }
+        Self { router: OpenApiRouter::with_openapi(document), table: RouteTable::default() }
+    }
+
+    /// Adds a route for admin keys. `errors` are its own; those that follow from its shape are added.
+    pub fn route(self, route: UtoipaMethodRouter<Arc<Shared>>, errors: &[Code]) -> Self {
+        self.open_to(Access::Admin, route, errors)
+    }
+
+    pub fn open_to(
+        mut self,
+        access: Access,
+        (schemas, mut paths, handler): UtoipaMethodRouter<Arc<Shared>>,
+        errors: &[Code],
+    ) -> Self {
+        for (path, item) in &mut paths.paths {
+            // Once per route and process, to label metrics without allocating.
+            let route = path.clone().leak();
+            let methods =
+                [("GET", &mut item.get), ("POST", &mut item.post), ("DELETE", &mut item.delete)];
+            for (method, operation) in methods {
+                if let Some(operation) = operation {
+                    self.table.add(method, route, access);
+                    describe(operation, route, access, errors);
+                }
+            }
+        }
+        self.router = self.router.routes((schemas, paths, handler));
+        self
+    }
+
+    /// Adds a file for browsers, which anyone may fetch and the document leaves out.
+    pub fn file(mut self, path: &'static str, handler: MethodRouter<Arc<Shared>>) -> Self {
+        self.table.add("GET", path, Access::Public);
+        self.router = self.router.route(path, handler);
+        self
+    }
+
+    pub fn finish(self) -> (Router<Arc<Shared>>, OpenApi, RouteTable) {
+        let (router, document) = self.router.split_for_parts();
+        (router, document, self.table)
+    }
+}
+
+fn describe(operation: &mut Operation, route: &str, access: Access, errors: &[Code]) {
+    let key = |name| SecurityRequirement::new(name, [""; 0]);
+    operation.security = Some(match access {
+        Access::Public => vec![],
+        Access::Booking => vec![key("admin_key"), key("booking_key")],
+        Access::Admin => vec![key("admin_key")],
+    });
+
+    let body = [Code::InvalidJson, Code::RequestTimeout, Code::BodyTooLarge, Code::InvalidField];
+    let implied: [(bool, &[Code]); 5] = [
+        (true, &[Code::Forbidden]),
+        (access > Access::Public, &[Code::Unauthorized]),
+        (route.contains('{'), &[Code::NotFound]),
+        (operation.request_body.is_some(), &body),
+        (route.starts_with("/v1"), &[Code::Internal, Code::Overloaded, Code::DatabaseUnavailable]),
+    ];
+    let implied = implied.into_iter().filter(|(applies, _)| *applies).flat_map(|(_, codes)| codes);
+    let mut by_status: BTreeMap<StatusCode, BTreeSet<Code>> = BTreeMap::new();
+    for &code in implied.chain(errors) {
+        by_status.entry(code.status()).or_default().insert(code);
+    }
+    for (status, codes) in by_status {
+        operation
+            .responses
+            .responses
+            .insert(status.as_str().into(), failure(status, &codes).into());
+    }
+}
+
+fn failure(status: StatusCode, codes: &BTreeSet<Code>) -> utoipa::openapi::Response {
+    let lines: Vec<_> =
+        codes.iter().map(|code| format!("`{}`: {}.", code.name(), code.title())).collect();
+    let examples = codes.first().map(|&code| {
+        let value = serde_json::to_value(Problem::new(code, "the cause, in words")).ok();
+        (code.name(), ExampleBuilder::new().value(value))
+    });
+    let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem")));
+    let response = ResponseBuilder::new()
+        .description(lines.join(" "))
+        .content(problem::CONTENT_TYPE, content.examples_from_iter(examples).build());
+    match status {
+        StatusCode::SERVICE_UNAVAILABLE => {
+            response.header("Retry-After", Header::default()).build()
+        }
+        _ => response.build(),
+    }
+}

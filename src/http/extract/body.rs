@@ -1,0 +1,94 @@
+//! Reads a JSON body within limits of size, time and shared memory.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, HttpBody};
+use axum::extract::{FromRequest, Request};
+use http_body_util::BodyExt;
+use serde::de::DeserializeOwned;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::parse_json;
+use crate::http::Shared;
+use crate::http::problem::{Code, Problem};
+
+const SMALL: usize = 64 << 10;
+const LARGE: usize = 16 << 20;
+/// What all bodies together may take beyond `SMALL` each.
+pub const BODY_BUDGET: usize = 4 * LARGE;
+
+const SMALL_TIMEOUT: Duration = Duration::from_secs(10);
+const LARGE_TIMEOUT: Duration = Duration::from_mins(1);
+
+/// A body of up to 64 KiB, whatever its `Content-Type`.
+pub struct Json<T>(pub T);
+
+/// A body of up to 16 MiB. Its share of the memory budget lasts as long as the second field.
+pub struct LargeJson<T>(pub T, pub Vec<OwnedSemaphorePermit>);
+
+impl<T: DeserializeOwned> FromRequest<Arc<Shared>> for Json<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
+        let (bytes, _) =
+            read(request.into_body(), SMALL, SMALL_TIMEOUT, &shared.body_budget).await?;
+        Ok(Self(parse_json(&bytes)?))
+    }
+}
+
+impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJson<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
+        let (bytes, share) =
+            read(request.into_body(), LARGE, LARGE_TIMEOUT, &shared.body_budget).await?;
+        let parsing = tokio::task::spawn_blocking(move || Ok(Self(parse_json(&bytes)?, share)));
+        parsing.await.map_err(Problem::internal)?
+    }
+}
+
+async fn read(
+    mut body: Body,
+    limit: usize,
+    patience: Duration,
+    budget: &Arc<Semaphore>,
+) -> Result<(Vec<u8>, Vec<OwnedSemaphorePermit>), Problem> {
+    let too_large =
+        || Problem::new(Code::BodyTooLarge, format!("this route takes {limit} bytes at most"));
+    if body.size_hint().lower() > limit as u64 {
+        return Err(too_large());
+    }
+    let reading = async {
+        let (mut bytes, mut share) = (Vec::new(), Vec::new());
+        while !body.is_end_stream()
+            && let Some(frame) = body.frame().await
+        {
+            let frame =
+                frame.map_err(|_| Problem::new(Code::InvalidJson, "the body was cut off"))?;
+            let Ok(data) = frame.into_data() else { continue };
+            let length = bytes.len() + data.len();
+            if length > limit {
+                return Err(too_large());
+            }
+            while length > SMALL * (1 + share.len()) {
+                share.push(Arc::clone(budget).try_acquire_many_owned(SMALL as u32).map_err(
+                    |_| {
+                        Problem::new(
+                            Code::Overloaded,
+                            "too many large bodies are in progress; retry",
+                        )
+                    },
+                )?);
+            }
+            bytes.extend_from_slice(&data);
+        }
+        Ok((bytes, share))
+    };
+    tokio::time::timeout(patience, reading).await.unwrap_or_else(|_| {
+        Err(Problem::new(
+            Code::RequestTimeout,
+            format!("the body took over {patience:?} to arrive"),
+        ))
+    })
+}

@@ -1,0 +1,13 @@
+//! Reads the parts of a call. Each extractor fails with a problem that names the field.
+
+mod body;
+mod json;
+mod key;
+mod path;
+mod query;
+
+pub use body::{BODY_BUDGET, Json, LargeJson};
+pub use json::parse_json;
+pub use key::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, IdempotencyKey};
+pub use path::{BlockPath, Path, PoolPath, RequestPath};
+pub use query::{Cursor, Limit, Query, QueryTime};

@@ -1,0 +1,51 @@
+//! The ids in a path. One that is malformed names nothing, so it is a 404.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use utoipa::IntoParams;
+
+use crate::http::problem::{Code, Problem};
+use crate::pool::Id;
+
+pub struct Path<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let ids = axum::extract::Path::from_request_parts(parts, state).await;
+        ids.map(|ids| Self(ids.0)).map_err(|_| {
+            Problem::new(Code::NotFound, "an id in the path is malformed, so it names nothing")
+        })
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct PoolPath {
+    /// The pool's id.
+    #[param(example = "demo")]
+    pub pool: String,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct RequestPath {
+    /// The pool's id.
+    #[param(example = "demo")]
+    pub pool: String,
+    /// The request's id.
+    pub id: Id,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub struct BlockPath {
+    /// The pool's id.
+    #[param(example = "demo")]
+    pub pool: String,
+    /// The block's id.
+    pub id: Id,
+}

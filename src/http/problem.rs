@@ -1,0 +1,152 @@
+//! Every error, as `application/problem+json` (RFC 9457).
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::allocator;
+use crate::pool::{Reason, Refusal};
+
+pub const CONTENT_TYPE: &str = "application/problem+json";
+
+/// Declares each code once, with its status and the title that goes with it.
+macro_rules! codes {
+    ($($variant:ident $name:literal $status:ident $title:literal,)+) => {
+        /// What went wrong. A code keeps its meaning; expect new ones.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
+        #[serde(rename_all = "snake_case")]
+        pub enum Code { $($variant),+ }
+
+        impl Code {
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),+ }
+            }
+
+            pub const fn status(self) -> StatusCode {
+                match self { $(Self::$variant => StatusCode::$status),+ }
+            }
+
+            pub const fn title(self) -> &'static str {
+                match self { $(Self::$variant => $title),+ }
+            }
+        }
+    };
+}
+
+codes! {
+    InvalidJson "invalid_json" BAD_REQUEST "The body is not JSON",
+    Unauthorized "unauthorized" UNAUTHORIZED "The key is missing or unknown",
+    Forbidden "forbidden" FORBIDDEN "This key, origin or host may not make this call",
+    NotFound "not_found" NOT_FOUND "There is no such thing",
+    MethodNotAllowed "method_not_allowed" METHOD_NOT_ALLOWED "The route lacks this method",
+    RequestTimeout "request_timeout" REQUEST_TIMEOUT "The body did not arrive in time",
+    PoolExists "pool_exists" CONFLICT "The id belongs to a pool with another definition",
+    NoSlot "no_slot" CONFLICT "Nothing is free in the window",
+    RequestCancelled "request_cancelled" CONFLICT "The request is already cancelled",
+    BodyTooLarge "body_too_large" PAYLOAD_TOO_LARGE "The body is too large",
+    InvalidField "invalid_field" UNPROCESSABLE_ENTITY "A field is wrong",
+    InvalidWindow "invalid_window" UNPROCESSABLE_ENTITY "The window does not fit the pool",
+    WindowLengthMismatch "window_length_mismatch" UNPROCESSABLE_ENTITY "The window has the wrong length",
+    EmptyWindow "empty_window" UNPROCESSABLE_ENTITY "The window holds no slot",
+    WindowInPast "window_in_past" UNPROCESSABLE_ENTITY "The window has passed",
+    LimitExceeded "limit_exceeded" UNPROCESSABLE_ENTITY "A limit would be exceeded",
+    SlotsClash "slots_clash" UNPROCESSABLE_ENTITY "Two slots clash",
+    IdempotencyKeyReused "idempotency_key_reused" UNPROCESSABLE_ENTITY "The key was used for another call",
+    PoolNotTimed "pool_not_timed" UNPROCESSABLE_ENTITY "The pool's slots have no times",
+    Internal "internal" INTERNAL_SERVER_ERROR "The service failed",
+    Overloaded "overloaded" SERVICE_UNAVAILABLE "Too much is waiting",
+    DatabaseUnavailable "database_unavailable" SERVICE_UNAVAILABLE "The database did not answer",
+    ShuttingDown "shutting_down" SERVICE_UNAVAILABLE "The service is shutting down",
+}
+
+/// An error. A 4xx records nothing. After a 5xx the outcome is unknown: retry with the same key.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct Problem {
+    status: u16,
+    code: Code,
+    title: &'static str,
+    /// The cause, for a person to read.
+    detail: String,
+    /// A JSON pointer to the field or query parameter at fault.
+    #[schema(required)]
+    pointer: Option<String>,
+    #[serde(skip)]
+    cause: Option<String>,
+}
+
+/// What the log may say of a problem. The `detail` can quote a caller's text, so it is left out.
+#[derive(Debug, Clone)]
+pub struct Logged {
+    pub code: Code,
+    pub cause: Option<String>,
+}
+
+impl Problem {
+    pub fn new(code: Code, detail: impl Into<String>) -> Self {
+        let (status, title) = (code.status().as_u16(), code.title());
+        Self { status, code, title, detail: detail.into(), pointer: None, cause: None }
+    }
+
+    pub fn internal(cause: impl std::fmt::Display) -> Self {
+        let detail = "the service failed; its log has the cause, under this answer's X-Request-Id";
+        Self { cause: Some(cause.to_string()), ..Self::new(Code::Internal, detail) }
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        let code = match refusal.reason {
+            Reason::InvalidJson => Code::InvalidJson,
+            Reason::InvalidField => Code::InvalidField,
+            Reason::InvalidWindow => Code::InvalidWindow,
+            Reason::WindowLengthMismatch => Code::WindowLengthMismatch,
+            Reason::EmptyWindow => Code::EmptyWindow,
+            Reason::WindowInPast => Code::WindowInPast,
+            Reason::LimitExceeded => Code::LimitExceeded,
+            Reason::SlotsClash => Code::SlotsClash,
+            Reason::KeyReused => Code::IdempotencyKeyReused,
+            Reason::NoSlot => Code::NoSlot,
+            Reason::RequestCancelled => Code::RequestCancelled,
+            Reason::PoolExists => Code::PoolExists,
+            Reason::NotFound => Code::NotFound,
+        };
+        let problem = Self::new(code, refusal.to_string());
+        Self { pointer: Some(refusal.pointer).filter(|pointer| !pointer.is_empty()), ..problem }
+    }
+}
+
+impl From<allocator::Error> for Problem {
+    fn from(error: allocator::Error) -> Self {
+        const RETRY: &str = "retry with the same Idempotency-Key";
+        match error {
+            allocator::Error::Refused(refusal) => refusal.into(),
+            allocator::Error::Overloaded => {
+                Self::new(Code::Overloaded, format!("{error}; {RETRY}"))
+            }
+            allocator::Error::Unavailable(cause) => {
+                let detail = format!("the database failed, so the outcome is unknown; {RETRY}");
+                Self { cause: Some(cause), ..Self::new(Code::DatabaseUnavailable, detail) }
+            }
+            allocator::Error::Internal(cause) => Self::internal(cause),
+        }
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let status = self.code.status();
+        let body = serde_json::to_vec(&self).unwrap_or_default();
+        let mut response = (status, [(header::CONTENT_TYPE, CONTENT_TYPE)], body).into_response();
+        let advice = match status {
+            StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            _ => None,
+        };
+        response
+            .headers_mut()
+            .extend(advice.map(|(name, text)| (name, HeaderValue::from_static(text))));
+        response.extensions_mut().insert(Logged { code: self.code, cause: self.cause });
+        response
+    }
+}

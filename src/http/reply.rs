@@ -1,0 +1,52 @@
+//! Successful answers.
+
+use axum::body::Body;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::Response;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::problem::Problem;
+
+pub type Reply = Result<Response, Problem>;
+
+/// Part of a list.
+#[derive(Serialize, ToSchema)]
+pub struct List<T> {
+    items: Vec<T>,
+    /// Pass it as `cursor` for the next part; null on the last.
+    #[schema(required)]
+    next_cursor: Option<String>,
+}
+
+pub fn ok(body: &impl Serialize) -> Reply {
+    json(StatusCode::OK, body)
+}
+
+pub fn list<T: Serialize>(
+    items: impl IntoIterator<Item = T>,
+    next: Option<impl ToString>,
+) -> Reply {
+    ok(&List { items: items.into_iter().collect(), next_cursor: next.map(|next| next.to_string()) })
+}
+
+pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> Reply {
+    let mut response = json(status, body)?;
+    let location = HeaderValue::try_from(location).map_err(Problem::internal)?;
+    response.headers_mut().insert(header::LOCATION, location);
+    Ok(response)
+}
+
+pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
+    let mut bytes = Vec::with_capacity(512);
+    serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
+    let mut response = document("application/json", bytes);
+    *response.status_mut() = status;
+    Ok(response)
+}
+
+pub fn document(content_type: &'static str, body: impl Into<Body>) -> Response {
+    let mut response = Response::new(body.into());
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response
+}

@@ -1,0 +1,111 @@
+//! `/v1/pools/{pool}/blocks`
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::allocator::BlockReport;
+use crate::http::App;
+use crate::http::extract::{BlockPath, Cursor, Json, Limit, Path, PoolPath, Query};
+use crate::http::problem::Problem;
+use crate::http::reply::{self, List, Reply};
+use crate::matching::Window;
+use crate::pool::{Definition, Id, WindowSpec, Wish, json_object};
+
+/// Places taken out of use.
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({
+    "id": "c41d07aa-10be-8f6c-a2d4-91b300000002", "window": {"first": 0, "last": 5}, "resource": "Room 1",
+    "still_assigned": ["5b0c9f1e-7a44-8d02-9c31-6e2f00000001"], "still_assigned_count": 1
+})))]
+struct Block<'a> {
+    id: Id,
+    window: Window,
+    #[schema(required)]
+    resource: Option<&'a str>,
+    /// The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+    still_assigned: &'a [Id],
+    still_assigned_count: usize,
+}
+
+impl<'a> Block<'a> {
+    fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
+        Self {
+            id: report.block.id,
+            window: report.block.window,
+            resource: report.block.resource_name(&pool.slots),
+            still_assigned: &report.holders,
+            still_assigned_count: report.holder_count,
+        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(examples(json!({"window": {"first": 0, "last": 5}})))]
+pub struct NewBlock {
+    window: WindowSpec,
+    /// Blocks only this resource's places.
+    resource: Option<String>,
+}
+
+json_object!(NewBlock);
+
+/// Take places out of use
+///
+/// A block moves nobody, may overlap others, and ignores `window_length` and the past. A
+/// blocked place stays out of use after its holder cancels.
+#[utoipa::path(
+    post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath), request_body = NewBlock,
+    responses((status = 201, description = "The block.", body = Block, headers(("Location" = String)))),
+)]
+pub async fn create_block(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Json(new): Json<NewBlock>,
+) -> Reply {
+    let wish = Wish::try_from(new.window).map_err(|r| r.at("window"))?;
+    let (pool, report) = app.service.allocator.block(&path.pool, wish, new.resource).await?;
+    let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
+    reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct BlocksQuery {
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    #[param(inline)]
+    cursor: Option<Cursor>,
+}
+
+/// List blocks
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, BlocksQuery),
+    responses((status = 200, description = "The blocks in force, oldest first.", body = List<Block>)),
+)]
+pub async fn list_blocks(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Query(query): Query<BlocksQuery>,
+) -> Reply {
+    let after = query.cursor.map_or(0, |cursor| cursor.0);
+    let (pool, page) = app.service.allocator.blocks(&path.pool, after, query.limit.0).await?;
+    reply::list(page.items.iter().map(|report| Block::new(&pool.definition, report)), page.next)
+}
+
+/// Lift a block
+#[utoipa::path(
+    delete, path = "/v1/pools/{pool}/blocks/{id}", tag = "blocks", params(BlockPath),
+    responses((status = 204, description = "Its places are in use again, unless another block covers them.")),
+)]
+pub async fn lift_block(
+    State(app): App,
+    Path(path): Path<BlockPath>,
+) -> Result<StatusCode, Problem> {
+    app.service.allocator.unblock(&path.pool, path.id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

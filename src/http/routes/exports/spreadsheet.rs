@@ -1,0 +1,46 @@
+//! Requests as CSV (RFC 4180).
+
+use std::borrow::Cow;
+
+use super::Chunk;
+use crate::allocator::Request;
+use crate::http::routes::request_view::RequestView;
+use crate::pool::Definition;
+
+pub const HEADER: &str = "id,seq,status,first,last,slot,seat,label,start,end,resource,reference,\
+                          replaces,replaced_by,created_at\r\n";
+
+pub fn rows(pool: &Definition, requests: &[Request]) -> Chunk {
+    let mut csv = csv::WriterBuilder::new()
+        .has_headers(false)
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(Vec::new());
+    for request in requests {
+        let view = RequestView::new(pool, request);
+        csv.serialize((
+            view.id,
+            view.seq,
+            view.status,
+            view.window.first,
+            view.window.last,
+            view.slot.map(|slot| slot.index),
+            view.slot.map(|slot| slot.seat),
+            view.slot.and_then(|slot| slot.label).map(inert),
+            view.slot.and_then(|slot| slot.start),
+            view.slot.and_then(|slot| slot.end),
+            view.slot.and_then(|slot| slot.resource).map(inert),
+            view.reference.map(inert),
+            view.replaces,
+            view.replaced_by,
+            view.created_at,
+        ))?;
+    }
+    Ok(csv.into_inner()?)
+}
+
+/// Keeps a spreadsheet from running a cell. Some skip leading space, or take full-width signs.
+fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.starts_with(['\t', '\r', '\n'])
+        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    if is_formula { format!("'{text}").into() } else { text.into() }
+}

@@ -1,0 +1,63 @@
+//! Every route, with who may call it and the errors that are its own.
+
+mod blocks;
+mod exports;
+mod operations;
+mod pools;
+mod request_view;
+mod requests;
+mod slots;
+pub mod stats;
+
+use utoipa_axum::routes;
+
+use super::access::Access::{Booking, Public};
+use super::api::Api;
+use super::page;
+use super::problem::Code::{
+    self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
+    LimitExceeded, NoSlot, PoolExists, PoolNotTimed, RequestCancelled, ShuttingDown, SlotsClash,
+    WindowInPast, WindowLengthMismatch,
+};
+
+const DECIDING: &[Code] = &[
+    InvalidWindow,
+    WindowLengthMismatch,
+    EmptyWindow,
+    WindowInPast,
+    LimitExceeded,
+    IdempotencyKeyReused,
+];
+const BAD_QUERY: &[Code] = &[InvalidField];
+
+pub fn all() -> Api {
+    let api = Api::new()
+        .route(routes!(pools::create_pool), &[PoolExists, SlotsClash, LimitExceeded])
+        .route(routes!(pools::list_pools), BAD_QUERY)
+        .open_to(Booking, routes!(pools::get_pool), &[])
+        .route(routes!(pools::delete_pool), &[])
+        .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
+        .open_to(Booking, routes!(requests::create_request), DECIDING)
+        .route(routes!(requests::create_batch), DECIDING)
+        .route(routes!(requests::list_requests), &[InvalidField, LimitExceeded])
+        .open_to(Booking, routes!(requests::get_request), &[])
+        .open_to(Booking, routes!(requests::cancel_request), &[LimitExceeded])
+        .open_to(
+            Booking,
+            routes!(requests::reschedule_request),
+            &[DECIDING, &[NoSlot, RequestCancelled]].concat(),
+        )
+        .route(routes!(blocks::create_block), &[InvalidWindow, EmptyWindow, LimitExceeded])
+        .route(routes!(blocks::list_blocks), BAD_QUERY)
+        .route(routes!(blocks::lift_block), &[LimitExceeded])
+        .route(routes!(stats::get_stats), &[])
+        .route(routes!(stats::list_bottlenecks), BAD_QUERY)
+        .route(routes!(exports::export_csv), BAD_QUERY)
+        .route(routes!(exports::export_calendar), &[InvalidField, PoolNotTimed])
+        .route(routes!(exports::export_journal), BAD_QUERY)
+        .route(routes!(operations::get_metrics), &[])
+        .open_to(Public, routes!(operations::check_health), &[])
+        .open_to(Public, routes!(operations::check_readiness), &[DatabaseUnavailable, ShuttingDown])
+        .open_to(Public, routes!(operations::get_openapi), &[]);
+    page::add_files(api)
+}

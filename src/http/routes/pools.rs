@@ -1,0 +1,130 @@
+//! `/v1/pools`
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::http::App;
+use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query};
+use crate::http::problem::Problem;
+use crate::http::reply::{self, List, Reply};
+use crate::matching::Rule;
+use crate::pool::{LocalTime, Policy, PoolSpec, Profile, Reason, is_pool_id};
+
+/// An ordered list of slots, numbered from 0, with one policy.
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({
+    "id": "demo", "name": "Demo", "policy": "flip", "rule": "down", "slot_count": 10, "places": 10,
+    "window_length": 4, "timed": false, "time_zone": "UTC", "allow_past": false,
+    "created_at": "2036-05-30T08:15:00+00:00"
+})))]
+struct Pool<'a> {
+    id: &'a str,
+    #[schema(required)]
+    name: Option<&'a str>,
+    policy: Policy,
+    rule: Rule,
+    slot_count: u32,
+    /// The capacities of all slots, added up.
+    places: u32,
+    #[schema(required)]
+    window_length: Option<u32>,
+    timed: bool,
+    time_zone: &'a str,
+    allow_past: bool,
+    created_at: LocalTime,
+}
+
+impl<'a> From<&'a Profile> for Pool<'a> {
+    fn from(profile: &'a Profile) -> Self {
+        Self {
+            id: &profile.id,
+            name: profile.name.as_deref(),
+            policy: profile.policy,
+            rule: profile.rule,
+            slot_count: profile.slot_count,
+            places: profile.places,
+            window_length: profile.window_length,
+            timed: profile.timed,
+            time_zone: profile.time_zone.name(),
+            allow_past: profile.allow_past,
+            created_at: profile.time_zone.show(profile.created_at),
+        }
+    }
+}
+
+/// Create a pool
+///
+/// Its coin and seed are drawn once, and stored before the answer.
+#[utoipa::path(
+    post, path = "/v1/pools", tag = "pools",
+    request_body(content = PoolSpec, examples(
+        ("counted" = (value = json!({"id": "demo", "slots": 10, "window_length": 4}))),
+        ("listed" = (value = json!({"slots": [{"label": "Channel 1"}, {"label": "Channel 6", "capacity": 2}]}))),
+        ("scheduled" = (value = json!({
+            "id": "clinic", "time_zone": "Europe/Berlin",
+            "schedule": {"from": "2036-06-02", "to": "2036-06-06", "slot_minutes": 30,
+                "hours": [{"open": "09:00", "close": "12:00", "resources": ["Room 1", "Room 2"]}]}
+        }))),
+    )),
+    responses(
+        (status = 201, description = "The new pool.", body = Pool, headers(("Location" = String))),
+        (status = 200, description = "A pool with this id and definition existed already.", body = Pool),
+    ),
+)]
+pub async fn create_pool(State(app): App, LargeJson(spec, _memory): LargeJson<PoolSpec>) -> Reply {
+    let (profile, is_new) = app.service.allocator.create(spec).await?;
+    let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
+    reply::located(status, format!("/v1/pools/{}", profile.id), &Pool::from(&profile))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct PoolsQuery {
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    /// The `next_cursor` of the part before.
+    cursor: Option<String>,
+}
+
+/// List pools
+#[utoipa::path(
+    get, path = "/v1/pools", tag = "pools", params(PoolsQuery),
+    responses((status = 200, description = "Pools, in order of their ids.", body = List<Pool>)),
+)]
+pub async fn list_pools(State(app): App, Query(query): Query<PoolsQuery>) -> Reply {
+    if query.cursor.as_deref().is_some_and(|cursor| !is_pool_id(cursor)) {
+        return Err(Reason::InvalidField.because(Cursor::EXPECTED).at("cursor").into());
+    }
+    let page =
+        app.service.allocator.pools(&query.cursor.unwrap_or_default(), query.limit.0).await?;
+    reply::list(page.items.iter().map(Pool::from), page.next)
+}
+
+/// Read a pool
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath),
+    responses((status = 200, description = "The pool.", body = Pool)),
+)]
+pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
+    let allocator = &app.service.allocator;
+    allocator.inspect(&path.pool, |pool| reply::ok(&Pool::from(&pool.definition().profile))).await?
+}
+
+/// Delete a pool
+///
+/// Its requests and idempotency keys go with it, and its id may be used again.
+#[utoipa::path(
+    delete, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath),
+    responses((status = 204, description = "The pool is gone.")),
+)]
+pub async fn delete_pool(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+) -> Result<StatusCode, Problem> {
+    app.service.allocator.delete(&path.pool).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,130 @@
+//! `/v1/pools/{pool}/stats` and `/v1/pools/{pool}/bottlenecks`
+
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::allocator::Page;
+use crate::http::App;
+use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
+use crate::http::reply::{self, List, Reply};
+use crate::matching::{Bottleneck, Rule};
+use crate::pool::{Analysis, Guarantee, Policies, Policy, WorstOrder};
+
+/// The statistics that do not depend on how the coin fell.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Hindsight {
+    /// The figures are exact as of this event.
+    seq: u32,
+    policy: Policy,
+    /// The pool's total.
+    places: u32,
+    /// `assigned` + `unmatched` + `cancelled`.
+    requests: u32,
+    cancelled: u32,
+    /// The most live requests that could be served on the usable places: those not blocked,
+    /// or blocked and still held.
+    optimum: u32,
+    policies: Policies,
+    /// Null unless all windows hold the same number of usable places.
+    #[schema(required)]
+    worst_order: Option<WorstOrder>,
+    guarantee: Guarantee,
+}
+
+impl Hindsight {
+    pub fn of(analysis: &Analysis) -> Self {
+        let (profile, figures) = (&analysis.snapshot().definition.profile, analysis.figures());
+        Self {
+            seq: figures.seq,
+            policy: profile.policy,
+            places: profile.places,
+            requests: figures.requests(),
+            cancelled: figures.cancelled,
+            optimum: figures.optimum,
+            policies: figures.policies,
+            worst_order: figures.worst_order,
+            guarantee: figures.guarantee.clone(),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(examples(json!({
+    "seq": 10, "policy": "flip", "places": 10, "requests": 10, "cancelled": 0, "optimum": 10,
+    "policies": {"up": 7, "down": 7, "flip": 7.0, "ranking": 8}, "worst_order": {"up": 7, "down": 7},
+    "guarantee": {"basis": "uniform_windows", "ratio": 0.7, "note": "With windows of 4 places, ..."},
+    "rule": "up", "free": 3, "assigned": 7, "unmatched": 3, "ratio": 0.7
+})))]
+struct Stats {
+    #[serde(flatten)]
+    hindsight: Hindsight,
+    rule: Rule,
+    /// Places bookable now: not held, blocked or past.
+    free: u32,
+    assigned: u32,
+    unmatched: u32,
+    /// `assigned / optimum`; null when the optimum is 0.
+    #[schema(required)]
+    ratio: Option<f64>,
+}
+
+impl Stats {
+    fn of(analysis: &Analysis) -> Self {
+        let (snapshot, figures) = (analysis.snapshot(), analysis.figures());
+        Self {
+            hindsight: Hindsight::of(analysis),
+            rule: snapshot.definition.profile.rule,
+            free: snapshot.free,
+            assigned: figures.assigned,
+            unmatched: figures.unmatched,
+            ratio: (figures.optimum > 0)
+                .then(|| f64::from(figures.assigned) / f64::from(figures.optimum)),
+        }
+    }
+}
+
+/// Compare a pool with hindsight
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/stats", tag = "statistics", params(PoolPath),
+    responses((status = 200, description = "Exact, and no older than any answer before this call.", body = Stats)),
+)]
+pub async fn get_stats(State(app): App, Path(path): Path<PoolPath>) -> Reply {
+    reply::ok(&app.service.allocator.analyse(&path.pool, |analysis| Stats::of(analysis)).await?)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct BottlenecksQuery {
+    /// Keeps the ranges that reach this slot or lie after it.
+    first: Option<u32>,
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    #[param(inline)]
+    cursor: Option<Cursor>,
+}
+
+/// List where only more capacity would help
+///
+/// The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
+/// usable places. The excesses add up to `assigned + unmatched - optimum`, which proves the optimum.
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/bottlenecks", tag = "statistics", params(PoolPath, BottlenecksQuery),
+    responses((status = 200, description = "Ranges, in slot order.", body = List<Bottleneck>)),
+)]
+pub async fn list_bottlenecks(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Query(query): Query<BottlenecksQuery>,
+) -> Reply {
+    let first = Cursor::next(query.cursor).max(query.first.unwrap_or(0));
+    let page = app.service.allocator.analyse(&path.pool, move |analysis| {
+        let all = analysis.bottlenecks();
+        let rest = &all[all.partition_point(|range| range.last < first)..];
+        Page::of(rest.iter().copied(), query.limit.0, |range| range.last)
+    });
+    let page = page.await?;
+    reply::list(page.items, page.next)
+}
