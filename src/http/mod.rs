@@ -4,6 +4,7 @@ mod access;
 mod api;
 mod extract;
 mod gate;
+mod listener;
 mod origins;
 mod page;
 mod problem;
@@ -19,6 +20,7 @@ use tokio_util::sync::CancellationToken;
 
 pub use access::{Keys, Protection};
 pub use extract::parse_json;
+pub use listener::listen;
 pub use origins::Origin;
 pub use routes::stats::Hindsight;
 pub use server::{ConnectionLimits, serve};

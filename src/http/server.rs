@@ -16,12 +16,16 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+use super::listener;
+
 /// Also the limit on a call's headers.
 const BUFFER_BYTES: usize = 64 << 10;
 /// How long a client may leave an answer unread.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(30);
+/// How long a connection that is being made at shutdown has to get accepted.
+const LAST_HANDSHAKE: Duration = Duration::from_millis(20);
 /// How long a connection accepted at the last moment has to send its call.
-const LAST_CALL: Duration = Duration::from_millis(100);
+const LAST_CALL: Duration = Duration::from_millis(250);
 /// How long calls under way have to finish at shutdown.
 const FINISH: Duration = Duration::from_secs(20);
 
@@ -57,10 +61,17 @@ pub async fn serve(
             }
         }
     };
+    let stopping = async {
+        stop.await;
+        if let Err(error) = listener::bar_newcomers(&listener) {
+            tracing::warn!(%error, "a connection made as the port closes may be reset");
+        }
+        sleep(LAST_HANDSHAKE).await;
+    };
     tokio::select! {
         biased;
         () = accepting => {}
-        () = stop => {}
+        () = stopping => {}
     }
     drop(listener);
 

@@ -4,8 +4,7 @@ use crate::matching::bounds::{self, Fraction, Sample};
 use crate::matching::instances::Instance;
 use crate::matching::{Random, Rule, exhaustive};
 
-/// In standard errors. Some rules meet their bound exactly, so chance alone puts them over it
-/// half of the time; at this distance it does so about once in three million rows.
+/// In standard errors. Chance takes a mean this far above its bound about once in three million.
 pub const TOLERANCE: f64 = 5.0;
 const LENGTHS: [u32; 4] = [2, 4, 16, 1000];
 

@@ -90,6 +90,8 @@ struct Evidence<C> {
     narrowed_by: Option<String>,
     /// The first cell that the conventions still standing read differently.
     doubt: Option<String>,
+    /// Whether any cell, taken alone, can be read in two ways.
+    matters: bool,
     /// The first cell that none of them can read, though another could.
     conflict: Option<String>,
 }
@@ -97,13 +99,14 @@ struct Evidence<C> {
 impl<C: ValueEnum + Copy + PartialEq> Evidence<C> {
     fn new(flag: &'static str) -> Self {
         let standing = C::value_variants().to_vec();
-        Self { flag, standing, narrowed_by: None, doubt: None, conflict: None }
+        Self { flag, standing, narrowed_by: None, doubt: None, matters: false, conflict: None }
     }
 
     fn weigh<T: PartialEq>(&mut self, line: u64, cell: &str, readings: &[(C, Option<T>)]) {
         if readings.iter().all(|(_, reading)| *reading == readings[0].1) {
             return;
         }
+        self.matters |= differ(readings);
         let place = || format!("line {line}: `{cell:.60}`");
         let possible: Vec<_> =
             readings.iter().filter(|(c, r)| r.is_some() && self.standing.contains(c)).collect();
@@ -115,13 +118,13 @@ impl<C: ValueEnum + Copy + PartialEq> Evidence<C> {
             self.standing = possible.iter().map(|(convention, _)| *convention).collect();
             self.narrowed_by = Some(place());
         }
-        if possible.iter().any(|(_, reading)| *reading != possible[0].1) {
+        if differ(possible) {
             self.doubt.get_or_insert_with(place);
         }
     }
 
     fn verdict(self) -> Result<C> {
-        let Self { flag, standing, narrowed_by, doubt, conflict } = self;
+        let Self { flag, standing, narrowed_by, doubt, matters, conflict } = self;
         let names = standing.iter().filter_map(ValueEnum::to_possible_value);
         let choices = names
             .map(|name| format!("{flag} {}", name.get_name()))
@@ -136,11 +139,18 @@ impl<C: ValueEnum + Copy + PartialEq> Evidence<C> {
             (_, Some(doubt), _) if standing.len() > 1 => {
                 bail!("{doubt} is ambiguous, and no other row settles it; pass {choices}")
             }
-            (_, Some(_), Some(proof)) => {
+            (_, _, Some(proof)) if matters => {
                 tell(format_args!("note: reading with {choices}, because of {proof}"));
             }
             _ => {}
         }
         Ok(standing[0])
     }
+}
+
+fn differ<'a, C: 'a, T: PartialEq + 'a>(
+    readings: impl IntoIterator<Item = &'a (C, Option<T>)>,
+) -> bool {
+    let mut values = readings.into_iter().filter_map(|(_, reading)| reading.as_ref());
+    values.next().is_some_and(|first| values.any(|other| other != first))
 }

@@ -5,14 +5,12 @@ mod logging;
 mod protection;
 
 use std::io::Write;
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use clap::value_parser;
-use tokio::net::{TcpListener, TcpSocket};
 use tokio_util::sync::CancellationToken;
 
 use super::shared_flags::{DatabaseArg, ListenArg};
@@ -81,7 +79,7 @@ async fn serve(args: Args) -> Result<()> {
     let address = args.address.listen;
     let protection = args.protection.resolve(address)?;
     let stop_signal = stop_signal(Duration::from_secs(args.drain_seconds.into()))?;
-    let listener = listen(address).with_context(|| format!("cannot listen on {address}"))?;
+    let listener = http::listen(address).with_context(|| format!("cannot listen on {address}"))?;
 
     let metrics = Arc::new(Metrics::new());
     let store = args.database.open(Arc::clone(&metrics)).await?;
@@ -125,14 +123,6 @@ async fn serve(args: Args) -> Result<()> {
     allocator.finish().await;
     tracing::info!("stopped");
     Ok(())
-}
-
-fn listen(address: SocketAddr) -> std::io::Result<TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    // On Windows this option would let two processes share the port.
-    socket.set_reuseaddr(cfg!(unix))?;
-    socket.bind(address)?;
-    socket.listen(1024)
 }
 
 /// Waits for a signal to stop, and gives how long load balancers get to notice. A person

@@ -1,0 +1,70 @@
+//! How memory, statistics, restarts and `replay` grow with the number of requests.
+
+use std::fmt::Write;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::json;
+
+use super::Samples;
+use crate::processes::{Database, Service, output, scratch};
+use crate::{SLOTS, WINDOW};
+
+pub const SIZES: [usize; 2] = [100_000, 1_000_000];
+
+pub fn measure(binary: &Path, round: u8, samples: &mut Samples) -> Result<()> {
+    let mut random = fastrand::Rng::with_seed(round.into());
+    for size in SIZES {
+        let firsts: Vec<u32> = (0..size).map(|_| random.u32(..=SLOTS - WINDOW)).collect();
+        let mut add = |name: &str, value| samples.add(format!("{name} {size}"), value);
+        serve(binary, &firsts, &mut add)?;
+        replay(binary, &firsts, &mut add)?;
+    }
+    Ok(())
+}
+
+fn serve(binary: &Path, firsts: &[u32], add: &mut impl FnMut(&str, f64)) -> Result<()> {
+    let request = |first: &u32| json!({"window": {"first": first, "last": first + WINDOW - 1}});
+    let database = Database::sqlite()?;
+    let service = Service::slotflip(binary, &database.location)?;
+    service.call("/v1/pools", Some(json!({"id": "p", "slots": SLOTS})))?;
+    for batch in firsts.chunks(1000) {
+        let requests: Vec<_> = batch.iter().map(request).collect();
+        service.call("/v1/pools/p/requests/batch", Some(json!({"requests": requests})))?;
+    }
+    let began = Instant::now();
+    ensure!(service.call("/v1/pools/p/stats", None)?["requests"] == firsts.len());
+    add("stats", millis(began));
+    add("memory", service.peak_megabytes()?);
+    drop(service);
+
+    let began = Instant::now();
+    let service = Service::slotflip(binary, &database.location)?;
+    ensure!(service.call("/v1/pools/p/requests", Some(request(&0)))?["seq"] == firsts.len() + 1);
+    add("restart", millis(began));
+    Ok(())
+}
+
+fn replay(binary: &Path, firsts: &[u32], add: &mut impl FnMut(&str, f64)) -> Result<()> {
+    let directory = scratch()?;
+    let [file, peak] = ["requests.csv", "peak"].map(|name| directory.path().join(name));
+    let mut text = String::from("first,last\n");
+    firsts.iter().try_for_each(|first| writeln!(text, "{first},{}", first + WINDOW - 1))?;
+    std::fs::write(&file, text)?;
+
+    let mut timed = Command::new("time");
+    timed.args(["--format=%M", "--output"]).arg(&peak).arg(binary).arg("replay").arg(&file);
+    let began = Instant::now();
+    output(timed.args(["--slots", &SLOTS.to_string()]))?;
+    add("replay", millis(began));
+    let kilobytes: f64 =
+        std::fs::read_to_string(peak)?.trim().parse().context("GNU time gave no size")?;
+    add("replay memory", kilobytes * 1024.0 / 1e6);
+    Ok(())
+}
+
+fn millis(since: Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1e3
+}

@@ -1,0 +1,3918 @@
+openapi: 3.1.0
+info:
+  title: slotflip
+  description: |-
+    Gives each request one slot in its window, at once and for good.
+
+    A request is answered 201 whether or not a place was free: read its `status`. A body is read as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new fields and new enum values. Keys are needed only if the service was started with some. Any path answers 405 `method_not_allowed` to a method that is not listed for it.
+  version: 0.1.0
+paths:
+  /healthz:
+    get:
+      tags:
+      - operations
+      summary: Check that the process is alive
+      operationId: check_health
+      responses:
+        '200':
+          description: Alive.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+      security: []
+  /metrics:
+    get:
+      tags:
+      - operations
+      summary: Read the metrics
+      operationId: get_metrics
+      responses:
+        '200':
+          description: For Prometheus.
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+      security:
+      - admin_key: []
+  /openapi.yaml:
+    get:
+      tags:
+      - operations
+      summary: Read this document
+      operationId: get_openapi
+      responses:
+        '200':
+          description: OpenAPI 3.1.
+          content:
+            application/yaml:
+              schema:
+                type: object
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+      security: []
+  /readyz:
+    get:
+      tags:
+      - operations
+      summary: Check that this replica can take calls
+      operationId: check_readiness
+      responses:
+        '200':
+          description: The database answers, and no shutdown has begun.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '503':
+          description: '`database_unavailable`: The database did not answer. `shutting_down`: The service is shutting down.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                database_unavailable:
+                  value:
+                    code: database_unavailable
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: The database did not answer
+      security: []
+  /v1/pools:
+    get:
+      tags:
+      - pools
+      summary: List pools
+      operationId: list_pools
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next_cursor` of the part before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Pools, in order of their ids.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Pool'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+    post:
+      tags:
+      - pools
+      summary: Create a pool
+      description: Its coin and seed are drawn once, and stored before the answer.
+      operationId: create_pool
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPool'
+            examples:
+              counted:
+                value:
+                  id: demo
+                  slots: 10
+                  window_length: 4
+              listed:
+                value:
+                  slots:
+                  - label: Channel 1
+                  - capacity: 2
+                    label: Channel 6
+              scheduled:
+                value:
+                  id: clinic
+                  schedule:
+                    from: 2036-06-02
+                    hours:
+                    - close: 12:00
+                      open: 09:00
+                      resources:
+                      - Room 1
+                      - Room 2
+                    slot_minutes: 30
+                    to: 2036-06-06
+                  time_zone: Europe/Berlin
+        required: true
+      responses:
+        '200':
+          description: A pool with this id and definition existed already.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pool'
+        '201':
+          description: The new pool.
+          headers:
+            Location:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pool'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '409':
+          description: '`pool_exists`: The id belongs to a pool with another definition.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                pool_exists:
+                  value:
+                    code: pool_exists
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: The id belongs to a pool with another definition
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `slots_clash`: Two slots clash.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}:
+    get:
+      tags:
+      - pools
+      summary: Read a pool
+      operationId: get_pool
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      responses:
+        '200':
+          description: The pool.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pool'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+    delete:
+      tags:
+      - pools
+      summary: Delete a pool
+      description: Its requests and idempotency keys go with it, and its id may be used again.
+      operationId: delete_pool
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      responses:
+        '204':
+          description: The pool is gone.
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/blocks:
+    get:
+      tags:
+      - blocks
+      summary: List blocks
+      operationId: list_blocks
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          type: string
+          description: The `next_cursor` of the part before.
+      responses:
+        '200':
+          description: The blocks in force, oldest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Block'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+    post:
+      tags:
+      - blocks
+      summary: Take places out of use
+      description: |-
+        A block moves nobody, may overlap others, and ignores `window_length` and the past. A
+        blocked place stays out of use after its holder cancels.
+      operationId: create_block
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewBlock'
+        required: true
+      responses:
+        '201':
+          description: The block.
+          headers:
+            Location:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Block'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '422':
+          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `empty_window`: The window holds no slot. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/blocks/{id}:
+    delete:
+      tags:
+      - blocks
+      summary: Lift a block
+      operationId: lift_block
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The block's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      responses:
+        '204':
+          description: Its places are in use again, unless another block covers them.
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                limit_exceeded:
+                  value:
+                    code: limit_exceeded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A limit would be exceeded
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/bottlenecks:
+    get:
+      tags:
+      - statistics
+      summary: List where only more capacity would help
+      description: |-
+        The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
+        usable places. The excesses add up to `assigned + unmatched - optimum`, which proves the optimum.
+      operationId: list_bottlenecks
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: first
+        in: query
+        description: Keeps the ranges that reach this slot or lie after it.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          type: string
+          description: The `next_cursor` of the part before.
+      responses:
+        '200':
+          description: Ranges, in slot order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Bottleneck'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/calendar.ics:
+    get:
+      tags:
+      - exports
+      summary: Export bookings as a calendar
+      description: An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
+      operationId: export_calendar
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: resource
+        in: query
+        description: Keeps the requests that were given a place of this resource.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: iCalendar (RFC 5545).
+          content:
+            text/calendar:
+              schema:
+                type: string
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong. `pool_not_timed`: The pool''s slots have no times.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/journal:
+    get:
+      tags:
+      - exports
+      summary: Export the journal
+      description: |-
+        The definition, with the coin and seed, then each event. `slotflip verify` and
+        `slotflip import` read it.
+      operationId: export_journal
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: after
+        in: query
+        description: Gives only the events after this `seq`, without the definition.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      responses:
+        '200':
+          description: One JSON object a line.
+          content:
+            application/x-ndjson:
+              schema:
+                type: string
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/requests:
+    get:
+      tags:
+      - requests
+      summary: List requests
+      operationId: list_requests
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: status
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Status'
+      - name: reference
+        in: query
+        description: Keeps the requests with exactly this reference.
+        required: false
+        schema:
+          type: string
+      - name: order
+        in: query
+        description: '`desc` lists the newest first.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - asc
+          - desc
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          type: string
+          description: The `next_cursor` of the part before.
+      responses:
+        '200':
+          description: Requests, in `seq` order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Request'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+    post:
+      tags:
+      - requests
+      summary: Ask for a slot
+      description: The request is decided at once and for good, and is on disk before the answer.
+      operationId: create_request
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: Idempotency-Key
+        in: header
+        description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewRequest'
+        required: true
+      responses:
+        '201':
+          description: Recorded, as `assigned` or as `unmatched`.
+          headers:
+            Idempotency-Replayed:
+              schema:
+                type: string
+              description: '`true` on a repeat.'
+            Location:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '422':
+          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/requests.csv:
+    get:
+      tags:
+      - exports
+      summary: Export requests as CSV
+      description: A cell that a spreadsheet would run as a formula gets a leading `'`.
+      operationId: export_csv
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: resource
+        in: query
+        description: Keeps the requests that were given a place of this resource.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: One request a row, in UTF-8.
+          content:
+            text/csv:
+              schema:
+                type: string
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/requests/batch:
+    post:
+      tags:
+      - requests
+      summary: Ask for many slots
+      description: The requests are decided in order. One invalid entry refuses all.
+      operationId: create_batch
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: Idempotency-Key
+        in: header
+        description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewBatch'
+        required: true
+      responses:
+        '201':
+          description: All recorded, each as `assigned` or as `unmatched`.
+          headers:
+            Idempotency-Replayed:
+              schema:
+                type: string
+              description: '`true` on a repeat.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Batch'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '422':
+          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/pools/{pool}/requests/{id}:
+    get:
+      tags:
+      - requests
+      summary: Read a request
+      operationId: get_request
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      responses:
+        '200':
+          description: The request as it now stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/requests/{id}/cancel:
+    post:
+      tags:
+      - requests
+      summary: Cancel a request
+      description: Frees its place. Repeating this changes nothing.
+      operationId: cancel_request
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      responses:
+        '200':
+          description: The cancelled request.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                limit_exceeded:
+                  value:
+                    code: limit_exceeded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A limit would be exceeded
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/requests/{id}/reschedule:
+    post:
+      tags:
+      - requests
+      summary: Move a request
+      description: |-
+        In one step, decides a new request as if the old place were given up, and cancels the old
+        one. If nothing is free, nothing changes.
+      operationId: reschedule_request
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      - name: Idempotency-Key
+        in: header
+        description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewWindow'
+        required: true
+      responses:
+        '201':
+          description: The new request, with `replaces`.
+          headers:
+            Idempotency-Replayed:
+              schema:
+                type: string
+              description: '`true` on a repeat.'
+            Location:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '409':
+          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                no_slot:
+                  value:
+                    code: no_slot
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: Nothing is free in the window
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '422':
+          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/slots:
+    get:
+      tags:
+      - pools
+      summary: List slots
+      operationId: list_slots
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: from
+        in: query
+        description: Keeps timed slots that start at this time or later. A date alone is that day's start.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Keeps timed slots that end by this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
+      - name: first
+        in: query
+        description: Keeps slots from this index on.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          type: string
+          description: The `next_cursor` of the part before.
+      responses:
+        '200':
+          description: Slots, in order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Slot'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/stats:
+    get:
+      tags:
+      - statistics
+      summary: Compare a pool with hindsight
+      operationId: get_stats
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      responses:
+        '200':
+          description: Exact, and no older than any answer before this call.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stats'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+components:
+  schemas:
+    Around:
+      oneOf:
+      - type: integer
+        format: int64
+      - type: string
+      description: The pool's `window_length` slots around a slot, or around the slot that starts nearest a time.
+    Basis:
+      type: string
+      enum:
+      - none
+      - uniform_windows
+      - ranking
+      - greedy
+    Batch:
+      type: object
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Request'
+    Block:
+      type: object
+      description: Places taken out of use.
+      required:
+      - id
+      - window
+      - resource
+      - still_assigned
+      - still_assigned_count
+      properties:
+        id:
+          $ref: '#/components/schemas/Id'
+        window:
+          $ref: '#/components/schemas/Window'
+        resource:
+          type:
+          - string
+          - 'null'
+        still_assigned:
+          type: array
+          items:
+            $ref: '#/components/schemas/Id'
+          description: The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+        still_assigned_count:
+          type: integer
+          minimum: 0
+      examples:
+      - id: c41d07aa-10be-8f6c-a2d4-91b300000002
+        resource: Room 1
+        still_assigned:
+        - 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+        still_assigned_count: 1
+        window:
+          first: 0
+          last: 5
+    Bottleneck:
+      type: object
+      description: Slots in which the requests that lie wholly inside outnumber the usable places.
+      required:
+      - first
+      - last
+      - requests
+      - places
+      properties:
+        first:
+          type: integer
+          format: int32
+          minimum: 0
+        last:
+          type: integer
+          format: int32
+          minimum: 0
+        requests:
+          type: integer
+          format: int32
+          minimum: 0
+        places:
+          type: integer
+          format: int32
+          minimum: 0
+    Code:
+      type: string
+      description: What went wrong. A code keeps its meaning; expect new ones.
+      enum:
+      - invalid_json
+      - unauthorized
+      - forbidden
+      - not_found
+      - method_not_allowed
+      - request_timeout
+      - pool_exists
+      - no_slot
+      - request_cancelled
+      - body_too_large
+      - invalid_field
+      - invalid_window
+      - window_length_mismatch
+      - empty_window
+      - window_in_past
+      - limit_exceeded
+      - slots_clash
+      - idempotency_key_reused
+      - pool_not_timed
+      - internal
+      - overloaded
+      - database_unavailable
+      - shutting_down
+    Day:
+      type: string
+      enum:
+      - mon
+      - tue
+      - wed
+      - thu
+      - fri
+      - sat
+      - sun
+    Guarantee:
+      type: object
+      description: The share of the optimum that is proven for this pool.
+      required:
+      - basis
+      - ratio
+      - note
+      properties:
+        basis:
+          $ref: '#/components/schemas/Basis'
+        ratio:
+          type:
+          - number
+          - 'null'
+          format: double
+        note:
+          type: string
+          description: The claim and its conditions, in one sentence.
+    Health:
+      type: object
+      required:
+      - status
+      properties:
+        status:
+          type: string
+          example: ok
+    Hindsight:
+      type: object
+      description: The statistics that do not depend on how the coin fell.
+      required:
+      - seq
+      - policy
+      - places
+      - requests
+      - cancelled
+      - optimum
+      - policies
+      - worst_order
+      - guarantee
+      properties:
+        seq:
+          type: integer
+          format: int32
+          description: The figures are exact as of this event.
+          minimum: 0
+        policy:
+          $ref: '#/components/schemas/Policy'
+        places:
+          type: integer
+          format: int32
+          description: The pool's total.
+          minimum: 0
+        requests:
+          type: integer
+          format: int32
+          description: '`assigned` + `unmatched` + `cancelled`.'
+          minimum: 0
+        cancelled:
+          type: integer
+          format: int32
+          minimum: 0
+        optimum:
+          type: integer
+          format: int32
+          description: |-
+            The most live requests that could be served on the usable places: those not blocked,
+            or blocked and still held.
+          minimum: 0
+        policies:
+          $ref: '#/components/schemas/Policies'
+        worst_order:
+          oneOf:
+          - $ref: '#/components/schemas/WorstOrder'
+            description: Null unless all windows hold the same number of usable places.
+          - type: 'null'
+        guarantee:
+          $ref: '#/components/schemas/Guarantee'
+    Hours:
+      type: object
+      description: Slots step from `open` in elapsed minutes and end by `close`.
+      required:
+      - open
+      - close
+      properties:
+        days:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Day'
+          description: Every day if absent.
+        open:
+          type: string
+          example: 09:00
+        close:
+          type: string
+          description: May be `24:00`. A time before `open` is on the next day.
+          example: 12:00
+        capacity:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Not with `resources`.
+          minimum: 0
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+      additionalProperties: false
+    Id:
+      type: string
+      format: uuid
+      description: |-
+        A version 8 UUID: 90 random bits, then the `seq` of the event that it names. It cannot be
+        guessed, yet finding its event needs no index.
+    List_Block:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: Places taken out of use.
+            required:
+            - id
+            - window
+            - resource
+            - still_assigned
+            - still_assigned_count
+            properties:
+              id:
+                $ref: '#/components/schemas/Id'
+              window:
+                $ref: '#/components/schemas/Window'
+              resource:
+                type:
+                - string
+                - 'null'
+              still_assigned:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Id'
+                description: The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+              still_assigned_count:
+                type: integer
+                minimum: 0
+            examples:
+            - id: c41d07aa-10be-8f6c-a2d4-91b300000002
+              resource: Room 1
+              still_assigned:
+              - 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+              still_assigned_count: 1
+              window:
+                first: 0
+                last: 5
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Bottleneck:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: Slots in which the requests that lie wholly inside outnumber the usable places.
+            required:
+            - first
+            - last
+            - requests
+            - places
+            properties:
+              first:
+                type: integer
+                format: int32
+                minimum: 0
+              last:
+                type: integer
+                format: int32
+                minimum: 0
+              requests:
+                type: integer
+                format: int32
+                minimum: 0
+              places:
+                type: integer
+                format: int32
+                minimum: 0
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Pool:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: An ordered list of slots, numbered from 0, with one policy.
+            required:
+            - id
+            - name
+            - policy
+            - rule
+            - slot_count
+            - places
+            - window_length
+            - timed
+            - time_zone
+            - allow_past
+            - created_at
+            properties:
+              id:
+                type: string
+              name:
+                type:
+                - string
+                - 'null'
+              policy:
+                $ref: '#/components/schemas/Policy'
+              rule:
+                $ref: '#/components/schemas/Rule'
+              slot_count:
+                type: integer
+                format: int32
+                minimum: 0
+              places:
+                type: integer
+                format: int32
+                description: The capacities of all slots, added up.
+                minimum: 0
+              window_length:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                minimum: 0
+              timed:
+                type: boolean
+              time_zone:
+                type: string
+              allow_past:
+                type: boolean
+              created_at:
+                $ref: '#/components/schemas/Time'
+            examples:
+            - allow_past: false
+              created_at: 2036-05-30T08:15:00+00:00
+              id: demo
+              name: Demo
+              places: 10
+              policy: flip
+              rule: down
+              slot_count: 10
+              time_zone: UTC
+              timed: false
+              window_length: 4
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Request:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - pool
+            - seq
+            - status
+            - window
+            - slot
+            - reference
+            - replaces
+            - replaced_by
+            - created_at
+            properties:
+              id:
+                $ref: '#/components/schemas/Id'
+                description: Whoever has this and a booking key can read, cancel or move the request.
+              pool:
+                type: string
+              seq:
+                type: integer
+                format: int32
+                description: Every event in a pool takes the next number, from 1.
+                minimum: 0
+              status:
+                $ref: '#/components/schemas/Status'
+              window:
+                $ref: '#/components/schemas/Window'
+              slot:
+                oneOf:
+                - $ref: '#/components/schemas/Place'
+                  description: Null if nothing was free. It stays as it was after a cancel.
+                - type: 'null'
+              reference:
+                type:
+                - string
+                - 'null'
+              replaces:
+                oneOf:
+                - $ref: '#/components/schemas/Id'
+                - type: 'null'
+              replaced_by:
+                oneOf:
+                - $ref: '#/components/schemas/Id'
+                - type: 'null'
+              created_at:
+                $ref: '#/components/schemas/Time'
+            examples:
+            - created_at: 2036-05-30T08:15:00+00:00
+              id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+              pool: demo
+              reference: visit-1042
+              replaced_by: null
+              replaces: null
+              seq: 1
+              slot:
+                end: null
+                index: 6
+                label: null
+                resource: null
+                seat: 0
+                start: null
+              status: assigned
+              window:
+                first: 3
+                last: 6
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Slot:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - index
+            - label
+            - start
+            - end
+            - resources
+            - capacity
+            - free
+            - held
+            - blocked
+            - past
+            properties:
+              index:
+                type: integer
+                format: int32
+                minimum: 0
+              label:
+                type:
+                - string
+                - 'null'
+              start:
+                oneOf:
+                - $ref: '#/components/schemas/Time'
+                - type: 'null'
+              end:
+                oneOf:
+                - $ref: '#/components/schemas/Time'
+                - type: 'null'
+              resources:
+                type:
+                - array
+                - 'null'
+                items:
+                  type:
+                  - string
+                  - 'null'
+                description: By seat. A seat has null if it was merged in from a slot with a plain capacity.
+              capacity:
+                type: integer
+                format: int32
+                minimum: 0
+              free:
+                type: integer
+                format: int32
+                description: 'Places bookable now: not held, blocked or past.'
+                minimum: 0
+              held:
+                type: integer
+                format: int32
+                minimum: 0
+              blocked:
+                type: integer
+                format: int32
+                description: A place can be both held and blocked.
+                minimum: 0
+              past:
+                type: boolean
+                description: Whether the slot has started, and so is no longer given.
+            examples:
+            - blocked: 0
+              capacity: 2
+              end: 2036-06-02T09:30:00+02:00
+              free: 1
+              held: 1
+              index: 0
+              label: null
+              past: false
+              resources:
+              - Room 1
+              - Room 2
+              start: 2036-06-02T09:00:00+02:00
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    NewBatch:
+      type: object
+      required:
+      - requests
+      properties:
+        requests:
+          type: array
+          items:
+            $ref: '#/components/schemas/NewRequest'
+          maxItems: 10000
+          minItems: 1
+      additionalProperties: false
+      examples:
+      - requests:
+        - window:
+            first: 0
+            last: 3
+        - window:
+            around: 5
+    NewBlock:
+      type: object
+      required:
+      - window
+      properties:
+        window:
+          $ref: '#/components/schemas/WantedWindow'
+        resource:
+          type:
+          - string
+          - 'null'
+          description: Blocks only this resource's places.
+      additionalProperties: false
+      examples:
+      - window:
+          first: 0
+          last: 5
+    NewPool:
+      type: object
+      description: A new pool. Give exactly one of `slots` and `schedule`.
+      properties:
+        id:
+          type:
+          - string
+          - 'null'
+          description: A UUID if absent. With an id, the call is safe to repeat.
+          pattern: ^[A-Za-z0-9_-]{1,64}$
+        name:
+          type:
+          - string
+          - 'null'
+          maxLength: 256
+        slots:
+          oneOf:
+          - $ref: '#/components/schemas/NewSlots'
+          - type: 'null'
+        schedule:
+          oneOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        capacity:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Places per slot, where a slot states none.
+          default: 1
+          maximum: 10000000
+          minimum: 1
+        window_length:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: If set, every request's window must hold exactly this many slots.
+          maximum: 10000000
+          minimum: 1
+        policy:
+          oneOf:
+          - $ref: '#/components/schemas/Policy'
+          - type: 'null'
+        time_zone:
+          type:
+          - string
+          - 'null'
+          description: An IANA name.
+          default: UTC
+        allow_past:
+          type:
+          - boolean
+          - 'null'
+          description: Lets slots that have started be given, to replay history.
+          default: false
+      additionalProperties: false
+    NewRequest:
+      type: object
+      required:
+      - window
+      properties:
+        window:
+          $ref: '#/components/schemas/WantedWindow'
+        reference:
+          type:
+          - string
+          - 'null'
+          description: The caller's own text. Make it an opaque id, never a person's details.
+          maxLength: 256
+      additionalProperties: false
+      examples:
+      - reference: visit-1042
+        window:
+          first: 3
+          last: 6
+    NewSlot:
+      type: object
+      description: One listed slot. Either all have `start` and `end`, or none has.
+      properties:
+        label:
+          type:
+          - string
+          - 'null'
+          maxLength: 256
+        start:
+          type:
+          - string
+          - 'null'
+          example: 2036-06-02T09:00
+        end:
+          type:
+          - string
+          - 'null'
+          example: 2036-06-02T09:30
+        capacity:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: May be 0. Not with `resources`.
+          minimum: 0
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'Names of interchangeable staff or rooms: one place each, in this order.'
+      additionalProperties: false
+    NewSlots:
+      oneOf:
+      - type: integer
+        format: int64
+        minimum: 0
+      - type: array
+        items:
+          $ref: '#/components/schemas/NewSlot'
+      description: A count of slots, or a list of them.
+    NewWindow:
+      type: object
+      required:
+      - window
+      properties:
+        window:
+          $ref: '#/components/schemas/WantedWindow'
+      additionalProperties: false
+      examples:
+      - window:
+          first: 5
+          last: 8
+    Place:
+      type: object
+      description: One seat in one slot.
+      required:
+      - index
+      - seat
+      - label
+      - start
+      - end
+      - resource
+      properties:
+        index:
+          type: integer
+          format: int32
+          minimum: 0
+        seat:
+          type: integer
+          format: int32
+          minimum: 0
+        label:
+          type:
+          - string
+          - 'null'
+        start:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
+        end:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
+        resource:
+          type:
+          - string
+          - 'null'
+    Policies:
+      type: object
+      description: What each policy would have served of the live requests, in their order, on the usable places.
+      required:
+      - up
+      - down
+      - flip
+      - ranking
+      properties:
+        up:
+          type: integer
+          format: int32
+          minimum: 0
+        down:
+          type: integer
+          format: int32
+          minimum: 0
+        flip:
+          type: number
+          format: double
+          description: The mean of `up` and `down`.
+        ranking:
+          type: integer
+          format: int32
+          description: One draw, from the pool's seed.
+          minimum: 0
+    Policy:
+      type: string
+      description: How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
+      enum:
+      - flip
+      - up
+      - down
+      - ranking
+    Pool:
+      type: object
+      description: An ordered list of slots, numbered from 0, with one policy.
+      required:
+      - id
+      - name
+      - policy
+      - rule
+      - slot_count
+      - places
+      - window_length
+      - timed
+      - time_zone
+      - allow_past
+      - created_at
+      properties:
+        id:
+          type: string
+        name:
+          type:
+          - string
+          - 'null'
+        policy:
+          $ref: '#/components/schemas/Policy'
+        rule:
+          $ref: '#/components/schemas/Rule'
+        slot_count:
+          type: integer
+          format: int32
+          minimum: 0
+        places:
+          type: integer
+          format: int32
+          description: The capacities of all slots, added up.
+          minimum: 0
+        window_length:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        timed:
+          type: boolean
+        time_zone:
+          type: string
+        allow_past:
+          type: boolean
+        created_at:
+          $ref: '#/components/schemas/Time'
+      examples:
+      - allow_past: false
+        created_at: 2036-05-30T08:15:00+00:00
+        id: demo
+        name: Demo
+        places: 10
+        policy: flip
+        rule: down
+        slot_count: 10
+        time_zone: UTC
+        timed: false
+        window_length: 4
+    Problem:
+      type: object
+      description: 'An error. A 4xx records nothing. After a 5xx the outcome is unknown: retry with the same key.'
+      required:
+      - status
+      - code
+      - title
+      - detail
+      - pointer
+      properties:
+        status:
+          type: integer
+          format: int32
+          minimum: 0
+        code:
+          $ref: '#/components/schemas/Code'
+        title:
+          type: string
+        detail:
+          type: string
+          description: The cause, for a person to read.
+        pointer:
+          type:
+          - string
+          - 'null'
+          description: A JSON pointer to the field or query parameter at fault.
+    Request:
+      type: object
+      required:
+      - id
+      - pool
+      - seq
+      - status
+      - window
+      - slot
+      - reference
+      - replaces
+      - replaced_by
+      - created_at
+      properties:
+        id:
+          $ref: '#/components/schemas/Id'
+          description: Whoever has this and a booking key can read, cancel or move the request.
+        pool:
+          type: string
+        seq:
+          type: integer
+          format: int32
+          description: Every event in a pool takes the next number, from 1.
+          minimum: 0
+        status:
+          $ref: '#/components/schemas/Status'
+        window:
+          $ref: '#/components/schemas/Window'
+        slot:
+          oneOf:
+          - $ref: '#/components/schemas/Place'
+            description: Null if nothing was free. It stays as it was after a cancel.
+          - type: 'null'
+        reference:
+          type:
+          - string
+          - 'null'
+        replaces:
+          oneOf:
+          - $ref: '#/components/schemas/Id'
+          - type: 'null'
+        replaced_by:
+          oneOf:
+          - $ref: '#/components/schemas/Id'
+          - type: 'null'
+        created_at:
+          $ref: '#/components/schemas/Time'
+      examples:
+      - created_at: 2036-05-30T08:15:00+00:00
+        id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+        pool: demo
+        reference: visit-1042
+        replaced_by: null
+        replaces: null
+        seq: 1
+        slot:
+          end: null
+          index: 6
+          label: null
+          resource: null
+          seat: 0
+          start: null
+        status: assigned
+        window:
+          first: 3
+          last: 6
+    Rule:
+      type: string
+      description: |-
+        What picks a place: `up` the lowest free one in the window, `down` the highest, and
+        `ranking` the first under a random order of all places.
+      enum:
+      - up
+      - down
+      - ranking
+    Schedule:
+      type: object
+      description: Weekly opening hours, from which timed slots are generated.
+      required:
+      - from
+      - to
+      - slot_minutes
+      - hours
+      properties:
+        from:
+          type: string
+          format: date
+          description: The first date.
+        to:
+          type: string
+          format: date
+          description: The last date, included.
+        slot_minutes:
+          type: integer
+          format: int32
+          maximum: 1440
+          minimum: 1
+        hours:
+          type: array
+          items:
+            $ref: '#/components/schemas/Hours'
+        closed:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Dates on which no entry opens.
+      additionalProperties: false
+    Slot:
+      type: object
+      required:
+      - index
+      - label
+      - start
+      - end
+      - resources
+      - capacity
+      - free
+      - held
+      - blocked
+      - past
+      properties:
+        index:
+          type: integer
+          format: int32
+          minimum: 0
+        label:
+          type:
+          - string
+          - 'null'
+        start:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
+        end:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type:
+            - string
+            - 'null'
+          description: By seat. A seat has null if it was merged in from a slot with a plain capacity.
+        capacity:
+          type: integer
+          format: int32
+          minimum: 0
+        free:
+          type: integer
+          format: int32
+          description: 'Places bookable now: not held, blocked or past.'
+          minimum: 0
+        held:
+          type: integer
+          format: int32
+          minimum: 0
+        blocked:
+          type: integer
+          format: int32
+          description: A place can be both held and blocked.
+          minimum: 0
+        past:
+          type: boolean
+          description: Whether the slot has started, and so is no longer given.
+      examples:
+      - blocked: 0
+        capacity: 2
+        end: 2036-06-02T09:30:00+02:00
+        free: 1
+        held: 1
+        index: 0
+        label: null
+        past: false
+        resources:
+        - Room 1
+        - Room 2
+        start: 2036-06-02T09:00:00+02:00
+    Stats:
+      allOf:
+      - $ref: '#/components/schemas/Hindsight'
+      - type: object
+        required:
+        - rule
+        - free
+        - assigned
+        - unmatched
+        - ratio
+        properties:
+          rule:
+            $ref: '#/components/schemas/Rule'
+          free:
+            type: integer
+            format: int32
+            description: 'Places bookable now: not held, blocked or past.'
+            minimum: 0
+          assigned:
+            type: integer
+            format: int32
+            minimum: 0
+          unmatched:
+            type: integer
+            format: int32
+            minimum: 0
+          ratio:
+            type:
+            - number
+            - 'null'
+            format: double
+            description: '`assigned / optimum`; null when the optimum is 0.'
+      examples:
+      - assigned: 7
+        cancelled: 0
+        free: 3
+        guarantee:
+          basis: uniform_windows
+          note: With windows of 4 places, ...
+          ratio: 0.7
+        optimum: 10
+        places: 10
+        policies:
+          down: 7
+          flip: 7.0
+          ranking: 8
+          up: 7
+        policy: flip
+        ratio: 0.7
+        requests: 10
+        rule: up
+        seq: 10
+        unmatched: 3
+        worst_order:
+          down: 7
+          up: 7
+    Status:
+      type: string
+      enum:
+      - assigned
+      - unmatched
+      - cancelled
+    Time:
+      type: string
+      format: date-time
+      description: RFC 3339, with the offset of the pool's zone.
+      examples:
+      - 2036-06-02T09:00:00+02:00
+    WantedWindow:
+      type: object
+      description: |-
+        The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
+
+        A time is RFC 3339. Without an offset it is read in the pool's zone; seconds are optional.
+      properties:
+        first:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The first slot, counted from 0.
+        last:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The last slot, included.
+        from:
+          type:
+          - string
+          - 'null'
+          description: Keeps the slots that start at this time or later. A date alone is that day's start.
+        to:
+          type:
+          - string
+          - 'null'
+          description: Keeps the slots that end by this time. A date alone is that day's end.
+        around:
+          oneOf:
+          - $ref: '#/components/schemas/Around'
+          - type: 'null'
+      additionalProperties: false
+      examples:
+      - first: 3
+        last: 6
+    Window:
+      type: object
+      description: Consecutive slots, both ends included.
+      required:
+      - first
+      - last
+      properties:
+        first:
+          type: integer
+          format: int32
+          minimum: 0
+        last:
+          type: integer
+          format: int32
+          minimum: 0
+    WorstOrder:
+      type: object
+      description: What each rule serves of the live requests in its worst arrival order.
+      required:
+      - up
+      - down
+      properties:
+        up:
+          type: integer
+          format: int32
+          minimum: 0
+        down:
+          type: integer
+          format: int32
+          minimum: 0
+  securitySchemes:
+    admin_key:
+      type: http
+      scheme: bearer
+    booking_key:
+      type: http
+      scheme: bearer

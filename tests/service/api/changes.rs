@@ -1,0 +1,66 @@
+use serde_json::json;
+
+use super::at_once;
+use crate::support::Server;
+
+on_both_stores!(
+    repeating_a_cancel_frees_nothing_more,
+    a_reschedule_sent_twice_leaves_one_booking,
+    a_reschedule_into_a_full_window_keeps_the_old_place,
+);
+
+fn repeating_a_cancel_frees_nothing_more(server: &mut Server) {
+    server.create(json!({"slots": 1}));
+    let first = server.book(0, 0);
+    let cancelled = server.cancel(&first);
+    assert_eq!((&cancelled["status"], &cancelled["slot"]), (&json!("cancelled"), &first["slot"]));
+    let second = server.book(0, 0);
+    assert_eq!(server.cancel(&first), cancelled);
+    let third = server.book(0, 0);
+
+    assert_eq!(server.reread(&second)["status"], "assigned");
+    assert_eq!((&third["status"], &third["seq"]), (&json!("unmatched"), &json!(4)));
+    server.cancel(&second);
+    assert_eq!(
+        server.reread(&third)["status"],
+        "unmatched",
+        "the service never revisits a request"
+    );
+}
+
+fn a_reschedule_sent_twice_leaves_one_booking(server: &mut Server) {
+    server.create(json!({"slots": 9}));
+    let old = server
+        .post("/v1/pools/p/requests", json!({"window": {"first": 0, "last": 0}, "reference": "r"}))
+        .is(201);
+    let keyed = at_once(4, |_| server.keyed("k").reschedule(&old, 3, 5).is(201));
+    let new = &keyed[0];
+    assert!(keyed.iter().all(|answer| answer == new));
+    assert_eq!(
+        (&new["replaces"], &new["reference"], &new["slot"]["index"]),
+        (&old["id"], &json!("r"), &json!(3))
+    );
+    server.reschedule(&old, 3, 5).is_problem(409, "request_cancelled");
+
+    let mut statuses = at_once(4, |_| server.reschedule(new, 6, 8).status);
+    statuses.sort_unstable();
+    assert_eq!(statuses, [201, 409, 409, 409]);
+
+    server.restart();
+    let ended = server.reread(&old);
+    assert_eq!((&ended["status"], &ended["replaced_by"]), (&json!("cancelled"), &new["id"]));
+    assert_eq!(server.cancel(&old), ended);
+    assert_eq!(server.all("/v1/pools/p/requests?status=assigned").len(), 1);
+}
+
+fn a_reschedule_into_a_full_window_keeps_the_old_place(server: &mut Server) {
+    server.create(json!({"slots": 2}));
+    let (mine, _) = (server.book(0, 0), server.book(1, 1));
+    server.reschedule(&mine, 1, 1).is_problem(409, "no_slot");
+    assert_eq!((server.reread(&mine), &server.stats()["seq"]), (mine.clone(), &json!(2)));
+    assert_eq!(
+        server.reschedule(&mine, 0, 1).is(201)["slot"],
+        mine["slot"],
+        "its own place counts as free"
+    );
+}

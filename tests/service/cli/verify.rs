@@ -1,0 +1,73 @@
+use serde_json::{Value, json};
+
+use crate::support::{Run, slotflip};
+
+/// A ranking pool's journal with every kind of event. Line `n` holds event `n`, after the header.
+const JOURNAL: &str = include_str!("../../fixtures/v1/journal.ndjson");
+
+fn verify_after(change: impl FnOnce(&mut Vec<Value>)) -> Run {
+    let mut lines: Vec<Value> =
+        JOURNAL.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    change(&mut lines);
+    slotflip(&["verify", "-"], lines.iter().map(|line| line.to_string() + "\n").collect::<String>())
+}
+
+#[test]
+fn an_untouched_journal_passes_however_it_was_saved() {
+    assert!(verify_after(|_| ()).succeeds().starts_with("ok: all 12 events"));
+    let from_powershell = format!("\u{feff}{}\r\n", JOURNAL.replace('\n', "\r\n"));
+    slotflip(
+        &["verify", "-"],
+        from_powershell.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    )
+    .succeeds();
+}
+
+#[test]
+fn any_missing_event_is_named() {
+    for seq in 1..=12 {
+        verify_after(|lines| drop(lines.remove(seq))).fails(1, &format!("event {seq} is missing"));
+    }
+    slotflip(&["verify", "-"], &JOURNAL[..JOURNAL.len() - 9])
+        .fails(1, "line 13: event 12 cannot be read");
+}
+
+#[test]
+fn the_first_event_that_differs_is_named() {
+    for (line, pointer, value, saying) in [
+        (1, "/slot", Value::Null, "line 2: event 1 differs: the journal gives no place"),
+        (2, "/slot/index", json!(11), "event 2 differs"),
+        (2, "/window/last", json!(99), "event 2 has a window outside the pool"),
+        (
+            2,
+            "/at",
+            json!("2037-01-01T00:00:00Z"),
+            "event 2 has a window with a slot that had already started",
+        ),
+        (
+            5,
+            "/replaces",
+            json!("00000000-0000-8000-8000-000000000001"),
+            "event 5 names a request that was never made",
+        ),
+        (7, "/window", json!({"first": 11, "last": 11}), "event 8 differs"),
+        (0, "/seed", json!("0".repeat(64)), "differs"),
+        (0, "/rule", json!("up"), "policy cannot give its rule"),
+        (0, "/places", json!(1), "do not match"),
+        (0, "/slots/0/count", json!(4_000_000_000u32), "at most"),
+        (0, "/version", json!(2), "version 2"),
+        (0, "/generator/version", json!(2), "generator"),
+    ] {
+        let change = |lines: &mut Vec<Value>| {
+            let (parent, field) = pointer.rsplit_once('/').unwrap();
+            lines[line].pointer_mut(parent).unwrap()[field] = value;
+        };
+        verify_after(change).fails(1, saying);
+    }
+}
+
+#[test]
+fn something_else_is_not_mistaken_for_a_journal() {
+    slotflip(&["verify", "-"], "").fails(1, "empty");
+    verify_after(|lines| drop(lines.remove(0))).fails(1, "?after=");
+}

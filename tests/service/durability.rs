@@ -1,0 +1,169 @@
+//! No answered booking is lost, and no file that is not the service's own is touched.
+
+use std::fs;
+use std::io::Write;
+use std::net::TcpStream;
+
+use rusqlite::Connection;
+use serde_json::json;
+
+use crate::support::{Database, Run, Server, Workload, eventually, reserve_port, slotflip};
+
+on_both_stores!(
+    every_answer_survives_sigkill_after_sigkill,
+    clients_that_hang_up_leave_memory_and_journal_alike
+);
+
+fn every_answer_survives_sigkill_after_sigkill(server: &mut Server) {
+    server.restart_with(&[("LISTEN", &format!("127.0.0.1:{}", reserve_port()))]);
+    let workload = Workload::start(server, true);
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..20 {
+        workload.advance(random.usize(1..200));
+        server.restart();
+    }
+    assert!(workload.finish(server) > 0, "no kill met a call");
+}
+
+fn clients_that_hang_up_leave_memory_and_journal_alike(server: &mut Server) {
+    server.create(json!({"slots": 1000}));
+    let body = json!({"window": {"first": 0, "last": 999}}).to_string();
+    for key in 0..200 {
+        let head = format!(
+            "POST /v1/pools/p/requests HTTP/1.1\r\nIdempotency-Key: {key}\r\nContent-Length: {}",
+            body.len()
+        );
+        let mut stream = TcpStream::connect(&server.address).unwrap();
+        stream.write_all(format!("{head}\r\n\r\n{body}").as_bytes()).unwrap();
+        std::thread::sleep(std::time::Duration::from_micros(key * 5));
+    }
+    for key in 0..200 {
+        server.keyed(&key.to_string()).book(0, 999);
+    }
+    let stats = server.stats();
+    assert_eq!((&stats["assigned"], &stats["free"]), (&json!(200), &json!(800)));
+    server.restart();
+    assert_eq!(server.stats(), stats);
+}
+
+/// A limit on the size of files stands in for the disk.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_refuses_writes_until_there_is_room_again() {
+    use rustix::process::{Resource, Rlimit, getrlimit, prlimit};
+
+    let database = Database::sqlite();
+    let mut command = crate::support::isolated("sh");
+    command.args(["-c", "trap '' XFSZ; exec \"$@\"", "sh", crate::support::BINARY, "serve"]);
+    command.args(["--listen", "127.0.0.1:0", "--database", &database.location]);
+    let mut server = Server::run(command, &database);
+    let unlimited = getrlimit(Resource::Fsize);
+    let limit = |current| {
+        prlimit(Some(server.pid()), Resource::Fsize, Rlimit { current, ..unlimited }).unwrap()
+    };
+
+    server.create(json!({"slots": 1000}));
+    limit(Some(200_000));
+    let answers: Vec<_> =
+        (0..100).map(|key| server.keyed(&key.to_string()).ask("p", 0, 999)).collect();
+    let stored = answers.iter().take_while(|answer| answer.status == 201).count();
+    assert!((1..100).contains(&stored));
+    answers[99].is_problem(503, "database_unavailable");
+    assert_eq!(server.stats()["free"], 1000 - stored, "an uncommitted decision shows");
+
+    limit(unlimited.current);
+    for key in 0..100 {
+        assert_eq!(server.keyed(&key.to_string()).book(0, 999)["slot"]["index"], key);
+    }
+    let stats = server.stats();
+    server.restart();
+    assert_eq!((server.stats(), &stats["seq"]), (stats.clone(), &json!(100)));
+}
+
+#[test]
+fn a_failed_commit_takes_back_every_kind_of_change() {
+    let server = Server::on_sqlite();
+    server.create(json!({"slots": 3}));
+    let kept = server.book(0, 0);
+    let state = || {
+        ["slots", "requests", "blocks", "stats"]
+            .map(|part| server.text(&format!("/v1/pools/p/{part}")))
+    };
+    let before = state();
+
+    let saboteur = Connection::open(&server.database.location).unwrap();
+    saboteur
+        .execute_batch(
+            "CREATE TRIGGER fail BEFORE INSERT ON intake BEGIN SELECT RAISE(FAIL, 'no'); END",
+        )
+        .unwrap();
+    for answer in [
+        server.keyed("k").ask("p", 1, 2),
+        server.reschedule(&kept, 1, 2),
+        server.post(
+            &format!("/v1/pools/p/requests/{}/cancel", kept["id"].as_str().unwrap()),
+            json!({}),
+        ),
+        server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 2}})),
+    ] {
+        answer.is_problem(503, "database_unavailable");
+    }
+    assert_eq!(state(), before);
+
+    saboteur.execute_batch("DROP TRIGGER fail").unwrap();
+    assert_eq!(server.keyed("k").book(0, 2)["slot"]["index"], 1);
+    slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
+}
+
+#[test]
+fn a_file_that_is_not_its_own_is_refused_and_left_alone() {
+    let foreign = Database::sqlite();
+    Connection::open(&foreign.location)
+        .unwrap()
+        .execute_batch("CREATE TABLE pools (depth)")
+        .unwrap();
+    for contents in
+        [fs::read(&foreign.location).unwrap(), b"x".to_vec(), b"first,last\n".repeat(500)]
+    {
+        fs::write(&foreign.location, &contents).unwrap();
+        Run::of(&mut foreign.serve(), "").fails(1, "it is not a slotflip database");
+        assert_eq!(fs::read(&foreign.location).unwrap(), contents);
+        assert_eq!(
+            fs::read_dir(std::path::Path::new(&foreign.location).parent().unwrap())
+                .unwrap()
+                .count(),
+            1
+        );
+    }
+}
+
+#[test]
+fn a_database_from_a_newer_version_is_refused() {
+    let database = Server::on_sqlite().database.clone();
+    Connection::open(&database.location).unwrap().pragma_update(None, "user_version", 99).unwrap();
+    Run::of(&mut database.serve(), "").fails(1, "newer version of slotflip");
+}
+
+#[test]
+fn a_second_process_on_one_file_is_refused() {
+    let server = Server::on_sqlite();
+    let alias = format!("{}.link", server.database.location);
+    std::os::unix::fs::symlink(&server.database.location, &alias).unwrap();
+    for database in [server.database.clone(), server.database.clone().at(alias)] {
+        Run::of(&mut database.serve(), "").fails(1, "in use by another slotflip process");
+    }
+    server.create(json!({"slots": 1}));
+}
+
+#[test]
+fn a_pool_that_left_memory_comes_back_whole() {
+    let server = Server::start(&Database::sqlite(), &[("CACHE_MB", "0")]);
+    server.create(json!({"slots": 2}));
+    let first = server.keyed("k").book(0, 1);
+    eventually("it is counted", || {
+        server.reread(&first) == first && server.metric("slotflip_pools_in_memory") > 0.0
+    });
+    eventually("it leaves", || server.metric("slotflip_pools_in_memory") == 0.0);
+    assert_eq!(server.keyed("k").book(0, 1), first);
+    assert_eq!(server.book(0, 1)["slot"]["index"], 1);
+}

@@ -1,0 +1,133 @@
+//! One fault at a time, each at its worst moment.
+
+use std::thread;
+
+use rustix::process::Signal;
+use serde_json::json;
+
+use crate::api::at_once;
+use crate::support::{Database, Fault, Postgres, Relay, Server, eventually, slotflip};
+
+fn through_a_relay() -> (Server, Relay) {
+    let cluster = Postgres::start();
+    let relay = Relay::to(cluster.port);
+    let server = Server::start(&Database::postgres(&cluster).at(Postgres::url(relay.port)), &[]);
+    server.create(json!({"slots": 100}));
+    server.book(0, 99);
+    (server, relay)
+}
+
+fn is_unavailable(server: &Server) {
+    let answers = at_once(30, |index| match index % 5 {
+        0 => server.get("/readyz"),
+        1 => server.get("/v1/pools/p/stats"),
+        2 => server.get("/v1/pools/p/slots"),
+        3 => server.post("/v1/pools", json!({"slots": 1})),
+        _ => server.ask("p", 0, 99),
+    });
+    for answer in answers {
+        answer.is_problem(503, "database_unavailable");
+    }
+    server.get("/healthz").is(200);
+}
+
+fn recovers(server: &Server) {
+    eventually("it serves again", || server.get("/v1/pools/p").status == 200);
+    server.get("/readyz").is(200);
+    assert_eq!(server.book(0, 99)["slot"]["index"], 1);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_crashed_database_gives_503_and_keeps_every_answer() {
+    // With this default left in force, the crash would lose the booking.
+    let cluster =
+        Postgres::start_with(|_| "synchronous_commit = off\nwal_writer_delay = 10s".into());
+    let server = Server::start(&Database::postgres(&cluster), &[]);
+    server.create(json!({"slots": 100}));
+    server.book(0, 99);
+    cluster.crash();
+    is_unavailable(&server);
+    cluster.resume();
+    recovers(&server);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_hung_database_gives_503_until_it_answers_again() {
+    let (server, relay) = through_a_relay();
+    relay.set(Fault::Silence);
+    is_unavailable(&server);
+    relay.set(Fault::None);
+    recovers(&server);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_commit_whose_acknowledgement_is_lost_counts_once() {
+    let (server, relay) = through_a_relay();
+    relay.set(Fault::LoseAcknowledgement);
+    server.keyed("k").ask("p", 0, 99).is_problem(503, "database_unavailable");
+
+    eventually("it serves again", || server.ask("p", 0, 99).status == 201);
+    let retry = server.keyed("k").ask("p", 0, 99);
+    assert_eq!(
+        (&retry.is(201)["seq"], retry.header("idempotency-replayed")),
+        (&json!(2), Some("true"))
+    );
+    assert_eq!(server.stats()["assigned"], 3);
+    slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_replica_frozen_with_a_pools_lock_loses_it() {
+    let cluster = Postgres::start();
+    let [frozen, healthy] = [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[]));
+    frozen.create(json!({"slots": 100}));
+    let sessions = |state: &str| {
+        cluster.sql(&format!(
+            "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'slotflip' AND {state}"
+        ))
+    };
+
+    // The replica queues for the lock, is frozen, and is then granted it.
+    let mut holder = cluster.lock_pools("id = 'p'");
+    thread::scope(|scope| {
+        let stuck = scope.spawn(|| frozen.keyed("k").ask("p", 0, 99));
+        eventually("it waits for the lock", || sessions("wait_event_type = 'Lock'") == "1");
+        frozen.signal(Signal::STOP);
+        holder.wait().unwrap();
+        eventually("it holds the lock", || sessions("state = 'idle in transaction'") == "1");
+
+        assert_eq!(healthy.book(0, 99)["slot"]["index"], 0);
+        frozen.signal(Signal::CONT);
+        stuck.join().unwrap().is_problem(503, "database_unavailable");
+    });
+    eventually("it serves again", || frozen.keyed("k").ask("p", 0, 99).status == 201);
+    assert_eq!(healthy.keyed("k").book(0, 99)["slot"]["index"], 1);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn more_locked_pools_than_connections_do_not_stall_another() {
+    let cluster = Postgres::start();
+    let server = Server::start(&Database::postgres(&cluster), &[]);
+    server.create(json!({"slots": 100}));
+    for index in 0..40 {
+        server.create(json!({"id": format!("locked-{index}"), "slots": 1}));
+    }
+    let mut holder = cluster.lock_pools("id <> 'p'");
+    thread::scope(|scope| {
+        let stuck = scope
+            .spawn(|| at_once(40, |index| server.ask(&format!("locked-{index}"), 0, 0).status));
+        eventually("all wait", || server.metric("slotflip_queue_depth") >= 40.0);
+        server.book(0, 99);
+        assert!(
+            server.metric("slotflip_queue_depth") >= 40.0,
+            "it was served only after they gave up"
+        );
+        assert_eq!(stuck.join().unwrap(), [503; 40]);
+    });
+    holder.wait().unwrap();
+}

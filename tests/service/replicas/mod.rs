@@ -1,0 +1,91 @@
+//! Several processes on one PostgreSQL database behave as one service.
+
+mod balanced;
+mod faults;
+mod tls;
+
+use serde_json::json;
+
+use crate::api::at_once;
+use crate::support::{Database, Postgres, Run, Server, slotflip};
+
+fn replicas(count: usize) -> Vec<Server> {
+    let database = Database::postgres(&Postgres::start());
+    at_once(count, |_| Server::start(&database, &[]))
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn replicas_that_start_together_share_places_and_keys() {
+    let all = replicas(4);
+    all[0].create(json!({"slots": 100}));
+    let answers = at_once(48, |index| all[index % 4].book(0, 9));
+    let mut given: Vec<_> =
+        answers.iter().filter_map(|request| request["slot"]["index"].as_u64()).collect();
+    given.sort_unstable();
+    assert_eq!(given, (0..10).collect::<Vec<_>>());
+
+    let keyed = at_once(16, |index| all[index % 4].keyed("k").book(10, 99));
+    assert!(keyed.iter().all(|request| *request == keyed[0]));
+    assert!(all.iter().all(|replica| replica.stats()["requests"] == 49));
+    slotflip(&["verify", "-"], all[3].text("/v1/pools/p/journal")).succeeds();
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn every_call_sees_every_earlier_answer() {
+    let [one, other] = &replicas(2)[..] else { unreachable!() };
+    one.create(json!({"slots": 100}));
+    for slot in 0..30 {
+        let (writer, reader) = if slot % 3 == 0 { (one, other) } else { (other, one) };
+        let request = writer.book(0, 99);
+        assert_eq!(request["slot"]["index"], slot);
+        match slot % 4 {
+            0 => assert_eq!(reader.reread(&request), request),
+            1 => assert_eq!(reader.stats()["seq"], slot + 1),
+            2 => assert_eq!(reader.all("/v1/pools/p/slots")[slot]["free"], 0),
+            _ => assert_eq!(reader.all("/v1/pools/p/requests").last(), Some(&request)),
+        }
+    }
+    // A refusal must not rest on what a replica remembers.
+    let (mine, theirs) = (one.book(50, 50), one.book(51, 51));
+    for _ in 0..10 {
+        one.reschedule(&mine, 51, 51).is_problem(409, "no_slot");
+    }
+    other.cancel(&theirs);
+    one.reschedule(&mine, 51, 51).is(201);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_pool_made_again_is_new_to_a_replica_that_cached_the_old() {
+    let [cached, other] = &replicas(2)[..] else { unreachable!() };
+    let remake = |slots: u32| {
+        other.delete("/v1/pools/p").is(204);
+        other.create(json!({"slots": slots, "policy": "down"}));
+        // To the same `seq` as the cached pool's.
+        other.book(0, 0);
+    };
+    cached.create(json!({"slots": 2}));
+    let old = cached.keyed("k").book(0, 1);
+    assert_eq!(cached.stats()["places"], 2);
+
+    remake(3);
+    assert_eq!(cached.stats()["places"], 3);
+    cached.reschedule(&old, 0, 1).is_problem(404, "not_found");
+    remake(5);
+    assert_eq!(cached.keyed("k").book(0, 4)["slot"]["index"], 4, "the cached pool has no slot 4");
+    remake(5);
+    assert_eq!(cached.keyed("k").book(0, 3)["seq"], 2);
+    other.delete("/v1/pools/p").is(204);
+    cached.ask("p", 0, 1).is_problem(404, "not_found");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_schema_from_a_newer_version_is_refused() {
+    let cluster = Postgres::start();
+    let database = Server::start(&Database::postgres(&cluster), &[]).database.clone();
+    cluster.sql("INSERT INTO slotflip_migrations VALUES (99)");
+    Run::of(&mut database.serve(), "").fails(1, "newer version of slotflip");
+}

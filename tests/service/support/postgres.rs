@@ -1,0 +1,114 @@
+//! A throwaway PostgreSQL cluster that a test may crash.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use super::{Run, reserve_port};
+
+pub struct Postgres {
+    pub port: u16,
+    directory: TempDir,
+    /// PostgreSQL refuses to run as root.
+    owner: Option<(u32, u32)>,
+}
+
+impl Postgres {
+    pub fn start() -> Arc<Self> {
+        Self::start_with(|_| String::new())
+    }
+
+    /// `prepare` may add files, and returns more lines for `postgresql.conf`.
+    pub fn start_with(prepare: impl FnOnce(&Self) -> String) -> Arc<Self> {
+        let id = |flag| {
+            Run::of(Command::new("id").args([flag, "postgres"]), "")
+                .succeeds()
+                .trim()
+                .parse()
+                .unwrap()
+        };
+        let owner = rustix::process::geteuid().is_root().then(|| (id("-u"), id("-g")));
+        let cluster = Self { port: reserve_port(), directory: TempDir::new().unwrap(), owner };
+        let (user, group) = owner.unzip();
+        std::os::unix::fs::chown(cluster.directory(), user, group).unwrap();
+
+        let options =
+            ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"];
+        Run::of(cluster.command("initdb").args(options), "").succeeds();
+        let settings = format!(
+            "port = {}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\n{}",
+            cluster.port,
+            prepare(&cluster)
+        );
+        fs::write(cluster.directory().join("data/postgresql.conf"), settings).unwrap();
+        cluster.resume();
+        Arc::new(cluster)
+    }
+
+    pub fn url(port: u16) -> String {
+        format!("postgres://postgres@127.0.0.1:{port}/postgres")
+    }
+
+    pub fn directory(&self) -> &Path {
+        self.directory.path()
+    }
+
+    pub fn resume(&self) {
+        Run::of(self.command("pg_ctl").args(["start", "--wait", "--log=log"]), "").succeeds();
+    }
+
+    /// Stops at once, without a checkpoint, so that the next start must recover.
+    pub fn crash(&self) {
+        Run::of(self.command("pg_ctl").args(["stop", "--wait", "--mode=immediate"]), "").succeeds();
+    }
+
+    pub fn sql(&self, script: &str) -> String {
+        Run::of(&mut self.psql(), script).succeeds().trim().into()
+    }
+
+    /// Locks the rows of the pools that match `condition`, until the child's `wait` is called.
+    pub fn lock_pools(&self, condition: &str) -> Child {
+        let mut session = self.psql().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let lock = format!(
+            "BEGIN; SELECT count(*) FROM (SELECT FROM slotflip_pools WHERE {condition} FOR UPDATE) p;"
+        );
+        writeln!(session.stdin.as_mut().unwrap(), "{lock}").unwrap();
+        BufReader::new(session.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        session
+    }
+
+    /// Runs a program as the cluster's owner, in its directory.
+    pub fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(find(program));
+        command.current_dir(self.directory()).env("PGDATA", "data");
+        if let Some((user, group)) = self.owner {
+            command.uid(user).gid(group);
+        }
+        command
+    }
+
+    fn psql(&self) -> Command {
+        let mut psql = self.command("psql");
+        psql.args(["-XqtA", "--set=ON_ERROR_STOP=1", &Self::url(self.port)]);
+        psql
+    }
+}
+
+/// Debian keeps the server's programs off the PATH.
+fn find(program: &str) -> PathBuf {
+    let versions = fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
+    let installed = versions.map(|version| version.path().join("bin").join(program));
+    installed.filter(|path| path.exists()).max().unwrap_or_else(|| program.into())
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        // It is down already if the test ended after a crash.
+        let _ = self.command("pg_ctl").args(["stop", "--wait", "--mode=immediate"]).output();
+    }
+}
