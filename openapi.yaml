@@ -3916,3 +3916,16 @@ components:
     booking_key:
       type: http
       scheme: bearer
+tags:
+- name: pools
+  description: Slots, and the policy that gives them out.
+- name: requests
+  description: Booking, cancelling and moving.
+- name: blocks
+  description: Places taken out of use.
+- name: statistics
+  description: A pool against the offline optimum.
+- name: exports
+  description: A pool as a file.
+- name: operations
+  description: For load balancers and monitoring.

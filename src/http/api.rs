@@ -24,7 +24,14 @@ const DESCRIPTION: &str = "Gives each request one slot in its window, at once an
     path answers 405 `method_not_allowed` to a method that is not listed for it.";
 
 #[derive(utoipa::OpenApi)]
-#[openapi(info(title = "slotflip"), components(schemas(Problem)))]
+#[openapi(info(title = "slotflip"), components(schemas(Problem)), tags(
+    (name = "pools", description = "Slots, and the policy that gives them out."),
+    (name = "requests", description = "Booking, cancelling and moving."),
+    (name = "blocks", description = "Places taken out of use."),
+    (name = "statistics", description = "A pool against the offline optimum."),
+    (name = "exports", description = "A pool as a file."),
+    (name = "operations", description = "For load balancers and monitoring."),
+))]
 struct Document;
 
 #[derive(Debug, Clone, Copy)]

@@ -25,7 +25,30 @@ macro_rules! assets {
 }
 
 pub fn add_files(mut api: Api) -> Api {
-    let assets = assets!["docs.js", "icon.svg",];
+    let assets = assets![
+        "api.js",
+        "app.js",
+        "board.css",
+        "board.js",
+        "desk.js",
+        "docs.js",
+        "dom.js",
+        "exports.js",
+        "icon.svg",
+        "lesson-cases.js",
+        "lesson.js",
+        "pager.js",
+        "pool-form.js",
+        "pool-list.js",
+        "pool-view.js",
+        "records.js",
+        "request-search.js",
+        "score.js",
+        "sign-in.js",
+        "theme.css",
+        "views.css",
+        "words.js"
+    ];
     for (path, text) in assets {
         api = api.file(path, get(move || async move { file(path, text, PAGE_POLICY) }));
     }

@@ -1,0 +1,156 @@
+// Draws slots as a week grid or a strip. Every state has a word or a sign as well as a shade.
+
+/** @import { Bottleneck, Slot, Window } from "./types.js" */
+import { button, fill, h } from "./dom.js";
+import { clockOf, dateOf, dayOf, number, slotName } from "./words.js";
+
+/** @typedef {"start" | "end" | "next"} End Which end of a window a slot is; `next` is whichever is due. */
+
+/** @param {Window | null} window @param {number} index @returns {boolean} */
+const holds = (window, index) => window !== null && window.first <= index && index <= window.last;
+
+/** @param {Slot} slot @returns {{ state: string, text: string }} */
+function standing({ free, held, capacity, blocked, past }) {
+  if (past) return { state: "past", text: "past" };
+  if (free > 0) return { state: "open", text: `${number(free)} free` };
+  if (capacity === 0) return { state: "past", text: "closed" };
+  return blocked > 0 && held < capacity
+    ? { state: "blocked", text: "blocked" }
+    : { state: "full", text: "full" };
+}
+
+export class Board {
+  element = h("div", {
+    class: "board",
+    role: "group",
+    "aria-label": "Slots. Arrow keys move, Enter chooses.",
+  });
+  /** @type {Map<number, HTMLButtonElement>} */
+  #cells = new Map();
+  /** @type {{ chosen: Window | null, given: number | null }} */
+  #marks = { chosen: null, given: null };
+  #pick;
+
+  /** @param {(index: number, as: End) => void} pick */
+  constructor(pick) {
+    this.#pick = pick;
+    this.element.addEventListener("keydown", (event) => this.#walk(event));
+    // One stop for the Tab key, however many slots there are.
+    this.element.addEventListener("focusin", ({ target }) => {
+      if (!(target instanceof HTMLElement && target.dataset.slot)) return;
+      for (const cell of this.#cells.values()) cell.tabIndex = cell === target ? 0 : -1;
+    });
+  }
+
+  /** Cells are updated where they stand, so a refresh steals neither focus nor a click.
+   * @param {Slot[]} slots @param {Bottleneck[]} bottlenecks */
+  show(slots, bottlenecks) {
+    if (slots.length !== this.#cells.size || !this.#cells.has(slots[0].index)) this.#layOut(slots);
+    for (const slot of slots) {
+      const cell = this.#cell(slot.index);
+      const { state, text } = standing(slot);
+      const tight = bottlenecks.some((range) => holds(range, slot.index));
+      const facts = [
+        text,
+        `${slot.held} of ${slot.capacity} taken`,
+        slot.blocked && `${slot.blocked} blocked`,
+      ];
+      cell.title = `${slotName(slot)}: ${[...facts, tight && "bottleneck"].filter(Boolean).join(", ")}`;
+      cell.setAttribute("aria-label", cell.title);
+      cell.dataset.state = state;
+      cell.classList.toggle("tight", tight);
+      cell.classList.toggle("hatched", slot.blocked > 0);
+      cell.style.setProperty("--taken", `${(100 * slot.held) / Math.max(slot.capacity, 1)}%`);
+      cell.children[cell.children.length - 1].textContent = text;
+    }
+    this.mark(this.#marks.chosen, this.#marks.given);
+  }
+
+  /** @param {Window | null} chosen @param {number | null} given */
+  mark(chosen, given) {
+    this.#marks = { chosen, given };
+    for (const [index, cell] of this.#cells) {
+      cell.setAttribute("aria-pressed", String(holds(chosen, index)));
+      cell.classList.toggle("given", index === given);
+    }
+  }
+
+  focus() {
+    [...this.#cells.values()].find((cell) => cell.tabIndex === 0)?.focus();
+  }
+
+  /** @param {number} index @returns {HTMLButtonElement} */
+  #cell(index) {
+    return /** @type {HTMLButtonElement} */ (this.#cells.get(index));
+  }
+
+  /** @param {Slot[]} slots */
+  #layOut(slots) {
+    this.#cells.clear();
+    for (const { index, label, start } of slots) {
+      const attributes = { class: "cell", "data-slot": index, tabindex: index === slots[0].index ? 0 : -1 };
+      const cell = button("", (event) => this.#pick(index, event.shiftKey ? "end" : "next"), attributes);
+      fill(cell, (label || !start) && h("small", {}, label || String(index)), h("span"));
+      this.#cells.set(index, cell);
+    }
+    fill(
+      this.element,
+      slots[0].start ? this.#week(slots) : h("div", { class: "strip" }, ...this.#cells.values()),
+    );
+  }
+
+  /** @param {Slot[]} slots @returns {HTMLElement} */
+  #week(slots) {
+    const dates = [...new Set(slots.map((slot) => dateOf(slot.start)))];
+    /** @type {Map<string, Slot[]>} */
+    const byClock = new Map();
+    for (const slot of slots)
+      byClock.set(clockOf(slot.start), [...(byClock.get(clockOf(slot.start)) ?? []), slot]);
+
+    const rows = [...byClock.keys()].sort().map((clock) => {
+      // A day has two slots at one time when the clocks go back.
+      const on = (/** @type {string} */ date) =>
+        byClock.get(clock)?.filter((s) => dateOf(s.start) === date) ?? [];
+      const cells = dates.map((date) => h("td", {}, ...on(date).map((slot) => this.#cell(slot.index))));
+      return h("tr", {}, h("th", { scope: "row" }, clock), ...cells);
+    });
+    /** @param {string} date */
+    const wholeDay = (date) => {
+      const day = slots.filter((slot) => dateOf(slot.start) === date);
+      const pick = () =>
+        [day[0], day[day.length - 1]].forEach((end, isLast) =>
+          this.#pick(end.index, isLast ? "end" : "start"),
+        );
+      return button(dayOf(date), pick, { class: "quiet", title: "Choose the whole day" });
+    };
+    const head = h("tr", {}, h("td"), ...dates.map((date) => h("th", { scope: "col" }, wholeDay(date))));
+    return h("table", { class: "week" }, h("thead", {}, head), h("tbody", {}, ...rows));
+  }
+
+  /** Moves to the nearest cell in an arrow's direction, whatever the layout. @param {KeyboardEvent} event */
+  #walk(event) {
+    const direction = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[
+      event.key
+    ];
+    if (!direction || event.altKey || !(event.target instanceof HTMLElement)) return;
+    event.preventDefault();
+    const [[x, y], from] = [direction, event.target.getBoundingClientRect()];
+    const candidates = [...this.#cells.values()].map((cell) => {
+      const { left, top } = cell.getBoundingClientRect();
+      const [dx, dy] = [left - from.left, top - from.top];
+      const [ahead, aside] = [dx * x + dy * y, Math.abs(dx * y + dy * x)];
+      return { cell, ahead, distance: ahead + 100 * aside };
+    });
+    const onward = candidates.filter(({ ahead }) => ahead > 1);
+    onward.sort((a, b) => a.distance - b.distance)[0]?.cell.focus();
+  }
+}
+
+/** @returns {HTMLElement} */
+export function legend() {
+  const keys = { free: "Free", part: "Partly taken", full: "Full", hatched: "Blocked", tight: "Bottleneck" };
+  const items = Object.entries(keys).map(([kind, label]) =>
+    h("li", {}, h("i", { class: `swatch ${kind}` }), label),
+  );
+  return h("ul", { class: "legend", "aria-label": "Legend" }, ...items);
+}

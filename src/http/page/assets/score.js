@@ -1,0 +1,46 @@
+// What the pool has served, against the optimum and the other policies.
+
+/** @import { Pool, Stats } from "./types.js" */
+import { h } from "./dom.js";
+import { number } from "./words.js";
+
+/** Rounded down, so as never to claim too much. @param {number} share @returns {string} */
+const percent = (share) => `${number(Math.floor(1000 * share + 1e-9) / 10)}%`;
+
+/** @param {Pool} pool @param {Stats} stats @returns {import("./dom.js").Child[]} */
+export function score(pool, stats) {
+  const { assigned, optimum, policies, guarantee } = stats;
+  /** @param {string} label @param {number} served @param {string} [kind] */
+  const bar = (label, served, kind) => {
+    const track = h("span", { class: "track", "aria-hidden": "true" });
+    track.style.setProperty("--share", `${(100 * served) / optimum}%`);
+    return h("li", { class: kind }, h("span", {}, label), track, h("span", {}, number(served)));
+  };
+  const chart = h(
+    "ul",
+    { class: "chart", "aria-label": "Requests served" },
+    bar("Optimum", optimum, "best"),
+    bar("This pool", assigned, "own"),
+    bar("Up", policies.up),
+    bar("Down", policies.down),
+    bar("Flip, mean", policies.flip),
+    bar("Ranking", policies.ranking),
+  );
+  const served = `${number(assigned)} of the ${number(optimum)} that hindsight could serve`;
+  const tally = { Requests: stats.requests, Unmatched: stats.unmatched, "Free places": stats.free };
+  const onAverage = pool.policy === "ranking" || (guarantee.ratio ?? 0) > 0.5 ? " on average" : "";
+  const promise =
+    guarantee.ratio === null ? "No guarantee" : `Guarantee: ${percent(guarantee.ratio)}${onAverage}`;
+  return [
+    stats.ratio !== null && h("p", { class: "headline" }, h("strong", {}, percent(stats.ratio)), served),
+    stats.ratio !== null && chart,
+    h(
+      "dl",
+      { class: "tally" },
+      ...Object.entries(tally).map(([name, value]) =>
+        h("div", {}, h("dt", {}, name), h("dd", {}, number(value))),
+      ),
+    ),
+    h("p", { class: "guarantee" }, h("strong", {}, promise), h("small", {}, guarantee.note)),
+  ];
+}

@@ -1,0 +1,25 @@
+// Asks for a key, when the service has some.
+
+import { accessKey } from "./api.js";
+import { Notice, field, form, h } from "./dom.js";
+
+/** @param {import("./api.js").Problem} problem @param {() => unknown} retry @returns {HTMLElement} */
+export function signInView(problem, retry) {
+  const notice = new Notice();
+  if (accessKey.get() !== null || problem.status === 403) notice.showError(problem);
+  accessKey.clear();
+
+  const key = h("input", { type: "password", required: true, pattern: "\\s*[!-~]+\\s*", "data-first": true });
+  const submit = () => {
+    accessKey.set(key.value.trim());
+    retry();
+  };
+  return form(
+    { class: "narrow card" },
+    submit,
+    h("h1", {}, "Sign in"),
+    field("Admin key", key, "It stays in this tab, until you close it or sign out."),
+    notice.element,
+    h("button", { class: "primary" }, "Sign in"),
+  );
+}
