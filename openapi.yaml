@@ -769,7 +769,8 @@ paths:
       summary: Take places out of use
       description: |-
         A block moves nobody, may overlap others, and ignores `window_length` and the past. A
-        blocked place stays out of use after its holder cancels.
+        blocked place stays out of use after its holder cancels. This call takes no
+        `Idempotency-Key`: after a 503, list the blocks before you send it again.
       operationId: create_block
       parameters:
       - name: pool
@@ -929,6 +930,108 @@ paths:
       security:
       - admin_key: []
   /v1/pools/{pool}/blocks/{id}:
+    get:
+      tags:
+      - blocks
+      summary: Read a block
+      operationId: get_block
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The block's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      responses:
+        '200':
+          description: The block, while it is in force.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Block'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
     delete:
       tags:
       - blocks

@@ -1,9 +1,12 @@
 CREATE TABLE slotflip_pools (
-    -- Never reused, so a pool made again under the same id is a different pool.
-    key     bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    -- A pool made again under the same id is a different pool. Random, because a restore would
+    -- rewind a sequence.
+    key     bigint PRIMARY KEY,
     id      text COLLATE "C" NOT NULL UNIQUE,
-    -- The seq of the latest event. Every append moves it from the value that it decided on.
+    -- The seq of the latest event, and what tells that event from others with the same seq.
+    -- Every append moves both on from the values that it decided on.
     head    integer NOT NULL,
+    mark    bigint NOT NULL,
     profile text NOT NULL, -- JSON: settings, coin and seed
     slots   bytea NOT NULL
 ) WITH (fillfactor = 50); -- leaves room to rewrite `head` within its page

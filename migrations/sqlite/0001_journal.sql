@@ -23,3 +23,8 @@ CREATE TABLE intake (
     last_seq  INTEGER NOT NULL,
     events    BLOB NOT NULL
 ) STRICT;
+
+-- How many times the file has been opened. A process writes only while it is the latest opener,
+-- so two cannot both write even if the lock file is removed.
+CREATE TABLE openings (count INTEGER NOT NULL) STRICT;
+INSERT INTO openings VALUES (0);

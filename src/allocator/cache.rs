@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tokio::runtime::{self, RuntimeFlavor};
+
 use super::{Error, Handle};
-use crate::pool::Pool;
-use crate::store::{Head, PoolKey, Store};
+use crate::pool::{Change, Pool};
+use crate::store::{Head, Mark, PoolKey, Store};
 
 /// How many events are read from the store at a time.
 pub const READ_EVENTS: u32 = 4096;
@@ -16,6 +18,8 @@ const BACK_OFF: Duration = Duration::from_millis(100);
 pub struct Open {
     pub key: PoolKey,
     pub pool: Pool,
+    /// Of the latest committed event.
+    pub mark: Mark,
 }
 
 impl Open {
@@ -24,18 +28,39 @@ impl Open {
     }
 
     pub const fn head(&self) -> Head {
-        Head { key: self.key, seq: self.pool.seq() }
+        Head { key: self.key, seq: self.pool.seq(), mark: self.mark }
     }
 
-    /// Applies the journal's events up to `seq`. If dropped half way, it keeps what it read.
-    pub async fn follow(&mut self, store: &Store, seq: u32) -> Result<(), Error> {
-        while self.pool.seq() < seq {
-            let next = self.pool.seq() + 1..=seq.min(self.pool.seq() + READ_EVENTS);
-            for event in store.read(self.key, next).await? {
-                self.pool.apply(&event)?;
+    /// Applies the journal's events up to `head`. False if that journal does not continue this
+    /// state: the pool was made again under the same id, or the database was restored.
+    pub async fn follow(&mut self, store: &Store, head: Head) -> Result<bool, Error> {
+        while head.key == self.key && self.pool.seq() < head.seq {
+            let known = self.pool.seq();
+            let events =
+                store.read(self.key, known.max(1)..=head.seq.min(known + READ_EVENTS)).await?;
+            let (seen, new) = events.split_at(usize::from(known > 0));
+            if seen.iter().any(|event| Mark::of(event) != self.mark) {
+                return Ok(false);
             }
+            let has_blocks =
+                new.iter().any(|e| matches!(e.change, Change::Block(_) | Change::Unblock(_)));
+            in_place(has_blocks, || {
+                new.iter().try_for_each(|event| {
+                    self.pool.apply(event).map(|()| self.mark = Mark::of(event))
+                })
+            })?;
         }
-        Ok(())
+        Ok(self.head() == head)
+    }
+}
+
+/// Runs `work` here. If it `may_be_long`, as a block over millions of places is, this thread's
+/// other tasks move elsewhere first.
+pub fn in_place<T>(may_be_long: bool, work: impl FnOnce() -> T) -> T {
+    if may_be_long && runtime::Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
+        tokio::task::block_in_place(work)
+    } else {
+        work()
     }
 }
 
@@ -57,7 +82,7 @@ impl Cache {
         id: &str,
         since: Option<Instant>,
     ) -> Result<&mut Open, Error> {
-        if self.complete_at.is_none() || self.complete_at < since {
+        if self.is_stale(since) {
             if let Some((_, cause)) =
                 self.failure.as_ref().filter(|(at, _)| at.elapsed() < BACK_OFF)
             {
@@ -72,19 +97,27 @@ impl Cache {
         self.open.as_mut().ok_or_else(Error::no_pool)
     }
 
+    pub fn is_stale(&self, since: Option<Instant>) -> bool {
+        self.complete_at.is_none() || self.complete_at < since
+    }
+
     async fn catch_up(&mut self, store: &Store, id: &str) -> Result<(), Error> {
         let head = store.head(id).await?;
-        // Deleted, made again under the same id, or restored from an older backup.
-        self.open.take_if(|open| head.is_none_or(|h| h.key != open.key || h.seq < open.pool.seq()));
+        if let Some((open, head)) = self.open.as_mut().zip(head)
+            && open.follow(store, head).await?
+        {
+            return Ok(());
+        }
+        self.open = None;
         let head = head.ok_or_else(Error::no_pool)?;
-        let open = if let Some(open) = &mut self.open {
-            open
-        } else {
-            let definition = Arc::new(store.definition(head.key).await?);
-            let pool = tokio::task::spawn_blocking(|| Pool::new(definition)).await;
-            self.open.insert(Open { key: head.key, pool: pool.map_err(Error::internal)? })
-        };
-        open.follow(store, head.seq).await
+        let definition = Arc::new(store.definition(head.key).await?);
+        let pool =
+            tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
+        let open = self.open.insert(Open { key: head.key, pool, mark: Mark::default() });
+        if open.follow(store, head).await? {
+            return Ok(());
+        }
+        Err(Error::Unavailable("the journal was replaced while it was being read".into()))
     }
 
     pub const fn confirm(&mut self, complete_at: Instant) {

@@ -14,7 +14,7 @@ use super::writer::Job;
 pub struct Desk {
     pub id: String,
     /// The writer holds this from deciding until the commit, so nobody sees what is uncommitted.
-    pub cache: AsyncMutex<Cache>,
+    pub cache: Arc<AsyncMutex<Cache>>,
     pub study: Arc<AsyncMutex<Option<Study>>>,
     queue: Mutex<Queue>,
     idle_sweeps: AtomicU32,
@@ -39,7 +39,7 @@ impl Desk {
     pub fn new(id: &str) -> Self {
         Self {
             id: id.to_owned(),
-            cache: AsyncMutex::default(),
+            cache: Arc::default(),
             study: Arc::default(),
             queue: Mutex::default(),
             idle_sweeps: AtomicU32::new(0),

@@ -74,7 +74,7 @@ impl<T, Cursor> Page<T, Cursor> {
 }
 
 pub struct Allocator {
-    store: Store,
+    store: Arc<Store>,
     clock: Clock,
     settings: Settings,
     metrics: Arc<Metrics>,
@@ -87,7 +87,7 @@ pub struct Allocator {
 impl Allocator {
     pub fn new(store: Store, clock: Clock, settings: Settings, metrics: Arc<Metrics>) -> Arc<Self> {
         Arc::new(Self {
-            store,
+            store: Arc::new(store),
             clock,
             settings,
             metrics,
@@ -118,11 +118,19 @@ impl Allocator {
     }
 
     async fn view<T>(&self, id: &str, look: impl FnOnce(&Open) -> T) -> Result<T, Error> {
-        let asked = Instant::now();
+        let since = self.store.is_shared().then(Instant::now);
         let desk = self.desk(id)?;
-        let mut cache = desk.cache.lock().await;
-        let open = cache.current(&self.store, id, self.store.is_shared().then_some(asked)).await?;
-        Ok(look(open))
+        let mut cache = Arc::clone(&desk.cache).lock_owned().await;
+        if cache.is_stale(since) {
+            // A task of its own, or each caller who hung up would start the load afresh.
+            let store = Arc::clone(&self.store);
+            let loading = self.tasks.spawn(async move {
+                cache.current(&store, &desk.id, since).await?;
+                Ok::<_, Error>(cache)
+            });
+            cache = loading.await.map_err(Error::internal)??;
+        }
+        Ok(look(cache.current(&self.store, id, None).await?))
     }
 
     fn desk(&self, id: &str) -> Result<Arc<Desk>, Error> {

@@ -11,11 +11,11 @@ use std::time::Instant;
 use futures_util::FutureExt;
 use tokio::sync::oneshot;
 
-use super::cache::{Cache, Open};
+use super::cache::{Cache, Open, in_place};
 use super::desk::{Desk, Writer};
 use super::{Allocator, Error, Handle};
 use crate::pool::{Change, Command, Idempotency, Outcome};
-use crate::store::{Appended, Head, PoolKey, Segments, Turn};
+use crate::store::{Appended, Head, Mark, PoolKey, Segments, Turn};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
 const ATTEMPTS: usize = 4;
@@ -141,11 +141,10 @@ impl Allocator {
     ) -> Result<Option<(u32, Outcomes)>, Error> {
         let turn = if wary { self.store.take_turn(open.key).await? } else { None };
         if let Some(turn) = &turn {
-            let behind = turn.head().seq.checked_sub(open.pool.seq());
-            if behind.is_none_or(|behind| behind > MOST_EVENTS_IN_A_TURN) {
+            let far_behind = turn.head().seq > open.pool.seq() + MOST_EVENTS_IN_A_TURN;
+            if far_behind || !Box::pin(open.follow(&self.store, turn.head())).await? {
                 return Ok(None);
             }
-            Box::pin(open.follow(&self.store, turn.head().seq)).await?;
         }
 
         let (head, now) = (open.head(), self.now());
@@ -153,13 +152,18 @@ impl Allocator {
             Some(key) if key != head.key => Err(Error::no_request()),
             _ => Ok(open.pool.execute(&order.command, order.call, now)?),
         };
-        let outcomes: Outcomes = jobs.iter().map(decide).collect();
+        let is_block =
+            |job: &Job| matches!(job.order.command, Command::Block { .. } | Command::Unblock(_));
+        let has_blocks = jobs.iter().any(is_block);
+        let outcomes: Outcomes = in_place(has_blocks, || jobs.iter().map(decide).collect());
 
         let stored = self.record(id, head, turn, &outcomes).await;
+        let mut events = outcomes.iter().flatten().flat_map(Outcome::events);
         if matches!(stored, Ok(Appended::Durably)) {
+            open.mark = events.next_back().map_or(head.mark, Mark::of);
             return Ok(Some((head.seq, outcomes)));
         }
-        outcomes.iter().flatten().flat_map(Outcome::events).rev().for_each(|e| open.pool.revert(e));
+        in_place(has_blocks, || events.rev().for_each(|event| open.pool.revert(event)));
         stored.map(|_| None)
     }
 

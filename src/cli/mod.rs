@@ -15,7 +15,7 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,7 +63,7 @@ enum Command {
 /// assert_eq!(slotflip::run(["slotflip", "instance", "loose"]), ExitCode::from(2));
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let command = Command::try_parse_from(arguments).map_err(anyhow::Error::from);
+    let command = parse(arguments).map_err(anyhow::Error::from);
     let Err(error) = command.and_then(execute) else { return ExitCode::SUCCESS };
     if let Some(usage) = error.downcast_ref::<clap::Error>() {
         let _ = usage.print();
@@ -75,6 +75,19 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     }
     tell(format_args!("error: {error:#}"));
     ExitCode::FAILURE
+}
+
+/// Deployment files often set a variable to nothing rather than leave it out, so that means the
+/// default. Not so for the database: replicas would each start on a file of their own.
+fn parse(
+    arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>,
+) -> Result<Command, clap::Error> {
+    let ignore_if_blank = |flag: clap::Arg| {
+        let blank = flag.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
+        if blank && flag.get_id() != "database" { flag.env(None) } else { flag }
+    };
+    let parser = Command::command().mut_subcommands(|command| command.mut_args(ignore_if_blank));
+    Command::from_arg_matches(&parser.try_get_matches_from(arguments)?)
 }
 
 fn execute(command: Command) -> Result<()> {

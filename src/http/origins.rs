@@ -21,7 +21,7 @@ impl FromStr for Origin {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const SHAPE: &str = "an origin is a scheme and a host, such as https://clinic.example";
-        let uri: Uri = text.to_ascii_lowercase().parse().map_err(|_| SHAPE)?;
+        let uri: Uri = text.trim().to_ascii_lowercase().parse().map_err(|_| SHAPE)?;
         let (scheme, authority) = uri.scheme_str().zip(uri.authority()).ok_or(SHAPE)?;
         if uri.path() != "/" || uri.query().is_some() || text.contains(['*', '@', '#']) {
             return Err(SHAPE);

@@ -33,13 +33,15 @@ impl RankTree {
 
     pub fn set_free(&mut self, place: u32, free: bool) {
         let mut at = place as usize;
-        self.levels[0][at] = self.rank(place) | if free { 0 } else { TAKEN };
+        let rank = self.rank(place);
+        self.levels[0][at] = if free { rank } else { rank | TAKEN };
         for height in 1..self.levels.len() {
             at /= FANOUT;
-            let best = least(self.children(height, at));
-            if std::mem::replace(&mut self.levels[height][at], best) == best {
+            // From where a better place stands for the group, nothing changes.
+            if self.levels[height][at] < rank {
                 return;
             }
+            self.levels[height][at] = if free { rank } else { least(self.children(height, at)) };
         }
     }
 

@@ -45,19 +45,22 @@ impl Pool {
             }
             return Ok(Outcome::Replayed(earlier.seqs.clone()));
         }
+        if matches!(command, Command::Cancel(id) if !self.is_live(*id)) {
+            return Ok(Outcome::Recorded(Vec::new()));
+        }
         let weight = command.weight();
         limits::at_most(u64::from(self.seq()) + weight as u64, limits::EVENTS, "events")?;
         let receipt = call.map(|call| Receipt { call, requests: weight as u32 });
 
         let change = match command {
             Command::Batch(entries) => return self.batch(entries, receipt, now),
-            Command::Book(entry) => Some(self.book(self.window(entry.wish, now)?, entry, receipt)),
-            Command::Reschedule { old, wish } => Some(self.reschedule(old, *wish, receipt, now)?),
-            Command::Cancel(id) => self.is_live(*id).then_some(Change::Cancel(*id)),
-            Command::Block { wish, resource } => Some(self.block(*wish, resource.as_deref())?),
-            Command::Unblock(id) => Some(Change::Unblock(self.block_in_force(*id)?)),
+            Command::Book(entry) => self.book(self.window(entry.wish, now)?, entry, receipt),
+            Command::Reschedule { old, wish } => self.reschedule(old, *wish, receipt, now)?,
+            Command::Cancel(id) => Change::Cancel(*id),
+            Command::Block { wish, resource } => self.block(*wish, resource.as_deref())?,
+            Command::Unblock(id) => Change::Unblock(self.block_in_force(*id)?),
         };
-        Ok(Outcome::Recorded(change.map(|change| self.record(change, now)).into_iter().collect()))
+        Ok(Outcome::Recorded(vec![self.record(change, now)]))
     }
 
     /// The place that the rule gives in `window`, as if `replaced` had given its own up.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Error;
+use super::{Error, Head, Mark, PoolKey};
 use crate::pool::{Definition, Event, Profile};
 
 /// Reading one event decodes its whole segment, so segments stay short.
@@ -61,13 +61,16 @@ impl Segments {
         }
     }
 
-    pub(super) fn last_seq(&self) -> u32 {
-        self.0.last().map_or(0, |segment| segment.last_seq)
-    }
-
     pub(super) fn events(&self) -> u32 {
         self.0.iter().map(Segment::events).sum()
     }
+}
+
+/// The head of a journal whose last segment is `last`.
+pub fn head(key: PoolKey, last: Option<&Segment>) -> Result<Head, Error> {
+    let seq = last.map_or(0, |segment| segment.last_seq);
+    let latest = events(last.map_or(&[], std::slice::from_ref), &(seq..=seq))?;
+    Ok(Head { key, seq, mark: latest.first().map(Mark::of).unwrap_or_default() })
 }
 
 /// The events from the start of `seqs` up to its end or the first gap. `segments` are in order

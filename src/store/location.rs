@@ -15,7 +15,13 @@ impl Location {
         match text.split_once("://") {
             Some(("postgres" | "postgresql", _)) => Ok(Self::Postgres(text.to_owned())),
             Some(_) => Err("--database takes the path of a SQLite file or a postgres:// URL"),
-            None if text.contains("host=") || text.contains("password=") => {
+            None if text.starts_with("postgres:")
+                || text.starts_with("postgresql:")
+                || ["host=", "password="].iter().any(|setting| text.contains(setting))
+                || text
+                    .split_once('@')
+                    .is_some_and(|(user, _)| user.contains(':') && !user.contains('\\')) =>
+            {
                 Err("write PostgreSQL settings as a URL: postgres://USER:PASSWORD@HOST/DATABASE")
             }
             None if text.is_empty() || text == ":memory:" => {

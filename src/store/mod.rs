@@ -19,7 +19,7 @@ pub use postgres::Turn;
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Definition, Event, Profile};
+use crate::pool::{Block, Booking, Change, Definition, Event, Profile};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,6 +30,23 @@ pub struct PoolKey(i64);
 pub struct Head {
     pub key: PoolKey,
     pub seq: u32,
+    pub mark: Mark,
+}
+
+/// Tells a journal's latest event from any other with the same `seq`. After a restore or a
+/// failover, a journal can grow back to a length that a replica remembers, with other events.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Mark(i64);
+
+impl Mark {
+    /// Stored in PostgreSQL, so this must not change.
+    pub const fn of(event: &Event) -> Self {
+        let (Change::Request(Booking { id, .. })
+        | Change::Cancel(id)
+        | Change::Block(Block { id, .. })
+        | Change::Unblock(Block { id, .. })) = &event.change;
+        Self(id.0.as_u64_pair().0.cast_signed() ^ event.at.micros())
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,7 +88,7 @@ impl Store {
     }
 
     pub async fn ping(&self) -> Result<(), Error> {
-        self.exists(PoolKey(0)).await.map(drop)
+        on_either!(self.ping())
     }
 
     /// Stores a pool with the events it already has, all or nothing. False if the id is taken.

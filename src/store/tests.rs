@@ -19,8 +19,12 @@ async fn create(store: &Store, id: &str) -> (PoolKey, Pool, Vec<Event>) {
     (store.head(id).await.unwrap().unwrap().key, Pool::new(Arc::new(definition)), Vec::new())
 }
 
+fn head_of(key: PoolKey, journal: &[Event]) -> Head {
+    Head { key, seq: journal.len() as u32, mark: journal.last().map(Mark::of).unwrap_or_default() }
+}
+
 async fn grow(store: &Store, (key, pool, journal): &mut (PoolKey, Pool, Vec<Event>), count: usize) {
-    let head = Head { key: *key, seq: pool.seq() };
+    let head = head_of(*key, journal);
     let entry = Entry { wish: Window::new(0, 99).into(), reference: Some("x".repeat(250)) };
     let outcome = pool.execute(&Command::Batch(vec![entry; count]), None, Moment::MIN).unwrap();
     let mut segments = Segments::default();
@@ -44,7 +48,7 @@ async fn any_range_reads_back_while_the_intake_is_filed_and_after_reopening() {
         }
         for (key, pool, journal) in pools.iter().filter(|(_, pool, _)| pool.seq() > 0) {
             let head = store.head(&pool.definition().profile.id).await.unwrap();
-            assert_eq!(head, Some(Head { key: *key, seq: pool.seq() }));
+            assert_eq!(head, Some(head_of(*key, journal)));
             let first = random.u32(1..=pool.seq());
             let last = random.u32(first..=pool.seq());
             let read = store.read(*key, first..=last).await.unwrap();

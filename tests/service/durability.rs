@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::Write;
 use std::net::TcpStream;
+use std::os::unix::fs::MetadataExt;
 
 use rusqlite::Connection;
 use serde_json::json;
@@ -153,6 +154,35 @@ fn a_second_process_on_one_file_is_refused() {
         Run::of(&mut database.serve(), "").fails(1, "in use by another slotflip process");
     }
     server.create(json!({"slots": 1}));
+}
+
+#[test]
+fn two_processes_never_both_write_even_without_the_lock_file() {
+    let old = Server::on_sqlite();
+    old.create(json!({"slots": 3}));
+    old.book(0, 2);
+    fs::remove_file(format!("{}-lock", old.database.location)).unwrap();
+    let new = Server::start(&old.database, &[]);
+    old.ask("p", 0, 2).is_problem(503, "database_unavailable");
+    old.get("/readyz").is_problem(503, "database_unavailable");
+    assert_eq!(new.book(0, 2)["slot"]["index"], 1);
+}
+
+#[test]
+fn the_file_is_private_and_a_delete_erases() {
+    let server = Server::on_sqlite();
+    server.create(json!({"slots": 3}));
+    let requests =
+        vec![json!({"window": {"first": 0, "last": 2}, "reference": "erase-me".repeat(30)}); 3000];
+    for _ in 0..3 {
+        server.post("/v1/pools/p/requests/batch", json!({"requests": requests})).is(201);
+    }
+    let files = ["", "-wal"].map(|suffix| format!("{}{suffix}", server.database.location));
+    let holds_it = |file| fs::read(file).unwrap().windows(8).any(|bytes| bytes == b"erase-me");
+    assert!(files.iter().any(holds_it));
+    server.delete("/v1/pools/p").is(204);
+    assert!(!files.iter().any(holds_it));
+    assert!(files.iter().all(|file| fs::metadata(file).unwrap().mode() & 0o777 == 0o600));
 }
 
 #[test]

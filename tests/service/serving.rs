@@ -52,6 +52,9 @@ fn unsafe_or_mistaken_settings_are_refused_at_the_start() {
     start(&[("DATABASE", ":memory:")]).fails(2, "needs a file");
     for (name, value, code, saying) in [
         ("BOOKING_KEYS", &format!("{KEY},hunter2")[..], 1, "key 2 is too short"),
+        ("DATABASE", "postgres:/u:hunter2@127.0.0.1/d", 2, "postgres://"),
+        ("DATABASE", "u:hunter2@127.0.0.1/d", 2, "postgres://"),
+        ("DATABASE", "", 2, "needs a file"),
         ("DATABASE", "mysql://u:hunter2@127.0.0.1/d", 2, "postgres://"),
         (
             "DATABASE",
@@ -62,6 +65,14 @@ fn unsafe_or_mistaken_settings_are_refused_at_the_start() {
     ] {
         assert!(!start(&[(name, value)]).fails(code, saying).contains("hunter2"));
     }
+}
+
+#[test]
+fn a_variable_set_to_nothing_means_its_default() {
+    let blank = ["DEMO", "NO_AUTH", "ADMIN_KEYS", "ADMIN_KEYS_FILE", "CORS_ORIGIN", "LOG_FORMAT"];
+    let server = Server::start(&Database::sqlite(), &blank.map(|name| (name, "")));
+    assert!(server.all("/v1/pools").is_empty());
+    server.with("Host", "slots.example").get("/v1/pools").is(403);
 }
 
 #[test]

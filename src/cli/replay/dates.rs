@@ -43,14 +43,50 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Tim
     {
         return ORDERS.map(|order| (order, Some(standard)));
     }
-    let text = cell.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
+    let text = normalise(cell);
     let (date, clock) = split_clock(&text);
-    let (parts, dotted) = (date_parts(date), given.is_none() && date.contains('.'));
+    let dotted =
+        date.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && pair[1] == b'.');
+    let day_first = given.is_none() && dotted.count() >= 2;
+    let (parts, weekday) = (date_parts(date), words(date).find_map(|word| named(&WEEKDAYS, word)));
+    let on_that_weekday = |date: &Date| {
+        weekday.is_none_or(|day| {
+            day == usize::from(date.weekday().to_monday_zero_offset().unsigned_abs())
+        })
+    };
     ORDERS.map(|order| {
         let date =
-            parts.and_then(|parts| arrange(parts, if dotted { DateOrder::Dmy } else { order }));
-        (order, date.and_then(|date| combine(date, clock)).or_else(|| compact(cell)))
+            parts.and_then(|parts| arrange(parts, if day_first { DateOrder::Dmy } else { order }));
+        let time = date.filter(on_that_weekday).and_then(|date| combine(date, clock));
+        (order, time.or_else(|| compact(cell)))
     })
+}
+
+/// Lower case, with the rarer spellings of a clock put into the usual one.
+fn normalise(cell: &str) -> String {
+    let text = cell.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
+    // JavaScript adds a zone's name after its offset.
+    let text = text
+        .split_once(" (")
+        .filter(|(time, _)| time.contains("gmt"))
+        .map_or(&*text, |(time, _)| time);
+    let text = text.trim_end_matches(" uhr");
+    let Some((start, last)) = text.rsplit_once(' ') else { return text.into() };
+    match last.split_once('.') {
+        // C's `ctime` puts the year after the clock.
+        None if last.len() == 4
+            && last.bytes().all(|b| b.is_ascii_digit())
+            && start.contains(':') =>
+        {
+            format!("{last} {start}")
+        }
+        Some((hour, minute))
+            if hour.len() <= 2 && minute.len() == 2 && date_parts(start).is_some() =>
+        {
+            format!("{start} {hour}:{minute}")
+        }
+        _ => text.into(),
+    }
 }
 
 /// ISO 8601 without separators, such as `20360602T0930`.
@@ -74,13 +110,17 @@ enum Part {
     Month(i8),
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !["", "t", "at", "of"].contains(word))
+}
+
+fn named(names: &[&str], word: &str) -> Option<usize> {
+    names.iter().position(|name| word.len() >= 3 && name.starts_with(word))
+}
+
 fn date_parts(text: &str) -> Option<[Part; 3]> {
-    let named = |names: &[&str], word: &str| {
-        names.iter().position(|n| word.len() >= 3 && n.starts_with(word))
-    };
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric());
-    let words = words
-        .filter(|word| !["", "t", "at", "of"].contains(word) && named(&WEEKDAYS, word).is_none());
+    let words = words(text).filter(|word| named(&WEEKDAYS, word).is_none());
     let part = |word: &str| {
         let suffixes = ["st", "nd", "rd", "th", "t"];
         let digits = suffixes.iter().find_map(|suffix| word.strip_suffix(suffix)).unwrap_or(word);

@@ -97,11 +97,16 @@ impl<'a> Table<'a> {
 
     fn cells<'r>(&self, record: &'r StringRecord, raw: &str) -> Result<[&'r str; 2], String> {
         // The reader forgives a stray quote by taking the following rows into its cell.
-        let properly_quoted =
-            |cell: &str| raw.contains(&format!("\"{}\"", cell.replace('"', "\"\"")));
-        if !record.iter().filter(|cell| cell.contains('\n')).all(properly_quoted) {
+        let border = [char::from(self.delimiter), '\n'];
+        let hides_rows = |cell: &str| {
+            // Two ditto marks are well-formed quotes, around the rest of one row and the start of another.
+            let between_dittos =
+                cell.starts_with(border) && cell.ends_with(border) && cell.contains(border[0]);
+            between_dittos || !raw.contains(&format!("\"{}\"", cell.replace('"', "\"\"")))
+        };
+        if record.iter().filter(|cell| cell.contains('\n')).any(hides_rows) {
             return Err(
-                "a quote opens here and is not closed, which would hide the rows after it".into()
+                "a quote opens here and takes in the rows after it; remove or close it".into()
             );
         }
         if record.iter().skip(self.width).any(|cell| !clean(cell).is_empty()) {

@@ -36,8 +36,8 @@ pub struct Args {
     demo: bool,
     /// Let pages of this origin call the service; may be repeated
     #[arg(long, env = "SLOTFLIP_CORS_ORIGIN", value_name = "URL")]
-    #[arg(value_delimiter = ',', value_parser = origin_or_blank)]
-    cors_origin: Vec<MaybeOrigin>,
+    #[arg(value_delimiter = ',')]
+    cors_origin: Vec<Origin>,
     #[command(flatten)]
     protection: protection::Args,
     #[command(flatten)]
@@ -60,13 +60,6 @@ pub struct Args {
     /// How long to keep serving after SIGTERM, with /readyz failing
     #[arg(long, env = "SLOTFLIP_DRAIN_SECONDS", value_name = "SECONDS", default_value_t = 2)]
     drain_seconds: u16,
-}
-
-/// Deployment files often set a variable to nothing rather than leave it out.
-type MaybeOrigin = Option<Origin>;
-
-fn origin_or_blank(text: &str) -> Result<MaybeOrigin, &'static str> {
-    Some(text.trim()).filter(|text| !text.is_empty()).map(str::parse).transpose()
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -98,7 +91,7 @@ async fn serve(args: Args) -> Result<()> {
         allocator: Arc::clone(&allocator),
         metrics,
         protection,
-        cors_origins: args.cors_origin.into_iter().flatten().collect(),
+        cors_origins: args.cors_origin,
         draining: draining.clone(),
     })?;
     let limits = ConnectionLimits {

@@ -8,7 +8,7 @@ use utoipa::{IntoParams, ToSchema};
 use crate::allocator::BlockReport;
 use crate::http::App;
 use crate::http::extract::{BlockPath, Cursor, Json, Limit, Path, PoolPath, Query};
-use crate::http::problem::Problem;
+use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::matching::Window;
 use crate::pool::{Definition, Id, WindowSpec, Wish, json_object};
@@ -55,7 +55,8 @@ json_object!(NewBlock);
 /// Take places out of use
 ///
 /// A block moves nobody, may overlap others, and ignores `window_length` and the past. A
-/// blocked place stays out of use after its holder cancels.
+/// blocked place stays out of use after its holder cancels. This call takes no
+/// `Idempotency-Key`: after a 503, list the blocks before you send it again.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath), request_body = NewBlock,
     responses((status = 201, description = "The block.", body = Block, headers(("Location" = String)))),
@@ -95,6 +96,20 @@ pub async fn list_blocks(
     let after = query.cursor.map_or(0, |cursor| cursor.0);
     let (pool, page) = app.service.allocator.blocks(&path.pool, after, query.limit.0).await?;
     reply::list(page.items.iter().map(|report| Block::new(&pool.definition, report)), page.next)
+}
+
+/// Read a block
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/blocks/{id}", tag = "blocks", params(BlockPath),
+    responses((status = 200, description = "The block, while it is in force.", body = Block)),
+)]
+pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
+    let (pool, page) =
+        app.service.allocator.blocks(&path.pool, path.id.seq().saturating_sub(1), 1).await?;
+    let report = page.items.first().filter(|report| report.block.id == path.id);
+    let report =
+        report.ok_or_else(|| Problem::new(Code::NotFound, "the pool has no such block"))?;
+    reply::ok(&Block::new(&pool.definition, report))
 }
 
 /// Lift a block

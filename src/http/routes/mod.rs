@@ -49,6 +49,7 @@ pub fn all() -> Api {
         )
         .route(routes!(blocks::create_block), &[InvalidWindow, EmptyWindow, LimitExceeded])
         .route(routes!(blocks::list_blocks), BAD_QUERY)
+        .route(routes!(blocks::get_block), &[])
         .route(routes!(blocks::lift_block), &[LimitExceeded])
         .route(routes!(stats::get_stats), &[])
         .route(routes!(stats::list_bottlenecks), BAD_QUERY)

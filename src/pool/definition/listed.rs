@@ -4,11 +4,16 @@ use super::spec::SlotSpec;
 use super::{Assembler, Draft, Slots, invalid};
 use crate::pool::{Period, Refusal, Zone, limits};
 
-pub fn lay_out(mut list: Vec<SlotSpec>, capacity: u32, zone: &Zone) -> Result<Slots, Refusal> {
+pub fn lay_out(
+    mut list: Vec<Option<Box<SlotSpec>>>,
+    capacity: u32,
+    zone: &Zone,
+) -> Result<Slots, Refusal> {
     let mut timed = Vec::new();
     for (index, slot) in list.iter().enumerate() {
-        let period = period_of(slot, zone).map_err(|r| r.at(index))?;
-        if period.is_some() != list[0].start.is_some() {
+        let period = slot.as_deref().map_or(Ok(None), |slot| period_of(slot, zone));
+        let period = period.map_err(|r| r.at(index))?;
+        if timed.len() != if period.is_some() { index } else { 0 } {
             return Err(invalid("either all slots have `start` and `end`, or none has").at(index));
         }
         timed.extend(period.map(|period| (period, index)));
@@ -18,21 +23,22 @@ pub fn lay_out(mut list: Vec<SlotSpec>, capacity: u32, zone: &Zone) -> Result<Sl
     let mut assembler = Assembler::new(zone);
     for position in 0..list.len() {
         let (period, index) = timed.get(position).map_or((None, position), |&(p, i)| (Some(p), i));
-        add(&mut assembler, &mut list[index], period, capacity).map_err(|r| r.at(index))?;
+        let slot = list[index].take().map(|slot| *slot).unwrap_or_default();
+        add(&mut assembler, slot, period, capacity).map_err(|r| r.at(index))?;
     }
     assembler.finish()
 }
 
 fn add(
     assembler: &mut Assembler<'_>,
-    slot: &mut SlotSpec,
+    slot: SlotSpec,
     period: Option<Period>,
     default_capacity: u32,
 ) -> Result<(), Refusal> {
     limits::check_text(slot.label.as_deref()).map_err(|r| r.at("label"))?;
     let (capacity, seats) =
         assembler.seating(slot.capacity, slot.resources.as_deref(), default_capacity)?;
-    assembler.push(Draft { label: slot.label.take(), period, capacity, seats: &seats })
+    assembler.push(Draft { label: slot.label, period, capacity, seats: &seats })
 }
 
 fn period_of(slot: &SlotSpec, zone: &Zone) -> Result<Option<Period>, Refusal> {

@@ -63,21 +63,22 @@ pub struct PoolSpec {
 #[schema(as = NewSlots)]
 pub enum SlotsSpec {
     Count(u64),
-    List(Vec<SlotSpec>),
+    // A body can hold millions of `{}`, so those take no more than a pointer each.
+    #[schema(value_type = Vec<SlotSpec>)]
+    List(Vec<Option<Box<SlotSpec>>>),
 }
 
 /// One listed slot. Either all have `start` and `end`, or none has.
-// Boxed, because a body can hold millions of entries that use no field at all.
-#[derive(Debug, Deserialize, ToSchema)]
+#[derive(Debug, Default, PartialEq, Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
 #[schema(as = NewSlot)]
 pub struct SlotSpec {
     #[schema(value_type = Option<String>, max_length = 256)]
     pub label: Option<Box<str>>,
     #[schema(value_type = Option<String>, example = "2036-06-02T09:00")]
-    pub start: Option<Box<TimeSpec>>,
+    pub start: Option<TimeSpec>,
     #[schema(value_type = Option<String>, example = "2036-06-02T09:30")]
-    pub end: Option<Box<TimeSpec>>,
+    pub end: Option<TimeSpec>,
     /// May be 0. Not with `resources`.
     pub capacity: Option<u64>,
     /// Names of interchangeable staff or rooms: one place each, in this order.
@@ -154,8 +155,12 @@ impl<'de> Deserialize<'de> for SlotsSpec {
                 Ok(SlotsSpec::Count(count))
             }
 
-            fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<SlotsSpec, A::Error> {
-                Vec::deserialize(de::value::SeqAccessDeserializer::new(list)).map(SlotsSpec::List)
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<SlotsSpec, A::Error> {
+                let mut slots = Vec::new();
+                while let Some(slot) = list.next_element::<SlotSpec>()? {
+                    slots.push((slot != SlotSpec::default()).then(|| Box::new(slot)));
+                }
+                Ok(SlotsSpec::List(slots))
             }
         }
         deserializer.deserialize_any(CountOrList)

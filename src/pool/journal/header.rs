@@ -10,6 +10,8 @@ use crate::pool::{Definition, Moment, Period, Profile, Slots, is_pool_id, limits
 
 const FORMAT: &str = "slotflip-journal";
 const VERSION: u32 = 1;
+/// No creation body is larger.
+const LABEL_BYTES: u32 = 16 << 20;
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Generator {
@@ -141,6 +143,9 @@ fn assemble(header: &Header) -> Result<Slots, crate::pool::Refusal> {
     }
     let count = header.slots.iter().map(|run| u64::from(run.count)).sum();
     limits::at_most(count, limits::SLOTS, "slots")?;
+    let label_bytes =
+        |run: &Run| u64::from(run.count) * run.label.as_deref().map_or(0, str::len) as u64;
+    limits::at_most(header.slots.iter().map(label_bytes).sum(), LABEL_BYTES, "bytes of labels")?;
     for run in &header.slots {
         limits::check_text(run.label.as_deref())?;
         let period = run.start.zip(run.end).map(|(start, end)| Period { start, end });
@@ -158,6 +163,8 @@ fn check(profile: &Profile, slots: &Slots) -> Result<(), &'static str> {
         Err("the pool's id or name is not allowed")
     } else if ![true, false].map(|heads| profile.policy.rule(heads)).contains(&profile.rule) {
         Err("the pool's policy cannot give its rule")
+    } else if slots.periods().iter().any(|period| period.end <= period.start) {
+        Err("a slot does not end after it starts")
     } else if (profile.slot_count, profile.places) != (line.slots(), line.places())
         || profile.timed == slots.periods().is_empty()
         || profile.window_length.is_some_and(|length| !(1..=line.slots()).contains(&length))

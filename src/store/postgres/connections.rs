@@ -10,8 +10,10 @@ use crate::store::Error;
 
 pub const CONNECTIONS: usize = 16;
 
-/// Overrides the two server defaults that would break a promise. Stricter commit settings stay.
+/// Overrides the server defaults that would break a promise; stricter commit settings stay. A
+/// session that waits for a lock does not notice its client leave, so it gives up first.
 const SESSION: &str = "
+    SET lock_timeout = '2500ms';
     SET default_transaction_isolation = 'read committed';
     SELECT set_config('synchronous_commit', 'on', false)
     WHERE current_setting('synchronous_commit') = 'off'";

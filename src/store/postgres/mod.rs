@@ -16,8 +16,8 @@ use tokio_postgres::types::ToSql;
 use tokio_postgres::{Row, Statement};
 
 use self::connections::{CONNECTIONS, Connections, Lease};
-use super::encoding::Segment;
-use super::{Appended, Error, Head, PoolKey, PoolRow, Segments};
+use super::encoding::{self, Segment};
+use super::{Appended, Error, Head, Mark, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
 
 /// How long an ordinary statement may take, connecting included, before the answer is 503.
@@ -27,18 +27,19 @@ const SLOW: Duration = Duration::from_mins(2);
 
 /// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
 const BEGIN_TURN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
-const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'";
+const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
+                          SET LOCAL lock_timeout = '110s'";
 
 /// One statement, so that the server holds the lock only while it works, never while it waits
 /// for a replica. It skips a locked row so that a stalled pool ties up no connection.
 const APPEND: &str = "
     WITH moved AS (
-        UPDATE slotflip_pools SET head = $3
-        WHERE key = (SELECT key FROM slotflip_pools WHERE key = $1 AND head = $2
+        UPDATE slotflip_pools SET head = $4, mark = $5
+        WHERE key = (SELECT key FROM slotflip_pools WHERE key = $1 AND head = $2 AND mark = $3
                      FOR NO KEY UPDATE SKIP LOCKED)
         RETURNING key)
     INSERT INTO slotflip_segments
-    SELECT key, added.* FROM moved, unnest($4::integer[], $5::integer[], $6::bytea[]) AS added";
+    SELECT key, added.* FROM moved, unnest($6::integer[], $7::integer[], $8::bytea[]) AS added";
 
 pub struct Postgres {
     connections: Connections,
@@ -56,9 +57,11 @@ impl Postgres {
     }
 
     pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
-        const INSERT: &str = "INSERT INTO slotflip_pools (id, head, profile, slots)
-                              VALUES ($1, 0, $2, $3) ON CONFLICT (id) DO NOTHING RETURNING key";
-        let row: [&(dyn ToSql + Sync); 3] = [&pool.id, &pool.profile, &pool.slots];
+        const INSERT: &str = "INSERT INTO slotflip_pools (key, id, head, mark, profile, slots)
+                              VALUES ($1, $2, 0, 0, $3, $4) ON CONFLICT (id) DO NOTHING RETURNING key";
+        let key = getrandom::u64().map_err(|error| Error::Unavailable(error.to_string()))?;
+        let key = PoolKey(key.cast_signed());
+        let row: [&(dyn ToSql + Sync); 4] = [&key.0, &pool.id, &pool.profile, &pool.slots];
         if events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
             return Ok(!self.query(patience, INSERT, &row).await?.is_empty());
@@ -71,15 +74,17 @@ impl Postgres {
             Ok((lease, created))
         };
         let (lease, created) = self.connections.within(SLOW, begin).await?;
-        let Some(created) = created else { return Ok(false) };
-        let mut head = Head { key: PoolKey(created.try_get(0)?), seq: 0 };
+        if created.is_none() {
+            return Ok(false);
+        }
+        let mut head = encoding::head(key, None)?;
         for part in events.0.chunks(256) {
             let statement =
                 async { extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await };
             if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
-            head.seq = part.last().map_or(head.seq, |segment| segment.last_seq);
+            head = encoding::head(key, part.last())?;
         }
         self.connections.within(SLOW, lease.commit()).await.map(|()| true)
     }
@@ -108,12 +113,12 @@ impl Postgres {
             let permit =
                 self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
             let lease = self.connections.lease().await?;
-            let sql = "SELECT head FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
+            let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
             let lock = lease.prepare_cached(sql).await?;
             let ((), row) =
                 try_join(lease.batch_execute(BEGIN_TURN), lease.query_opt(&lock, &[&key.0]))
                     .await?;
-            let head = Head { key, seq: seq(&row.ok_or(Error::Gone)?, 0)? };
+            let head = head(&row.ok_or(Error::Gone)?)?;
             Ok(Turn { database: self, lease, head, _permit: permit })
         };
         self.connections.within(QUICK, lock).await
@@ -126,9 +131,8 @@ impl Postgres {
     }
 
     pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
-        let sql = "SELECT key, head FROM slotflip_pools WHERE id = $1";
-        let row = self.query(QUICK, sql, &[&id]).await?.pop();
-        row.map(|row| Ok(Head { key: PoolKey(row.try_get(0)?), seq: seq(&row, 1)? })).transpose()
+        let sql = "SELECT key, head, mark FROM slotflip_pools WHERE id = $1";
+        self.query(QUICK, sql, &[&id]).await?.first().map(head).transpose()
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
@@ -151,6 +155,10 @@ impl Postgres {
             Ok(Segment { first_seq: seq(row, 0)?, last_seq: seq(row, 1)?, bytes: row.try_get(2)? })
         };
         self.query(QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
+    }
+
+    pub async fn ping(&self) -> Result<(), Error> {
+        self.exists(PoolKey(0)).await.map(drop)
     }
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
@@ -227,9 +235,19 @@ async fn extend(
     let firsts: Vec<i32> = segments.iter().map(|s| s.first_seq.cast_signed()).collect();
     let lasts: Vec<i32> = segments.iter().map(|s| s.last_seq.cast_signed()).collect();
     let bytes: Vec<&[u8]> = segments.iter().map(|s| s.bytes.as_slice()).collect();
-    let (from, to) = (head.seq.cast_signed(), lasts.last());
-    let rows = lease.execute(append, &[&head.key.0, &from, &to, &firsts, &lasts, &bytes]).await?;
+    let next = encoding::head(head.key, segments.last())?;
+    let (from, to) = (head.seq.cast_signed(), next.seq.cast_signed());
+    let rows = lease
+        .execute(
+            append,
+            &[&head.key.0, &from, &head.mark.0, &to, &next.mark.0, &firsts, &lasts, &bytes],
+        )
+        .await?;
     Ok(if rows == 0 { Appended::Overtaken } else { Appended::Durably })
+}
+
+fn head(row: &Row) -> Result<Head, Error> {
+    Ok(Head { key: PoolKey(row.try_get(0)?), seq: seq(row, 1)?, mark: Mark(row.try_get(2)?) })
 }
 
 fn seq(row: &Row, column: usize) -> Result<u32, Error> {

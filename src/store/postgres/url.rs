@@ -10,8 +10,10 @@ use super::tls::{Check, Security};
 use crate::store::Error;
 
 pub fn parse(url: &str) -> Result<(Config, Security), Error> {
-    // As in the driver, the credentials end at the first `@`, and may hold a `?`.
-    let host = url.find('@').unwrap_or(0);
+    // As in libpq, credentials come before the first `/`, and may hold a `?`.
+    let authority = url.find("://").map_or(0, |scheme| scheme + 3);
+    let host = url[authority..].find(['@', '/']).map_or(0, |at| authority + at);
+    let host = if url[host..].starts_with('@') { host } else { authority };
     let (base, query) = url.split_at(url[host..].find('?').map_or(url.len(), |at| host + at));
 
     let (mut mode, mut security, mut others) = (None, Security::default(), Vec::new());
@@ -48,7 +50,8 @@ pub fn parse(url: &str) -> Result<(Config, Security), Error> {
         }
     };
 
-    let mut config: Config = format!("{base}?{}", others.join("&")).parse()?;
+    // The driver would take any `@` for the end of the credentials.
+    let mut config: Config = format!("{base}?{}", others.join("&").replace('@', "%40")).parse()?;
     config.ssl_mode(ssl_mode);
     if config.get_application_name().is_none() {
         config.application_name("slotflip");
@@ -58,4 +61,27 @@ pub fn parse(url: &str) -> Result<(Config, Security), Error> {
 
 fn unsuitable(why: &str) -> Error {
     Error::Unsuitable(why.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn credentials_may_hold_the_signs_that_split_a_url() {
+        for url in [
+            "postgres://me%40corp:a?b@db/name?sslmode=require",
+            "postgres://db/name?user=me@corp&password=a%3Fb&sslmode=require",
+        ] {
+            let (config, _) = parse(url).unwrap();
+            assert_eq!(
+                (config.get_user(), config.get_password()),
+                (Some("me@corp"), Some(&b"a?b"[..]))
+            );
+            assert_eq!(
+                (config.get_dbname(), config.get_ssl_mode()),
+                (Some("name"), SslMode::Require)
+            );
+        }
+    }
 }

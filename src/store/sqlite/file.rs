@@ -1,7 +1,7 @@
 //! Opens a SQLite file: makes sure that it is slotflip's own, claims it, and migrates it.
 
 use std::fs::{File, TryLockError};
-use std::io::{ErrorKind, Read};
+use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
@@ -16,9 +16,25 @@ const MAGIC: &[u8] = b"SQLite format 3\0";
 /// How long to wait for another program, such as a backup, to let go of the file.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(2);
 
+/// This process's right to write.
+#[derive(Debug, Clone, Copy)]
+pub struct Tenure(i64);
+
+impl Tenure {
+    pub fn check(self, connection: &Connection) -> Result<(), Error> {
+        let mut openings = connection.prepare_cached("SELECT count FROM openings")?;
+        if openings.query_row([], |row| row.get::<_, i64>(0))? == self.0 {
+            return Ok(());
+        }
+        Err(Error::Unavailable(
+            "another slotflip process has taken the file over; stop this one".into(),
+        ))
+    }
+}
+
 /// The connection for writing, and a lock that keeps other slotflip processes out while it lives.
-pub fn open(path: &Path) -> Result<(Connection, File), Error> {
-    check_magic(path)?;
+pub fn open(path: &Path) -> Result<(Connection, Tenure, File), Error> {
+    create_or_check(path)?;
     let mut connection = Connection::open(path)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
     // Before anything is written, in the file or beside it.
@@ -33,10 +49,15 @@ pub fn open(path: &Path) -> Result<(Connection, File), Error> {
         "PRAGMA synchronous = FULL;
          PRAGMA fullfsync = ON; -- on macOS, fsync alone stops at the drive's cache
          PRAGMA foreign_keys = ON;
+         PRAGMA secure_delete = ON; -- a deleted pool's references must not stay in free pages
          PRAGMA journal_size_limit = 67108864;",
     )?;
     migrate(&mut connection)?;
-    Ok((connection, sole_owner))
+    let sql = "UPDATE openings SET count = count + 1 RETURNING count";
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    let tenure = Tenure(transaction.query_row(sql, [], |row| row.get(0))?);
+    transaction.commit()?;
+    Ok((connection, tenure, sole_owner))
 }
 
 pub fn open_reader(path: &Path) -> Result<Connection, Error> {
@@ -46,14 +67,15 @@ pub fn open_reader(path: &Path) -> Result<Connection, Error> {
     Ok(connection)
 }
 
-/// SQLite itself would take a very short file for an empty database and overwrite it.
-fn check_magic(path: &Path) -> Result<(), Error> {
+/// Creates the file for its owner alone, since it holds references and seeds, or else checks it:
+/// SQLite would take a very short file for an empty database and overwrite it.
+fn create_or_check(path: &Path) -> Result<(), Error> {
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let mut start = Vec::new();
-    match File::open(path) {
-        Ok(file) => file.take(MAGIC.len() as u64).read_to_end(&mut start)?,
-        Err(error) if error.kind() == ErrorKind::NotFound => 0,
-        Err(error) => return Err(error.into()),
-    };
+    options.open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
     if start.is_empty() || start == MAGIC { Ok(()) } else { Err(foreign()) }
 }
 

@@ -52,8 +52,8 @@ impl Intake {
         Ok(())
     }
 
-    pub fn last_seq(&self, key: PoolKey) -> Result<Option<u32>, Error> {
-        Ok(self.contents()?.pools.get(&key).map(Segments::last_seq))
+    pub fn last(&self, key: PoolKey) -> Result<Option<Segment>, Error> {
+        Ok(self.contents()?.pools.get(&key).and_then(|segments| segments.0.last().cloned()))
     }
 
     pub fn read(&self, key: PoolKey, seqs: &RangeInclusive<u32>) -> Result<Vec<Segment>, Error> {

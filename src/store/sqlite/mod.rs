@@ -14,8 +14,8 @@ use rusqlite::{Connection, OptionalExtension, Row};
 use tokio::sync::Semaphore;
 
 use self::intake::Intake;
-use self::writer::WriterThread;
-use super::encoding::Segment;
+use self::writer::{Writer, WriterThread};
+use super::encoding::{self, Segment};
 use super::{Appended, Error, Head, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
 
@@ -33,14 +33,14 @@ pub struct Sqlite {
 impl Sqlite {
     pub fn open(path: &Path, metrics: Arc<Metrics>) -> Result<Self, Error> {
         let path = std::path::absolute(path)?;
-        let (connection, sole_owner) = file::open(&path)?;
+        let (connection, tenure, sole_owner) = file::open(&path)?;
         let intake = Arc::new(Intake::default());
         intake.reload(&connection)?;
         let readers = (0..READERS).map(|_| file::open_reader(&path)).collect::<Result<_, _>>()?;
         Ok(Self {
             readers: Arc::new(Mutex::new(readers)),
             reader_permits: Arc::new(Semaphore::new(READERS)),
-            writer: WriterThread::spawn(connection, Arc::clone(&intake), metrics)?,
+            writer: WriterThread::spawn(connection, tenure, Arc::clone(&intake), metrics)?,
             intake,
             _sole_owner: sole_owner,
         })
@@ -75,15 +75,16 @@ impl Sqlite {
             by_id.query_row([id], |row| row.get(0).map(PoolKey)).optional()
         };
         let Some(key) = self.query(find).await? else { return Ok(None) };
-        if let Some(seq) = self.intake.last_seq(key)? {
-            return Ok(Some(Head { key, seq }));
-        }
-        let filed = self.query(move |db| {
-            let sql =
-                "SELECT last_seq FROM segments WHERE pool = ?1 ORDER BY first_seq DESC LIMIT 1";
-            db.prepare_cached(sql)?.query_row([key.0], |row| row.get(0)).optional()
-        });
-        Ok(Some(Head { key, seq: filed.await?.unwrap_or(0) }))
+        let filed = move |db: &Connection| {
+            let sql = "SELECT first_seq, last_seq, events FROM segments WHERE pool = ?1
+                       ORDER BY first_seq DESC LIMIT 1";
+            db.prepare_cached(sql)?.query_row([key.0], segment).optional()
+        };
+        let last = match self.intake.last(key)? {
+            None => self.query(filed).await?,
+            newest => newest,
+        };
+        encoding::head(key, last.as_ref()).map(Some)
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
@@ -120,6 +121,11 @@ impl Sqlite {
         let mut segments = filed.await?;
         segments.extend(newest);
         Ok(segments)
+    }
+
+    /// Through the writer, so that a process which may no longer write is not ready.
+    pub async fn ping(&self) -> Result<(), Error> {
+        self.writer.run(Writer::check_tenure).await
     }
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {

@@ -7,6 +7,7 @@ use std::time::Instant;
 use rusqlite::{Connection, OptionalExtension};
 use tokio::sync::{mpsc, oneshot};
 
+use super::file::Tenure;
 use super::intake::{Contents, Intake};
 use crate::metrics::Metrics;
 use crate::store::{Error, PoolKey, PoolRow, Segments};
@@ -44,11 +45,12 @@ impl Drop for JoinOnDrop {
 impl WriterThread {
     pub fn spawn(
         db: Connection,
+        tenure: Tenure,
         intake: Arc<Intake>,
         metrics: Arc<Metrics>,
     ) -> Result<Self, Error> {
         let (jobs, queue) = mpsc::channel(QUEUE);
-        let writer = Writer { db, intake, metrics };
+        let writer = Writer { db, tenure, intake, metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
         Ok(Self { jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
     }
@@ -74,6 +76,7 @@ impl WriterThread {
 
 pub struct Writer {
     db: Connection,
+    tenure: Tenure,
     intake: Arc<Intake>,
     metrics: Arc<Metrics>,
 }
@@ -99,6 +102,10 @@ impl Writer {
         }
     }
 
+    pub fn check_tenure(&self) -> Result<(), Error> {
+        self.tenure.check(&self.db)
+    }
+
     pub fn create(&self, pool: &PoolRow, events: &Segments) -> Result<bool, Error> {
         self.transaction(|| {
             let sql = "INSERT INTO pools (id, profile, slots) VALUES (?1, ?2, ?3)
@@ -117,6 +124,8 @@ impl Writer {
             Ok(self.db.execute("DELETE FROM pools WHERE key = ?1", [key.0])?)
         })?;
         self.intake.contents()?.pools.remove(&key);
+        // Old copies of the pool's pages are in the log. If a reader is in the way, they go later.
+        let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
         Ok(deleted > 0)
     }
 
@@ -162,7 +171,10 @@ impl Writer {
             self.intake.reload(&self.db)?;
         }
         run("BEGIN IMMEDIATE")?;
-        let result = work().and_then(|value| run("COMMIT").map(|_| value).map_err(Error::from));
+        let result = self
+            .check_tenure()
+            .and_then(|()| work())
+            .and_then(|value| run("COMMIT").map(|_| value).map_err(Error::from));
         if result.is_err()
             && let Err(error) = self.intake.reload(&self.db)
         {

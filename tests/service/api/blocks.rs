@@ -45,7 +45,9 @@ fn a_place_returns_when_its_last_block_is_lifted(server: &mut Server) {
     let free = || column(&server.all("/v1/pools/p/slots"), "/free");
     let (early, late) = (block(0, 1), block(1, 2));
     assert_eq!((free(), server.all(&format!("{BLOCKS}?limit=1")).len()), (json!([0, 0, 0, 1]), 2));
+    assert_eq!(server.get(&early).is(200), server.all(BLOCKS)[0]);
     server.delete(&early).is(204);
+    server.get(&early).is_problem(404, "not_found");
     server.delete(&early).is_problem(404, "not_found");
     assert_eq!(free(), json!([1, 0, 0, 1]));
     server.delete(&late).is(204);

@@ -8,6 +8,7 @@ use crate::support::{Server, slotflip};
 on_both_stores!(
     csv_parses_back_and_runs_no_formula,
     a_calendar_event_keeps_its_uid_through_moves,
+    a_booking_that_leaves_a_resource_is_cancelled_in_its_calendar,
     text_cannot_break_out_of_a_calendar_line,
     long_exports_hold_every_event_once,
     an_imported_pool_carries_on_where_it_was,
@@ -106,6 +107,28 @@ fn a_calendar_event_keeps_its_uid_through_moves(server: &mut Server) {
     assert_eq!(
         ["Room+1", "Room+2"].map(|room| events(server, &format!("?resource={room}")).len()),
         [1, 0]
+    );
+}
+
+fn a_booking_that_leaves_a_resource_is_cancelled_in_its_calendar(server: &mut Server) {
+    server.create(clinic());
+    let (first, _) = (book(server, "moves"), server.book(1, 1));
+    let in_room = |room| {
+        let mine = events(server, &format!("?resource=Room+{room}"))
+            .into_iter()
+            .filter(|e| e["UID"] == first["id"]);
+        mine.map(|event| format!("{} {} {}", event["STATUS"], event["SEQUENCE"], event["DTSTART"]))
+            .collect::<Vec<_>>()
+    };
+    let second = server.reschedule(&first, 1, 1).is(201);
+    assert_eq!(
+        [1, 2].map(in_room),
+        [["CANCELLED 1 20360602T070000Z"], ["CONFIRMED 1 20360602T073000Z"]]
+    );
+    server.reschedule(&second, 2, 2).is(201);
+    assert_eq!(
+        [1, 2].map(in_room),
+        [["CONFIRMED 2 20360602T080000Z"], ["CANCELLED 2 20360602T073000Z"]]
     );
 }
 

@@ -94,8 +94,11 @@ fn every_bad_row_is_reported_with_its_line() {
 
 #[test]
 fn a_stray_quote_cannot_hide_rows() {
-    for file in ["first,last,note\n0,0,\"a\n1,1,b\n", "first,last,note\n0,0,\"a\n1,1,\"b\n2,2,c\n"]
-    {
+    for file in [
+        "first,last,note\n0,0,\"\n1,1,\"\n",
+        "first,last,note\n0,0,\"a\n1,1,b\n",
+        "first,last,note\n0,0,\"a\n1,1,\"b\n2,2,c\n",
+    ] {
         slotflip(&["replay", "-", "--slots", "3"], file).fails(1, "line 2: a quote opens here");
     }
 }

@@ -81,6 +81,10 @@ fn usual_spellings_of_a_time_agree() {
         "03.06.2036 09:30",
         "3. 6. 36, 9:30:00",
         "3 June 2036 9:30 a.m.",
+        "3.6.2036 9.30 Uhr",
+        "Tue. 06/03/2036 9:30",
+        "Tue Jun  3 09:30:00 2036",
+        "Tue Jun 03 2036 09:30:00 GMT+0200 (Central European Summer Time)",
         "03-Jun-36 09:30",
         "Tuesday, June 3rd, 2036 at 9:30AM",
         "Tue, 03 Jun 2036 02:30:00 -0500",
@@ -93,6 +97,7 @@ fn usual_spellings_of_a_time_agree() {
         );
     }
     for unreal in [
+        "Mon 3 June 2036 9:30",
         "31.06.2036 09:30",
         "2036-06-03 13:30 pm",
         "2036-06-03 09:30 IST",

@@ -131,3 +131,45 @@ fn more_locked_pools_than_connections_do_not_stall_another() {
     });
     holder.wait().unwrap();
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_replica_notices_a_restored_journal_that_has_grown_back() {
+    let cluster = Postgres::start();
+    let [cached, other] = [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[]));
+    cached.create(json!({"slots": 100}));
+    cached.book(0, 0);
+    cluster.sql("CREATE TABLE backup AS TABLE slotflip_pools");
+    // To the length that the replica remembers, and beyond it; before a write, and before a read.
+    for (regrown, reads_first) in [(1, false), (3, false), (1, true), (3, true)] {
+        let restore = || {
+            cluster.sql(
+                "DELETE FROM slotflip_segments WHERE first_seq > 1;
+                 UPDATE slotflip_pools SET (head, mark) = (SELECT head, mark FROM backup)",
+            )
+        };
+        restore();
+        assert_eq!(cached.book(1, 1)["seq"], 2);
+        restore();
+        let taken: Vec<_> = (0..regrown).map(|slot| other.book(5 + slot, 5 + slot)).collect();
+        if reads_first {
+            assert_eq!(cached.all("/v1/pools/p/requests")[1..], taken);
+            assert_eq!(cached.all("/v1/pools/p/slots")[1]["free"], 1);
+        }
+        assert_eq!(cached.book(5, 5)["status"], "unmatched");
+        slotflip(&["verify", "-"], cached.text("/v1/pools/p/journal")).succeeds();
+    }
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn calls_that_give_up_on_a_lock_leave_no_session_waiting() {
+    let cluster = Postgres::start();
+    let server = Server::start(&Database::postgres(&cluster), &[]);
+    server.create(json!({"slots": 1}));
+    let mut holder = cluster.lock_pools("id = 'p'");
+    server.ask("p", 0, 0).is_problem(503, "database_unavailable");
+    let waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'";
+    eventually("no session waits", || cluster.sql(waiting) == "0");
+    holder.wait().unwrap();
+}

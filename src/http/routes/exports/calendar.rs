@@ -1,6 +1,12 @@
 //! Bookings as iCalendar (RFC 5545). Written line by line, because the libraries for the
 //! format build a whole calendar in memory.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use uuid::Uuid;
+
+use super::Only;
 use crate::allocator::Request;
 use crate::pool::{Definition, Moment, Profile, Status};
 
@@ -16,33 +22,60 @@ pub fn opening(pool: &Profile) -> Vec<u8> {
     lines.0.into_bytes()
 }
 
-/// One event for each request that has or had a place and was not replaced by another.
-pub fn events(pool: &Definition, requests: &[Request]) -> Vec<u8> {
-    let mut lines = Lines::default();
-    for request in requests.iter().filter(|request| request.replaced_by.is_none()) {
-        let booking = &request.booking;
-        let Some(place) = booking.place else { continue };
-        let (slot, _) = pool.slots.line().locate(place);
-        let Some(period) = pool.slots.period(slot) else { continue };
-        let (uid, moves) = booking.lineage.map_or((booking.id, 0), |l| (l.origin, l.moves));
-        let cancelled = request.status == Status::Cancelled;
+/// One event for each chain of reschedules, written when its last request comes by.
+pub struct Calendar {
+    only: Only,
+    pool: Arc<Definition>,
+    /// For each unfinished chain, its latest place that belongs in this calendar.
+    last_places: HashMap<Uuid, u32>,
+}
+
+impl Calendar {
+    pub(super) fn new(only: Only, pool: Arc<Definition>) -> Self {
+        Self { only, pool, last_places: HashMap::new() }
+    }
+
+    /// `requests` come in `seq` order, from one call to the next.
+    pub fn events(&mut self, requests: &[Request]) -> Vec<u8> {
+        let mut lines = Lines::default();
+        for request in requests {
+            let booking = &request.booking;
+            let uid = booking.lineage.map_or(booking.id, |lineage| lineage.origin).0;
+            let belongs = self.only.keeps(&self.pool, request);
+            self.last_places.extend(booking.place.filter(|_| belongs).map(|place| (uid, place)));
+            if request.replaced_by.is_none()
+                && let Some(place) = self.last_places.remove(&uid)
+            {
+                // To a resource, a booking that moved to another is a cancelled one.
+                let stands = belongs && request.status != Status::Cancelled;
+                self.event(&mut lines, uid, request, place, stands);
+            }
+        }
+        lines.0.into_bytes()
+    }
+
+    fn event(&self, lines: &mut Lines, uid: Uuid, request: &Request, place: u32, stands: bool) {
+        let Definition { profile, slots } = &*self.pool;
+        let (slot, _) = slots.line().locate(place);
+        let Some(period) = slots.period(slot) else { return };
+        let moves = request.booking.lineage.map_or(0, |lineage| lineage.moves);
 
         lines.add("BEGIN", "VEVENT");
         lines.add("UID", &uid.to_string());
         // Calendars ignore a change, a cancellation too, unless its SEQUENCE is higher.
-        lines.add("SEQUENCE", &(moves + u32::from(cancelled)).to_string());
-        lines.add("STATUS", if cancelled { "CANCELLED" } else { "CONFIRMED" });
+        lines
+            .add("SEQUENCE", &(moves + u32::from(request.status == Status::Cancelled)).to_string());
+        lines.add("STATUS", if stands { "CONFIRMED" } else { "CANCELLED" });
         lines.add("DTSTAMP", &utc(request.created_at));
         lines.add("DTSTART", &utc(period.start));
         lines.add("DTEND", &utc(period.end));
-        let summary = booking.reference.as_deref().or(pool.slots.label(slot));
-        lines.add("SUMMARY", summary.unwrap_or(title(&pool.profile)));
-        if let Some(resource) = pool.slots.resource(place) {
+        let summary = request.booking.reference.as_deref().or(slots.label(slot));
+        lines.add("SUMMARY", summary.unwrap_or(title(profile)));
+        if let Some(resource) = slots.resource(place) {
             lines.add("LOCATION", resource);
         }
         lines.add("END", "VEVENT");
     }
-    lines.0.into_bytes()
 }
 
 fn title(pool: &Profile) -> &str {

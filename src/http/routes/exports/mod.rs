@@ -14,13 +14,14 @@ use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use self::calendar::Calendar;
 use crate::allocator::{Allocator, Export, Request};
 use crate::http::App;
 use crate::http::extract::{Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, Reply};
-use crate::pool::Definition;
 use crate::pool::journal::{Record, header_parts};
+use crate::pool::{Definition, Refusal};
 
 type Chunk = Result<Vec<u8>, BoxError>;
 
@@ -30,6 +31,24 @@ type Chunk = Result<Vec<u8>, BoxError>;
 pub struct ResourceQuery {
     /// Keeps the requests that were given a place of this resource.
     resource: Option<String>,
+}
+
+impl ResourceQuery {
+    fn resolve(&self, pool: &Definition) -> Result<Only, Refusal> {
+        let index = self.resource.as_deref().map(|name| pool.slots.find_resource(name));
+        index.transpose().map(Only).map_err(|r| r.at("resource"))
+    }
+}
+
+/// The one resource that an export is about, if any.
+#[derive(Clone, Copy)]
+struct Only(Option<u32>);
+
+impl Only {
+    fn keeps(self, pool: &Definition, request: &Request) -> bool {
+        self.0.is_none()
+            || self.0 == request.booking.place.and_then(|place| pool.slots.resource_index(place))
+    }
 }
 
 /// Export requests as CSV
@@ -46,7 +65,11 @@ pub async fn export_csv(
 ) -> Reply {
     let allocator = &app.service.allocator;
     let export = allocator.export(&path.pool).await?;
-    let rows = requests(allocator, export, &query, spreadsheet::rows)?;
+    let pool = Arc::clone(&export.pool.definition);
+    let only = query.resolve(&pool)?;
+    let rows = requests(allocator, export).map(move |part| {
+        spreadsheet::rows(&pool, part?.iter().filter(|request| only.keeps(&pool, request)))
+    });
     let chunks = stream::iter([Ok(spreadsheet::HEADER.into())]).chain(rows);
     download("text/csv; charset=utf-8", &format!("{}-requests.csv", path.pool), chunks)
 }
@@ -65,16 +88,16 @@ pub async fn export_calendar(
 ) -> Reply {
     let allocator = &app.service.allocator;
     let export = allocator.export(&path.pool).await?;
-    let profile = &export.pool.definition.profile;
-    if !profile.timed {
+    let pool = Arc::clone(&export.pool.definition);
+    if !pool.profile.timed {
         return Err(Problem::new(
             Code::PoolNotTimed,
             "a pool without times has no calendar; use requests.csv",
         ));
     }
-    let opening = stream::iter([Ok(calendar::opening(profile))]);
-    let events =
-        requests(allocator, export, &query, |pool, part| Ok(calendar::events(pool, part)))?;
+    let opening = stream::iter([Ok(calendar::opening(&pool.profile))]);
+    let mut calendar = Calendar::new(query.resolve(&pool)?, pool);
+    let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
     let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
     download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)
 }
@@ -131,37 +154,26 @@ pub async fn export_journal(
 fn requests(
     allocator: &Arc<Allocator>,
     export: Export,
-    query: &ResourceQuery,
-    render: fn(&Definition, &[Request]) -> Chunk,
-) -> Result<impl Stream<Item = Chunk> + use<>, Problem> {
-    let slots = &export.pool.definition.slots;
-    let only = query.resource.as_deref().map(|name| slots.find_resource(name)).transpose();
-    let only = only.map_err(|r| r.at("resource"))?;
-    Ok(in_parts(allocator, export, 0, move |allocator, export, part| async move {
-        let pool = &export.pool.definition;
-        let mut requests = allocator.exported_requests(&export, part).await?;
-        requests.retain(|request| {
-            only.is_none()
-                || request.booking.place.and_then(|p| pool.slots.resource_index(p)) == only
-        });
-        render(pool, &requests)
-    }))
+) -> impl Stream<Item = Result<Vec<Request>, BoxError>> + use<> {
+    in_parts(allocator, export, 0, |allocator, export, part| async move {
+        Ok(allocator.exported_requests(&export, part).await?)
+    })
 }
 
-/// Renders the next part only when the client has taken the last.
-fn in_parts<Render, Rendered>(
+/// Reads the next part only when the client has taken the last.
+fn in_parts<Read, Part>(
     allocator: &Arc<Allocator>,
     export: Export,
     after: u32,
-    render: Render,
-) -> impl Stream<Item = Chunk> + use<Render, Rendered>
+    read: Read,
+) -> impl Stream<Item = Part::Output> + use<Read, Part>
 where
-    Render: Fn(Arc<Allocator>, Arc<Export>, RangeInclusive<u32>) -> Rendered,
-    Rendered: Future<Output = Chunk>,
+    Read: Fn(Arc<Allocator>, Arc<Export>, RangeInclusive<u32>) -> Part,
+    Part: Future,
 {
     let (allocator, export) = (Arc::clone(allocator), Arc::new(export));
     stream::iter(export.parts(after))
-        .then(move |part| render(Arc::clone(&allocator), Arc::clone(&export), part))
+        .then(move |part| read(Arc::clone(&allocator), Arc::clone(&export), part))
 }
 
 /// A failure half way breaks the connection, so that a client cannot take a part for the whole.

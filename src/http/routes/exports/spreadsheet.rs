@@ -10,7 +10,7 @@ use crate::pool::Definition;
 pub const HEADER: &str = "id,seq,status,first,last,slot,seat,label,start,end,resource,reference,\
                           replaces,replaced_by,created_at\r\n";
 
-pub fn rows(pool: &Definition, requests: &[Request]) -> Chunk {
+pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a Request>) -> Chunk {
     let mut csv = csv::WriterBuilder::new()
         .has_headers(false)
         .terminator(csv::Terminator::CRLF)
