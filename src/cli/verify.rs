@@ -77,6 +77,11 @@ impl<R: BufRead> Lines<R> {
             self.line.clear();
             let length = self.reader.by_ref().take(longest).read_until(b'\n', &mut self.line)?;
             ensure!((length as u64) < longest, "line {} is too long for a journal", self.number);
+            ensure!(
+                str::from_utf8(&self.line).is_ok(),
+                "line {} is not UTF-8, as an export is",
+                self.number
+            );
             if length == 0 {
                 return Ok(None);
             }

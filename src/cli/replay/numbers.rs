@@ -17,7 +17,10 @@ pub fn readings(cell: &str) -> [(DecimalMark, Option<i64>); 2] {
 }
 
 fn read(cell: &str, mark: char, grouping: char) -> Option<i64> {
-    let (whole, fraction) = cell.split_once(mark).unwrap_or((cell, ""));
+    let (number, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, "0"));
+    let (whole, fraction) = number.split_once(mark).unwrap_or((number, ""));
+    // 1.20E+03 fails here: it does not show its last digit, which may have been rounded away.
+    let (shifted, fraction) = fraction.split_at_checked(exponent.parse().ok()?)?;
     let groups: Vec<_> = whole.split([grouping, ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
     let (head, tail) = groups.split_first()?;
     let grouped_well = tail.is_empty()
@@ -25,5 +28,5 @@ fn read(cell: &str, mark: char, grouping: char) -> Option<i64> {
             && !head.starts_with('0')
             && tail.iter().all(|group| group.len() == 3);
     (grouped_well && fraction.bytes().all(|digit| digit == b'0'))
-        .then(|| groups.concat().parse().ok())?
+        .then(|| (groups.concat() + shifted).parse().ok())?
 }

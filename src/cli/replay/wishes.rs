@@ -48,8 +48,16 @@ impl Spelling {
     pub fn wish(&self, [one, other]: [&str; 2]) -> Result<Wish, String> {
         const INDEX: &str = "a slot's index, which is a whole number";
         const TIME: &str = "a real date or time, such as 2036-06-02 09:30";
-        let not =
-            |name: &str, cell: &str, what: &str| format!("`{name}` is `{cell:.60}`, not {what}");
+        let not = |name: &str, cell: &str, what: &str| {
+            let is_serial =
+                what != INDEX && cell.replace(',', ".").parse().is_ok_and(f64::is_finite);
+            let advice = if is_serial {
+                "; if it is a spreadsheet's serial date, format the column as dates"
+            } else {
+                ""
+            };
+            format!("`{name}` is `{cell:.60}`, not {what}{advice}")
+        };
         Ok(match self.form {
             Form::FirstLast => Wish::Slots {
                 first: self.index(one).ok_or_else(|| not("first", one, INDEX))?,

@@ -121,10 +121,13 @@ pub fn read_header(line: &[u8]) -> Result<(Definition, u32), String> {
         Ok(Stamp { format, version }) if format == FORMAT => {
             return Err(format!("the journal is version {version}; this slotflip reads {VERSION}"));
         }
-        _ => {
-            return Err("this is not a pool's definition, with which a whole journal starts \
-                        (an export made with `?after=` has none)"
-                .into());
+        other => {
+            let cause =
+                other.err().map_or("it has another `format`".into(), |error| error.to_string());
+            return Err(format!(
+                "this is not a pool's definition ({cause:.200}). A whole journal starts with one; \
+                 an export made with `?after=` does not"
+            ));
         }
     }
     let header: Header = serde_json::from_slice(line).map_err(|error| error.to_string())?;

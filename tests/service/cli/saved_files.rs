@@ -132,11 +132,13 @@ fn whole_numbers_may_be_formatted() {
         "1000,0;1003,0",
         "1,000;1,003",
         "1.000;1.003",
+        "1.000000E+03;1.003e3",
         "1 000;1'003",
         "=\"1000\";'1003",
     ] {
         assert_eq!(window_in(INDEXED, five_times("first;last", row)), json!([1000, 1003]), "{row}");
     }
+    replay(INDEXED, five_times("first;last", "1.00E+03;1003")).fails(1, "line 2: `first` is");
     let file = five_times("first;last", "1.000;1.000");
     replay(INDEXED, &file).fails(1, "--decimal-mark point or --decimal-mark comma");
     assert_eq!(

@@ -40,7 +40,7 @@ fn nothing_is_lost_or_doubled_as_replicas_and_the_database_fail_in_turn() {
         replica.restart();
 
         wait_until_it_books(replica);
-        replica.signal(Signal::STOP);
+        replica.freeze();
         workload.advance(100);
         replica.signal(Signal::CONT);
 

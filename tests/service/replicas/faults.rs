@@ -85,22 +85,18 @@ fn a_replica_frozen_with_a_pools_lock_loses_it() {
     let cluster = Postgres::start();
     let [frozen, healthy] = [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[]));
     frozen.create(json!({"slots": 100}));
-    let sessions = |state: &str| {
-        cluster.sql(&format!(
-            "SELECT count(*) FROM pg_stat_activity WHERE application_name = 'slotflip' AND {state}"
-        ))
-    };
 
     // The replica queues for the lock, is frozen, and is then granted it.
     let mut holder = cluster.lock_pools("id = 'p'");
     thread::scope(|scope| {
         let stuck = scope.spawn(|| frozen.keyed("k").ask("p", 0, 99));
-        eventually("it waits for the lock", || sessions("wait_event_type = 'Lock'") == "1");
-        frozen.signal(Signal::STOP);
+        eventually("it waits for the lock", || cluster.sessions_waiting() == 1);
+        frozen.freeze();
         holder.wait().unwrap();
-        eventually("it holds the lock", || sessions("state = 'idle in transaction'") == "1");
+        eventually("it holds the lock", || cluster.sessions_waiting() == 0);
 
         assert_eq!(healthy.book(0, 99)["slot"]["index"], 0);
+        assert!(cluster.log().contains("idle-in-transaction timeout"), "it never had the lock");
         frozen.signal(Signal::CONT);
         stuck.join().unwrap().is_problem(503, "database_unavailable");
     });
@@ -169,7 +165,6 @@ fn calls_that_give_up_on_a_lock_leave_no_session_waiting() {
     server.create(json!({"slots": 1}));
     let mut holder = cluster.lock_pools("id = 'p'");
     server.ask("p", 0, 0).is_problem(503, "database_unavailable");
-    let waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'";
-    eventually("no session waits", || cluster.sql(waiting) == "0");
+    eventually("no session waits", || cluster.sessions_waiting() == 0);
     holder.wait().unwrap();
 }

@@ -71,6 +71,17 @@ impl Postgres {
         Run::of(&mut self.psql(), script).succeeds().trim().into()
     }
 
+    pub fn log(&self) -> String {
+        fs::read_to_string(self.directory().join("log")).unwrap()
+    }
+
+    /// How many sessions wait for a lock.
+    pub fn sessions_waiting(&self) -> u32 {
+        self.sql("SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'")
+            .parse()
+            .unwrap()
+    }
+
     /// Locks the rows of the pools that match `condition`, until the child's `wait` is called.
     pub fn lock_pools(&self, condition: &str) -> Child {
         let mut session = self.psql().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();

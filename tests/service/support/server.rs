@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use tempfile::{NamedTempFile, TempDir};
 
 use super::{BINARY, Client, Postgres, isolated};
@@ -99,6 +99,12 @@ impl Server {
 
     pub fn signal(&self, signal: Signal) {
         kill_process(self.pid(), signal).unwrap();
+    }
+
+    /// Returns once the process has stopped, which a busy machine can delay.
+    pub fn freeze(&self) {
+        self.signal(Signal::STOP);
+        assert!(waitpid(Some(self.pid()), WaitOptions::UNTRACED).unwrap().unwrap().1.stopped());
     }
 
     pub fn exit_code(&mut self) -> Option<i32> {
