@@ -20,7 +20,7 @@ pub struct Options {
     /// The binary to measure
     #[arg(long)]
     slotflip: PathBuf,
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u8).range(1..))]
     rounds: u8,
     /// The length of each run of wrk
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..=60))]
