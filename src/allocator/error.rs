@@ -40,6 +40,7 @@ impl From<store::Error> for Error {
         match error {
             store::Error::Gone => Self::no_pool(),
             store::Error::Unavailable(cause) => Self::Unavailable(cause),
+            store::Error::Superseded => Self::Unavailable(error.to_string()),
             store::Error::Unsuitable(_) | store::Error::Corrupt(_) => Self::internal(error),
         }
     }

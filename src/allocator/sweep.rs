@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::Allocator;
 use super::desk::Desk;
+use crate::store;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 /// Ten minutes.
@@ -13,10 +14,17 @@ const MOST_IDLE_SWEEPS: u32 = 600;
 const BASE_BYTES: usize = 2048;
 
 impl Allocator {
-    pub async fn sweep_forever(&self) -> ! {
+    /// Sweeps until another process takes the database over. This one must then stop, because
+    /// what it has in memory goes stale.
+    pub async fn keep_house(&self) -> store::Error {
         loop {
             tokio::time::sleep(INTERVAL).await;
             self.sweep();
+            if !self.store.is_shared()
+                && let Err(error @ store::Error::Superseded) = self.store.ping().await
+            {
+                return error;
+            }
         }
     }
 

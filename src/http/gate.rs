@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::pin::Pin;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
@@ -61,7 +62,7 @@ impl Service<Request> for Gate {
                 headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
                 headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
             }
-            if shared.service.draining.is_cancelled() {
+            if shared.service.shutdown.port_closed.load(Ordering::Relaxed) {
                 // Closing after an answer cannot cross a next call on the wire; closing when idle can.
                 headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
             }

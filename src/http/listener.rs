@@ -3,59 +3,45 @@
 use std::io;
 use std::net::SocketAddr;
 
-use tokio::net::{TcpListener, TcpSocket};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+
+const BACKLOG: u32 = 1024;
 
 pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     // On Windows this option would let two processes share the port.
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
-    socket.listen(1024)
+    socket.listen(BACKLOG)
 }
 
-/// Ignores new attempts to connect, so that the kernel's queue can be emptied before the port
-/// closes. A connection still in that queue would be reset after its call was sent, and a proxy
-/// may not retry that; one that was never made, it may.
-#[cfg(target_os = "linux")]
-pub fn bar_newcomers(listener: &TcpListener) -> io::Result<()> {
-    use socket2::{SockFilter, SockRef};
-
-    // Classic BPF, which sees each packet from its TCP header on.
-    const LOAD_BYTE: u16 = 0x30;
-    const JUMP_IF_SET: u16 = 0x45;
-    const KEEP_BYTES: u16 = 0x06;
-    const FLAGS: u32 = 13;
-    const SYN: u32 = 0x02;
-    SockRef::from(listener).attach_filter(&[
-        SockFilter::new(LOAD_BYTE, 0, 0, FLAGS),
-        SockFilter::new(JUMP_IF_SET, 0, 1, SYN),
-        SockFilter::new(KEEP_BYTES, 0, 0, 0),
-        SockFilter::new(KEEP_BYTES, 0, 0, u32::MAX),
-    ])
+/// Closes the port, and returns the connections that were still queued. Closing alone would reset
+/// them, perhaps after their calls were sent, and a proxy may not send such a call again.
+pub fn close(listener: TcpListener) -> io::Result<Vec<TcpStream>> {
+    // Asked directly, since the runtime learns of a new connection a moment late.
+    let listener = listener.into_std()?;
+    let queued: Vec<_> = listener.incoming().take(BACKLOG as usize).map_while(Result::ok).collect();
+    drop(listener);
+    let adopt = |stream: std::net::TcpStream| {
+        stream.set_nonblocking(true)?;
+        TcpStream::from_std(stream)
+    };
+    queued.into_iter().map(adopt).collect()
 }
 
-#[cfg(not(target_os = "linux"))]
-#[expect(clippy::unnecessary_wraps, reason = "it can fail on Linux")]
-pub fn bar_newcomers(_: &TcpListener) -> io::Result<()> {
-    Ok(())
-}
-
-#[cfg(all(test, target_os = "linux"))]
+#[cfg(test)]
 mod tests {
-    use std::net::TcpStream;
-    use std::time::Duration;
-
     use super::*;
 
     #[tokio::test]
-    async fn a_barred_listener_keeps_its_queue_and_takes_no_more() {
+    async fn closing_keeps_the_queued_connections_and_takes_no_more() {
         let listener = listen(([127, 0, 0, 1], 0).into()).unwrap();
         let address = listener.local_addr().unwrap();
-        let queued = TcpStream::connect(address).unwrap();
-        bar_newcomers(&listener).unwrap();
+        let queued = std::net::TcpStream::connect(address).unwrap();
 
-        let late = TcpStream::connect_timeout(&address, Duration::from_millis(100));
-        assert_eq!(late.unwrap_err().kind(), io::ErrorKind::TimedOut);
-        assert_eq!(listener.accept().await.unwrap().1, queued.local_addr().unwrap());
+        let kept: Vec<_> =
+            close(listener).unwrap().iter().map(|s| s.peer_addr().unwrap()).collect();
+        assert_eq!(kept, [queued.local_addr().unwrap()]);
+        assert!(std::net::TcpStream::connect(address).is_err());
     }
 }

@@ -16,14 +16,13 @@ use std::sync::Arc;
 
 use axum::Router;
 use tokio::sync::Semaphore;
-use tokio_util::sync::CancellationToken;
 
 pub use access::{Keys, Protection};
 pub use extract::parse_json;
 pub use listener::listen;
 pub use origins::Origin;
 pub use routes::stats::Hindsight;
-pub use server::{ConnectionLimits, serve};
+pub use server::{ConnectionLimits, Shutdown, serve};
 
 use self::api::RouteTable;
 use self::problem::{Code, Problem};
@@ -36,8 +35,7 @@ pub struct Service {
     pub metrics: Arc<Metrics>,
     pub protection: Protection,
     pub cors_origins: Vec<Origin>,
-    /// Cancelled when the service begins to shut down.
-    pub draining: CancellationToken,
+    pub shutdown: Arc<Shutdown>,
 }
 
 /// What every handler shares.

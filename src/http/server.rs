@@ -2,6 +2,7 @@
 
 use std::pin::pin;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use axum::Router;
@@ -10,7 +11,7 @@ use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
 use tokio_io_timeout::TimeoutWriter;
 use tokio_util::sync::CancellationToken;
@@ -22,10 +23,9 @@ use super::listener;
 const BUFFER_BYTES: usize = 64 << 10;
 /// How long a client may leave an answer unread.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(30);
-/// How long a connection that is being made at shutdown has to get accepted.
-const LAST_HANDSHAKE: Duration = Duration::from_millis(20);
-/// How long a connection accepted at the last moment has to send its call.
-const LAST_CALL: Duration = Duration::from_millis(250);
+/// How long open connections have, once the port is closed, to send one more call or to leave. A
+/// proxy that keeps idle ones for less than this never has one closed under a call.
+const LAST_CALL: Duration = Duration::from_millis(1500);
 /// How long calls under way have to finish at shutdown.
 const FINISH: Duration = Duration::from_secs(20);
 
@@ -37,22 +37,34 @@ pub struct ConnectionLimits {
     pub idle: Duration,
 }
 
+/// How far a shutdown has come.
+#[derive(Debug, Default)]
+pub struct Shutdown {
+    /// Readiness fails, and all else goes on as before.
+    pub draining: AtomicBool,
+    /// Each answer now ends its connection. Any earlier, and clients would be making new
+    /// connections all the time just as the port closes.
+    pub(super) port_closed: AtomicBool,
+}
+
 /// Serves until `stop` completes, then finishes the calls that it has accepted.
 pub async fn serve(
     listener: TcpListener,
     router: Router,
     limits: ConnectionLimits,
+    shutdown: &Shutdown,
     stop: impl Future<Output = ()>,
 ) {
     let (connections, closing) = (TaskTracker::new(), CancellationToken::new());
+    let start = |stream, permit: Option<OwnedSemaphorePermit>| {
+        let talk = converse(stream, router.clone(), limits.idle, closing.child_token());
+        connections.spawn(async move { (talk.await, permit) });
+    };
     let room = Arc::new(Semaphore::new(limits.most));
     let accepting = async {
         while let Ok(permit) = Arc::clone(&room).acquire_owned().await {
             match listener.accept().await {
-                Ok((stream, _)) => {
-                    let talk = converse(stream, router.clone(), limits.idle, closing.child_token());
-                    connections.spawn(async move { (talk.await, permit) });
-                }
+                Ok((stream, _)) => start(stream, Some(permit)),
                 Err(error) => {
                     // Usually the process is out of file descriptors, until a connection ends.
                     tracing::warn!(%error, "cannot accept a connection");
@@ -61,19 +73,15 @@ pub async fn serve(
             }
         }
     };
-    let stopping = async {
-        stop.await;
-        if let Err(error) = listener::bar_newcomers(&listener) {
-            tracing::warn!(%error, "a connection made as the port closes may be reset");
-        }
-        sleep(LAST_HANDSHAKE).await;
-    };
     tokio::select! {
-        biased;
         () = accepting => {}
-        () = stopping => {}
+        () = stop => {}
     }
-    drop(listener);
+    match listener::close(listener) {
+        Ok(queued) => queued.into_iter().for_each(|stream| start(stream, None)),
+        Err(error) => tracing::warn!(%error, "cannot serve the last connections"),
+    }
+    shutdown.port_closed.store(true, Ordering::Relaxed);
 
     connections.close();
     if timeout(LAST_CALL, connections.wait()).await.is_err() {

@@ -88,13 +88,17 @@ impl Guarantee {
             (_, Sizes::NoneYet) => {
                 claim(Basis::None, None, "There are no requests yet, so nothing is claimed.")
             }
-            (Policy::Flip, Sizes::All(d @ 1..)) => {
+            (Policy::Flip, Sizes::All(1)) => claim(
+                Basis::UniformWindows,
+                Some(1.0),
+                "Every window holds one place, so there is no choice to make and any rule is optimal.",
+            ),
+            (Policy::Flip, Sizes::All(d @ 2..)) => {
                 let ratio = bounds::flip_ratio(d);
                 let note = format!(
-                    "With windows of {d} place{}, Flip serves at least {ratio} of the optimum on \
+                    "With windows of {d} places, Flip serves at least {ratio} of the optimum on \
                      average over the coin, provided the windows asked for do not depend on the \
-                     rule or on earlier answers; one pool alone can be near 1/2.",
-                    if d == 1 { "" } else { "s" }
+                     rule or on earlier answers; one pool alone can be near 1/2."
                 );
                 claim(Basis::UniformWindows, Some(ratio.value()), &note)
             }

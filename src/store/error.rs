@@ -12,6 +12,8 @@ pub enum Error {
     Corrupt(String),
     #[error("the pool was deleted")]
     Gone,
+    #[error("another slotflip process has taken the database over")]
+    Superseded,
 }
 
 impl Error {

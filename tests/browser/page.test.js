@@ -72,6 +72,7 @@ scenario(
 scenario("a day is blocked for one room, and lifted", {}, async ({ page, open, slot, press, sees }) => {
   await open(CLINIC);
   await press("Tue 3 Jun");
+  await sees("Window: Tue 3 Jun");
   await page.getByLabel("What to block").selectOption("Room 1");
   await press("Block");
   await sees("Blocked Tue 3 Jun, 08:00 to 12:00.");
@@ -213,3 +214,51 @@ scenario("the reference works offline", {}, async ({ page, sees }) => {
   await page.getByText("Ask for a slot").click();
   await sees("Idempotency-Key");
 });
+
+scenario(
+  "a day that crosses pages is blocked whole and once",
+  { failures: ["ERR_FAILED"] },
+  async ({ page, api, open, press, sees }) => {
+    const hours = [{ open: "08:00", close: "18:00" }];
+    await open({ schedule: { from: "2036-06-02", to: "2036-06-08", slot_minutes: 5, hours } });
+    await press("Sat 7 Jun");
+    await sees("Window: Sat 7 Jun, 08:00 to 18:00.");
+    const loseAnswer = (route) =>
+      route.request().method() === "POST" ? route.fetch().then(() => route.abort()) : route.continue();
+    await page.route("**/blocks", loseAnswer);
+    await press("Block");
+    await sees("That may not have worked.");
+    await press("Block");
+    await sees("Blocked Sat 7 Jun, 08:00 to 18:00.");
+    assert.deepEqual(
+      (await api("/v1/pools/p/blocks")).items.map((block) => block.window),
+      [{ first: 600, last: 719 }],
+    );
+  },
+);
+
+scenario("a repeated hour is told apart", {}, async ({ open, slot, press, sees }) => {
+  const hours = [{ open: "01:00", close: "04:00" }];
+  await open({
+    time_zone: "Europe/Berlin",
+    schedule: { from: "2036-10-26", to: "2036-10-26", slot_minutes: 60, hours },
+  });
+  await slot(2).click();
+  await press("Book");
+  await sees("Booked Sun 26 Oct, 02:00 (+01:00).");
+});
+
+scenario(
+  "a pool that is replaced while open is shown afresh",
+  { failures: ["404"] },
+  async ({ page, api, open, sees }) => {
+    await open(CLINIC);
+    await sees("earliest free slot");
+    await page.request.delete("/v1/pools/p");
+    await api("/v1/pools", { id: "p", policy: "down", slots: 3 });
+    // If a poll fell between the two calls, the view has already given way to an error.
+    const fresh = page.getByText("Slots 0 to 2").or(page.getByText("there is no such pool"));
+    await fresh.waitFor();
+    assert.equal(await page.getByText("earliest free slot").count(), 0);
+  },
+);

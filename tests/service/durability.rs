@@ -158,13 +158,16 @@ fn a_second_process_on_one_file_is_refused() {
 
 #[test]
 fn two_processes_never_both_write_even_without_the_lock_file() {
-    let old = Server::on_sqlite();
+    let mut old = Server::on_sqlite();
     old.create(json!({"slots": 3}));
     old.book(0, 2);
     fs::remove_file(format!("{}-lock", old.database.location)).unwrap();
     let new = Server::start(&old.database, &[]);
-    old.ask("p", 0, 2).is_problem(503, "database_unavailable");
-    old.get("/readyz").is_problem(503, "database_unavailable");
+    let late =
+        old.try_send("POST", "/v1/pools/p/requests", br#"{"window": {"first": 0, "last": 2}}"#);
+    assert!(!late.is_ok_and(|answer| answer.status != 503));
+    assert_eq!(old.exit_code(), Some(1));
+    assert!(old.log().contains("has taken the database over"));
     assert_eq!(new.book(0, 2)["slot"]["index"], 1);
 }
 

@@ -169,13 +169,13 @@ fn large_bodies_share_a_budget() {
         16 << 20,
         " ".repeat(15 << 20)
     );
-    let hogs = [(); 4].map(|()| begin(&server, &nearly_all));
-    let large = || server.send("POST", "/v1/pools", " ".repeat(8 << 20));
-    std::thread::sleep(Duration::from_millis(300));
-    eventually("the budget is used up", || large().status == 503);
+    let hogs = [(); 5].map(|()| begin(&server, &nearly_all));
+    eventually("one is turned away", || server.log().contains("overloaded"));
     server.create(json!({"slots": 1}));
     drop(hogs);
-    eventually("it is returned", || large().status == 400);
+    eventually("the budget is returned", || {
+        server.send("POST", "/v1/pools", " ".repeat(16 << 20)).status == 400
+    });
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Reads dates and times as people write them.
 
+use std::ops::RangeInclusive;
+
 use jiff::SignedDuration;
 use jiff::civil::Date;
 use jiff::tz::Offset;
@@ -36,7 +38,8 @@ pub enum DateOrder {
 const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
 /// The time under each order of a date's parts, where it is a real one. With no order `given`,
-/// dots mean that the day comes first, as they do in every country that writes them.
+/// dots mean that the day comes first, as they do in every country that writes them, and
+/// so does a month's name between two short numbers.
 pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<TimeSpec>); 3] {
     if cell.as_bytes().get(4) == Some(&b'-')
         && let Ok(standard) = cell.parse()
@@ -47,7 +50,8 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Tim
     let (date, clock) = split_clock(&text);
     let dotted =
         date.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && pair[1] == b'.');
-    let day_first = given.is_none() && dotted.count() >= 2;
+    let has_name = words(date).any(|word| named(&MONTHS, word).is_some());
+    let day_first = given.is_none() && (has_name || dotted.count() >= 2);
     let (parts, weekday) = (date_parts(date), words(date).find_map(|word| named(&WEEKDAYS, word)));
     let on_that_weekday = |date: &Date| {
         weekday.is_none_or(|day| {
@@ -71,22 +75,25 @@ fn normalise(cell: &str) -> String {
         .filter(|(time, _)| time.contains("gmt"))
         .map_or(&*text, |(time, _)| time);
     let text = text.trim_end_matches(" uhr");
-    let Some((start, last)) = text.rsplit_once(' ') else { return text.into() };
-    match last.split_once('.') {
-        // C's `ctime` puts the year after the clock.
-        None if last.len() == 4
-            && last.bytes().all(|b| b.is_ascii_digit())
-            && start.contains(':') =>
-        {
-            format!("{last} {start}")
-        }
-        Some((hour, minute))
-            if hour.len() <= 2 && minute.len() == 2 && date_parts(start).is_some() =>
-        {
-            format!("{start} {hour}:{minute}")
-        }
-        _ => text.into(),
+    let digits = |part: &str, lengths: RangeInclusive<usize>| {
+        lengths.contains(&part.bytes().take_while(u8::is_ascii_digit).count())
+    };
+    // C's `ctime` puts the year after the clock.
+    if let Some((start, year)) = text
+        .rsplit_once(' ')
+        .filter(|(start, year)| start.contains(':') && year.len() == 4 && digits(year, 4..=4))
+    {
+        return format!("{year} {start}");
     }
+    let dotted_clock = text.match_indices(' ').take(8).find_map(|(space, _)| {
+        let (date, (hour, rest)) = (&text[..space], text[space + 1..].split_once('.')?);
+        let fits = hour.len() <= 2
+            && digits(hour, 1..=2)
+            && digits(rest, 2..=2)
+            && date_parts(date).is_some();
+        fits.then(|| format!("{date} {hour}:{rest}"))
+    });
+    dotted_clock.unwrap_or_else(|| text.into())
 }
 
 /// ISO 8601 without separators, such as `20360602T0930`.
@@ -143,6 +150,7 @@ fn arrange(parts: [Part; 3], order: DateOrder) -> Option<Date> {
     };
     let date = |y, month, day| Date::new(year(y)?, month, day).ok();
     match parts {
+        [y @ Short(_), Month(m), Short(d)] if order == DateOrder::Ymd => date(y, m, d),
         [y @ Year(_), Short(m) | Month(m), Short(d)]
         | [Short(d), Month(m), y]
         | [Month(m), Short(d), y] => date(y, m, d),

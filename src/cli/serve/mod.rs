@@ -6,16 +6,16 @@ mod protection;
 
 use std::io::Write;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use clap::value_parser;
-use tokio_util::sync::CancellationToken;
 
 use super::shared_flags::{DatabaseArg, ListenArg};
 use crate::allocator::{Allocator, Settings};
-use crate::http::{self, ConnectionLimits, Origin, Service};
+use crate::http::{self, ConnectionLimits, Origin, Service, Shutdown};
 use crate::metrics::Metrics;
 
 #[derive(clap::Args)]
@@ -86,13 +86,13 @@ async fn serve(args: Args) -> Result<()> {
         demo::add(&allocator).await.context("cannot add the demo pools")?;
     }
 
-    let draining = CancellationToken::new();
+    let shutdown = Arc::new(Shutdown::default());
     let router = http::router(Service {
         allocator: Arc::clone(&allocator),
         metrics,
         protection,
         cors_origins: args.cors_origin,
-        draining: draining.clone(),
+        shutdown: Arc::clone(&shutdown),
     })?;
     let limits = ConnectionLimits {
         most: args.max_connections as usize,
@@ -101,7 +101,7 @@ async fn serve(args: Args) -> Result<()> {
     let stop = async {
         let notice = stop_signal.await;
         tracing::info!("shutting down");
-        draining.cancel();
+        shutdown.draining.store(true, Ordering::Relaxed);
         tokio::time::sleep(notice).await;
     };
 
@@ -110,8 +110,8 @@ async fn serve(args: Args) -> Result<()> {
     // Nobody has to be reading.
     let _ = writeln!(std::io::stdout(), "listening on http://{address}");
     tokio::select! {
-        () = http::serve(listener, router, limits, stop) => {}
-        _ = allocator.sweep_forever() => {}
+        () = http::serve(listener, router, limits, &shutdown, stop) => {}
+        superseded = allocator.keep_house() => return Err(superseded.into()),
     }
     allocator.finish().await;
     tracing::info!("stopped");

@@ -1,5 +1,7 @@
 //! The routes for load balancers, monitoring and tools.
 
+use std::sync::atomic::Ordering;
+
 use axum::extract::State;
 use axum::response::Response;
 use serde::Serialize;
@@ -32,7 +34,7 @@ pub async fn check_health() -> Reply {
     responses((status = 200, description = "The database answers, and no shutdown has begun.", body = Health)),
 )]
 pub async fn check_readiness(State(app): App) -> Reply {
-    if app.service.draining.is_cancelled() {
+    if app.service.shutdown.draining.load(Ordering::Relaxed) {
         return Err(Problem::new(
             Code::ShuttingDown,
             "this replica is finishing its calls; use another",

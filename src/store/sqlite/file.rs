@@ -14,7 +14,7 @@ const MIGRATIONS: &[&str] = &[include_str!("../../../migrations/sqlite/0001_jour
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"SLFP");
 const MAGIC: &[u8] = b"SQLite format 3\0";
 /// How long to wait for another program, such as a backup, to let go of the file.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(2);
+pub const BUSY_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// This process's right to write.
 #[derive(Debug, Clone, Copy)]
@@ -26,9 +26,7 @@ impl Tenure {
         if openings.query_row([], |row| row.get::<_, i64>(0))? == self.0 {
             return Ok(());
         }
-        Err(Error::Unavailable(
-            "another slotflip process has taken the file over; stop this one".into(),
-        ))
+        Err(Error::Superseded)
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, OptionalExtension};
 use tokio::sync::{mpsc, oneshot};
 
-use super::file::Tenure;
+use super::file::{BUSY_TIMEOUT, Tenure};
 use super::intake::{Contents, Intake};
 use crate::metrics::Metrics;
 use crate::store::{Error, PoolKey, PoolRow, Segments};
@@ -124,8 +124,11 @@ impl Writer {
             Ok(self.db.execute("DELETE FROM pools WHERE key = ?1", [key.0])?)
         })?;
         self.intake.contents()?.pools.remove(&key);
-        // Old copies of the pool's pages are in the log. If a reader is in the way, they go later.
+        // Old copies of the pool's pages are in the log. Every pool waits meanwhile, so if a
+        // reader is in the way for long, they stay until the log is overwritten.
+        self.db.busy_timeout(Duration::from_millis(50))?;
         let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+        self.db.busy_timeout(BUSY_TIMEOUT)?;
         Ok(deleted > 0)
     }
 

@@ -62,6 +62,7 @@ fn the_guarantee_claims_only_what_is_proven(server: &mut Server) {
     );
     let uneven = json!({"slots": [{"capacity": 0}, {}, {"capacity": 2}], "window_length": 1, "policy": "flip"});
     assert_eq!(claim(uneven.clone(), &[(1, 1), (2, 2)], nothing), greedy);
+    assert_eq!(claim(uneven.clone(), &[(1, 1)], nothing), json!(["uniform_windows", 1.0]));
     assert_eq!(claim(uneven, &[(0, 0)], nothing), greedy);
 
     assert_eq!(claim(pool("flip"), &equal, &|| drop(server.cancel(&server.book(6, 7)))), none);

@@ -82,6 +82,8 @@ fn usual_spellings_of_a_time_agree() {
         "3. 6. 36, 9:30:00",
         "3 June 2036 9:30 a.m.",
         "3.6.2036 9.30 Uhr",
+        "3 Jun 2036 9.30 AM",
+        "03.06.2036 9.30 +02:00",
         "Tue. 06/03/2036 9:30",
         "Tue Jun  3 09:30:00 2036",
         "Tue Jun 03 2036 09:30:00 GMT+0200 (Central European Summer Time)",
@@ -115,6 +117,9 @@ fn an_ambiguous_date_needs_a_flag_or_a_row_that_settles_it() {
     assert!(error.contains("--date-order dmy or --date-order mdy"), "{error}");
     assert_eq!(window_in(&[TIMED, &["--date-order", "mdy"]].concat(), &file), json!([12, 15]));
     replay(&[TIMED, &["--date-order", "dmy"]].concat(), &file).fails(1, "no slot on 2036-03-06");
+
+    let year_first = five_times("around", "36-Jun-03 9:30");
+    assert_eq!(window_in(&[TIMED, &["--date-order", "ymd"]].concat(), year_first), json!([12, 15]));
 
     let settled =
         five_times("from,to", "06/06/2036 11:00,06/13/2036") + "06/05/2036 11:00,06/05/2036\n";

@@ -14,7 +14,7 @@ let current = new AbortController();
 /** @param {AbortSignal} left Fires when the user goes elsewhere. @returns {Promise<HTMLElement>} */
 async function chooseView(left) {
   const [, section, id] = location.hash.split("/");
-  if (section === "pools" && id) return poolView(id, left);
+  if (section === "pools" && id) return poolView(id, left, () => left.aborted || show());
   return section === "flip" ? lessonView() : poolListView();
 }
 

@@ -4,8 +4,6 @@
 import { button, fill, h } from "./dom.js";
 import { clockOf, dateOf, dayOf, number, slotName } from "./words.js";
 
-/** @typedef {"start" | "end" | "next"} End Which end of a window a slot is; `next` is whichever is due. */
-
 /** @param {Window | null} window @param {number} index @returns {boolean} */
 const holds = (window, index) => window !== null && window.first <= index && index <= window.last;
 
@@ -30,10 +28,12 @@ export class Board {
   /** @type {{ chosen: Window | null, given: number | null }} */
   #marks = { chosen: null, given: null };
   #pick;
+  #pickDay;
 
-  /** @param {(index: number, as: End) => void} pick */
-  constructor(pick) {
+  /** @param {(index: number, extend: boolean) => void} pick @param {(date: string) => void} pickDay */
+  constructor(pick, pickDay) {
     this.#pick = pick;
+    this.#pickDay = pickDay;
     this.element.addEventListener("keydown", (event) => this.#walk(event));
     // One stop for the Tab key, however many slots there are.
     this.element.addEventListener("focusin", ({ target }) => {
@@ -89,7 +89,7 @@ export class Board {
     this.#cells.clear();
     for (const { index, label, start } of slots) {
       const attributes = { class: "cell", "data-slot": index, tabindex: index === slots[0].index ? 0 : -1 };
-      const cell = button("", (event) => this.#pick(index, event.shiftKey ? "end" : "next"), attributes);
+      const cell = button("", (event) => this.#pick(index, event.shiftKey), attributes);
       fill(cell, (label || !start) && h("small", {}, label || String(index)), h("span"));
       this.#cells.set(index, cell);
     }
@@ -115,14 +115,8 @@ export class Board {
       return h("tr", {}, h("th", { scope: "row" }, clock), ...cells);
     });
     /** @param {string} date */
-    const wholeDay = (date) => {
-      const day = slots.filter((slot) => dateOf(slot.start) === date);
-      const pick = () =>
-        [day[0], day[day.length - 1]].forEach((end, isLast) =>
-          this.#pick(end.index, isLast ? "end" : "start"),
-        );
-      return button(dayOf(date), pick, { class: "quiet", title: "Choose the whole day" });
-    };
+    const wholeDay = (date) =>
+      button(dayOf(date), () => this.#pickDay(date), { class: "quiet", title: "Choose the whole day" });
     const head = h("tr", {}, h("td"), ...dates.map((date) => h("th", { scope: "col" }, wholeDay(date))));
     return h("table", { class: "week" }, h("thead", {}, head), h("tbody", {}, ...rows));
   }

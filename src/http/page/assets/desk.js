@@ -1,7 +1,7 @@
 // Everything that changes a pool: book, move, cancel, block and lift.
 
-/** @import { Block, Pool, Request, Slot, Window } from "./types.js" */
-import { poolPath, post, postOnce, send } from "./api.js";
+/** @import { Block, List, Pool, Request, Slot, Window } from "./types.js" */
+import { get, poolPath, post, postOnce, send } from "./api.js";
 import { Notice, button, field, fill, form, h } from "./dom.js";
 import { count, placeName, windowName } from "./words.js";
 
@@ -57,7 +57,7 @@ export class Desk {
     );
   }
 
-  /** @param {Slot[]} slots The ones on screen. */
+  /** @param {Slot[]} slots The ones on screen, and at the ends of the chosen window. */
   show(slots) {
     this.#slots = slots;
     this.#describeChoice();
@@ -69,10 +69,10 @@ export class Desk {
     this.#resource.hidden = this.#resource.length === 1;
   }
 
-  /** @param {number} index @param {import("./board.js").End} as */
-  pick(index, as) {
+  /** @param {number} index @param {boolean} extend */
+  pick(index, extend) {
     const { window_length: length, slot_count: slots } = this.#pool;
-    if (this.#anchor !== null && (as === "end" || (as === "next" && this.#awaitingEnd))) {
+    if (this.#anchor !== null && (extend || this.#awaitingEnd)) {
       this.#choose(Math.min(this.#anchor, index), Math.max(this.#anchor, index));
       this.#awaitingEnd = false;
     } else {
@@ -81,6 +81,16 @@ export class Desk {
       [this.#anchor, this.#awaitingEnd] = [index, length === null];
     }
     this.#showChoice();
+  }
+
+  /** @param {() => Promise<Window>} find */
+  pickWindow(find) {
+    this.#act(async () => {
+      const { first, last } = await find();
+      this.#anchor = first;
+      this.#choose(first, last);
+      this.#showChoice();
+    }, false);
   }
 
   /** @param {Request} request */
@@ -97,7 +107,7 @@ export class Desk {
     this.#act(async () => {
       await post(`${this.#path}/requests/${request.id}/cancel`);
       if (this.#moving?.id === request.id) this.#setMoving(null);
-      this.#board.mark(this.#window(), null);
+      this.#board.mark(this.chosen(), null);
       this.#notice.show("good", `Request ${request.seq} is cancelled.`);
     });
   }
@@ -110,25 +120,25 @@ export class Desk {
     });
   }
 
-  /** @param {() => Promise<void>} action */
-  async #act(action) {
+  /** @param {() => Promise<void>} action @param {boolean} [hasOutcome] */
+  async #act(action, hasOutcome = true) {
     this.#awaitingEnd = false;
     await this.#notice.guard(async () => {
       await action();
       await this.#changed();
     });
-    this.#notice.element.scrollIntoView({ block: "nearest" });
+    if (hasOutcome) this.#notice.element.scrollIntoView({ block: "nearest" });
   }
 
   async #book() {
-    const body = { window: this.#window(), reference: this.#reference.value || null };
+    const body = { window: this.chosen(), reference: this.#reference.value || null };
     /** @type {Request} */
     const request = await postOnce(`${this.#path}/requests`, body);
     if (request.slot) {
       this.#settle(request, "Booked");
       this.#reference.value = "";
     } else {
-      this.#board.mark(this.#window(), null);
+      this.#board.mark(this.chosen(), null);
       this.#notice.show(
         "bad",
         "Nothing free in this window.",
@@ -139,7 +149,7 @@ export class Desk {
 
   /** @param {Request} old */
   async #move(old) {
-    const request = await postOnce(`${this.#path}/requests/${old.id}/reschedule`, { window: this.#window() });
+    const request = await postOnce(`${this.#path}/requests/${old.id}/reschedule`, { window: this.chosen() });
     this.#setMoving(null);
     this.#settle(/** @type {Request} */ (request), "Moved to");
   }
@@ -152,11 +162,16 @@ export class Desk {
   }
 
   async #block() {
+    const [window, resource] = [this.chosen(), this.#resource.value || null];
+    if (!window || !confirm(`Block ${resource ?? "all places"}, ${windowName(window, this.#slots)}?`)) return;
+    // A block takes no idempotency key, so one whose answer was lost is looked for first.
+    /** @type {List<Block>} */
+    const blocks = await get(`${this.#path}/blocks`, { limit: 1000 });
+    const same = blocks.items.find(
+      (b) => b.window.first === window.first && b.window.last === window.last && b.resource === resource,
+    );
     /** @type {Block} */
-    const block = await post(`${this.#path}/blocks`, {
-      window: this.#window(),
-      resource: this.#resource.value || null,
-    });
+    const block = same ?? (await post(`${this.#path}/blocks`, { window, resource }));
     const held = block.still_assigned_count;
     const more = held ? `Nobody is moved: it still has ${count(held, "booking")}.` : "";
     this.#choose("", "");
@@ -179,7 +194,7 @@ export class Desk {
   }
 
   /** @returns {Window | null} */
-  #window() {
+  chosen() {
     const [first, last] = this.#ends.map((end) => end.valueAsNumber);
     return Number.isNaN(first + last) ? null : { first, last };
   }
@@ -190,12 +205,12 @@ export class Desk {
   }
 
   #showChoice() {
-    this.#board.mark(this.#window(), null);
+    this.#board.mark(this.chosen(), null);
     this.#describeChoice();
   }
 
   #describeChoice() {
-    const window = this.#window();
+    const window = this.chosen();
     const how = this.#pool.window_length ? "the slot where it starts" : "its first slot, then its last";
     const next = this.#awaitingEnd ? " Pick its last slot, or book just this one." : "";
     const text = window

@@ -1,5 +1,7 @@
 // Builds elements. Strings only ever become text nodes, so no name or reference can be markup.
 
+import { Problem } from "./api.js";
+
 /** @typedef {Node | string | null | undefined | false} Child */
 /** @typedef {Record<string, string | number | boolean | null | undefined>} Attributes */
 
@@ -87,7 +89,9 @@ export class Notice {
 
   /** @param {unknown} error */
   showError(error) {
-    this.show("bad", "That did not work.", error instanceof Error ? error.message : String(error));
+    const unknown = error instanceof Problem && (error.status === 0 || error.status >= 500);
+    const headline = unknown ? "That may not have worked. It is safe to try again." : "That did not work.";
+    this.show("bad", headline, error instanceof Error ? error.message : String(error));
   }
 
   clear() {

@@ -1,25 +1,29 @@
 // Chooses which slots are on screen: one week of a timed pool, or one stretch of any other.
 // Only those are ever fetched, so a pool's size does not matter.
 
-/** @import { List, Pool, Slot } from "./types.js" */
+/** @import { List, Pool, Slot, Window } from "./types.js" */
 import { get, poolPath } from "./api.js";
 import { Notice, button, form, h } from "./dom.js";
-import { dateOf, dayOf, mondayOf, number } from "./words.js";
+import { dateOf, dayOf, mondayOf, noteClockChanges, number } from "./words.js";
 
 const STRETCH = 96;
 /** A week with more slots than this takes several pages. */
 const MOST_IN_A_WEEK = 700;
+/** How many slots off screen one refresh may look up, to name windows by their times. */
+const MOST_LOOKUPS = 40;
 
 export class Pager {
   first = 0;
-  #last = 0;
+  last = 0;
   #pool;
   #changed;
   #title = h("h2");
   #notice = new Notice();
   #earlier = button("←", () => this.reveal(this.first - 1), { "aria-label": "Earlier slots" });
-  #later = button("→", () => this.reveal(this.#last + 1), { "aria-label": "Later slots" });
+  #later = button("→", () => this.reveal(this.last + 1), { "aria-label": "Later slots" });
   #controls;
+  /** The ends of the windows named last time. @type {Slot[]} */
+  #ends = [];
 
   /** @param {Pool} pool @param {() => Promise<void>} changed */
   constructor(pool, changed) {
@@ -71,10 +75,33 @@ export class Pager {
     return slots.filter((slot) => !slot.start || mondayOf(slot.start) === mondayOf(slots[0].start));
   }
 
+  /**
+   * The slots on screen, and those at the ends of `windows` if the pool is timed.
+   * @param {Slot[]} slots @param {Window[]} windows @returns {Promise<Slot[]>}
+   */
+  async withEnds(slots, windows) {
+    const wanted = new Set(this.#pool.timed ? windows.flatMap(({ first, last }) => [first, last]) : []);
+    const known = new Map([...this.#ends, ...slots].map((slot) => [slot.index, slot]));
+    const missing = [...wanted].filter((index) => !known.has(index)).slice(0, MOST_LOOKUPS);
+    const found = await Promise.all(missing.map((first) => this.#slots({ first, limit: 1 })));
+    this.#ends = [...known.values(), ...found.flat()].filter((slot) => wanted.has(slot.index));
+    return [...slots, ...this.#ends];
+  }
+
+  /** Every slot that starts on a date, on this page or not. @param {string} date @returns {Promise<Window>} */
+  async wholeDay(date) {
+    const tomorrow = dateOf(new Date(Date.parse(date) + 86_400_000).toISOString());
+    const [first, [next]] = await Promise.all([
+      this.#firstFrom(date),
+      this.#slots({ from: tomorrow, limit: 1 }),
+    ]);
+    return { first, last: (next?.index ?? this.#pool.slot_count) - 1 };
+  }
+
   /** @param {Slot[]} slots */
   show(slots) {
     const [first, last] = [slots[0], slots[slots.length - 1]];
-    this.#last = last.index;
+    this.last = last.index;
     this.#earlier.disabled = first.index === 0;
     this.#later.disabled = last.index === this.#pool.slot_count - 1;
     this.#controls.hidden = this.#earlier.disabled && this.#later.disabled;
@@ -111,6 +138,7 @@ export class Pager {
   async #slots(query) {
     /** @type {List<Slot>} */
     const page = await get(`${poolPath(this.#pool.id)}/slots`, query);
+    noteClockChanges(page.items);
     return page.items;
   }
 }

@@ -1,21 +1,21 @@
 // One pool at a glance, kept current.
 
 /** @import { Block, Bottleneck, List, Pool, Request, Stats } from "./types.js" */
-import { get, poolPath } from "./api.js";
+import { Problem, get, poolPath } from "./api.js";
 import { Board, legend } from "./board.js";
 import { Desk } from "./desk.js";
 import { Notice, card, fill, h } from "./dom.js";
 import { exportLinks } from "./exports.js";
 import { Pager } from "./pager.js";
-import { blockList, bottleneckList, requestTable } from "./records.js";
+import { LISTED_BOTTLENECKS, blockList, bottleneckList, requestTable } from "./records.js";
 import { RequestSearch } from "./request-search.js";
 import { score } from "./score.js";
 import { poolFacts, ruleBadge, ruleInWords } from "./words.js";
 
 const POLL_MS = 2000;
 
-/** @param {string} id @param {AbortSignal} left @returns {Promise<HTMLElement>} */
-export async function poolView(id, left) {
+/** @param {string} id @param {AbortSignal} left @param {() => void} startOver @returns {Promise<HTMLElement>} */
+export async function poolView(id, left, startOver) {
   const path = poolPath(id);
   /** @type {Pool} */
   const pool = await get(path);
@@ -25,7 +25,10 @@ export async function poolView(id, left) {
 
   const pager = new Pager(pool, () => update(true));
   const search = new RequestSearch(() => update(true));
-  const board = new Board((index, as) => desk.pick(index, as));
+  const board = new Board(
+    (index, extend) => desk.pick(index, extend),
+    (date) => desk.pickWindow(() => pager.wholeDay(date)),
+  );
   const desk = new Desk(pool, board, () => update(true));
 
   /** @param {boolean} always Otherwise only the statistics are read, unless they have changed. */
@@ -42,24 +45,32 @@ export async function poolView(id, left) {
       get(`${path}/requests`, search.query()),
       get(`${path}/blocks`),
     ]);
+    const listed = [...requests.items, ...blocks.items].map(({ window }) => window);
+    const windows = [desk.chosen() ?? [], listed, bottlenecks.items.slice(0, LISTED_BOTTLENECKS)].flat();
+    const named = await pager.withEnds(slots, windows);
     if (turn !== latestRefresh) return;
     shown = state;
     pager.show(slots);
     board.show(slots, bottlenecks.items);
-    desk.show(slots);
+    desk.show(named);
     search.show(requests);
     fill(scoreBox, ...score(pool, stats));
-    fill(bottleneckBox, bottleneckList(stats, bottlenecks.items, slots, pager));
-    fill(requestBox, requestTable(requests.items, slots, desk));
-    fill(blockBox, blockList(blocks, slots, desk));
+    fill(bottleneckBox, bottleneckList(stats, bottlenecks.items, named, pager));
+    fill(requestBox, requestTable(requests.items, named, desk));
+    fill(blockBox, blockList(blocks, named, desk));
   }
 
   /** @param {boolean} always */
   async function update(always) {
     try {
+      /** @type {Pool} */
+      const current = await get(path);
+      // Deleted and made again: the slots on screen are another pool's.
+      if (current.created_at !== pool.created_at) return startOver();
       await refresh(always);
       trouble.clear();
     } catch (error) {
+      if (error instanceof Problem && [401, 404].includes(error.status)) return startOver();
       trouble.show("bad", "This may be out of date.", error instanceof Error ? error.message : "");
     }
   }

@@ -5,7 +5,7 @@
 import { button, h } from "./dom.js";
 import { count, placeName, windowName } from "./words.js";
 
-const LISTED_BOTTLENECKS = 4;
+export const LISTED_BOTTLENECKS = 4;
 /** @type {Record<string, string>} */
 const STATUS = { assigned: "✓ Assigned", unmatched: "✕ Nothing free", cancelled: "– Cancelled" };
 
@@ -83,7 +83,7 @@ export function bottleneckList(stats, ranges, slots, pager) {
   if (short === 0) return muted("None: with hindsight, every request would fit.");
   const items = ranges.slice(0, LISTED_BOTTLENECKS).map((range) => {
     const title = windowName(range, slots);
-    const offScreen = range.first > slots[slots.length - 1].index;
+    const offScreen = range.first > pager.last;
     const detail = `${count(range.requests, "request")} for ${count(range.places, "place")}`;
     return item(title, detail, offScreen && action("Show", title, () => pager.reveal(range.first)));
   });

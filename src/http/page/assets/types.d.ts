@@ -22,6 +22,7 @@ export interface Pool {
   window_length: number | null;
   timed: boolean;
   time_zone: string;
+  created_at: string;
 }
 
 export interface Named {

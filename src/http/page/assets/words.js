@@ -25,6 +25,20 @@ export const clockOf = (time) => time?.slice(11, 16) ?? "";
 /** @param {string | null} time @returns {string} */
 export const dayOf = (time) => DAY.format(new Date(dateOf(time))).replace(",", "");
 
+/** The dates on which slots were seen with two offsets. @type {Set<string>} */
+const clockChanges = new Set();
+
+/** Times on a day when the clocks change get their offset, since one may come twice. @param {Named[]} slots */
+export function noteClockChanges(slots) {
+  for (const { start, end } of slots) {
+    if (start?.slice(-6) !== end?.slice(-6)) clockChanges.add(dateOf(end));
+  }
+}
+
+/** @param {string | null} time @returns {string} */
+const timeOf = (time) =>
+  clockChanges.has(dateOf(time)) ? `${clockOf(time)} (${time?.slice(-6)})` : clockOf(time);
+
 /** @param {string | null} time @returns {string} The date of the Monday that starts its week. */
 export function mondayOf(time) {
   const day = new Date(dateOf(time));
@@ -34,7 +48,7 @@ export function mondayOf(time) {
 
 /** @param {Named} slot @returns {string} */
 export function slotName(slot) {
-  const name = slot.start ? `${dayOf(slot.start)}, ${clockOf(slot.start)}` : `slot ${slot.index}`;
+  const name = slot.start ? `${dayOf(slot.start)}, ${timeOf(slot.start)}` : `slot ${slot.index}`;
   return slot.label ? `${name} (${slot.label})` : name;
 }
 
@@ -50,8 +64,9 @@ export const placeName = (slot) => (slot ? [slotName(slot), slot.resource].filte
 export function windowName({ first, last }, known) {
   const [from, to] = [first, last].map((index) => known.find((slot) => slot.index === index));
   if (!from?.start || !to?.end) return first === last ? `slot ${first}` : `slots ${first}–${last}`;
-  const endDay = dateOf(from.start) === dateOf(to.start) ? "" : `${dayOf(to.end)}, `;
-  return `${dayOf(from.start)}, ${clockOf(from.start)} to ${endDay}${clockOf(to.end)}`;
+  const [lastDay, end] = clockOf(to.end) === "00:00" ? [to.start, "24:00"] : [to.end, timeOf(to.end)];
+  const endDay = dateOf(from.start) === dateOf(lastDay) ? "" : `${dayOf(lastDay)}, `;
+  return `${dayOf(from.start)}, ${timeOf(from.start)} to ${endDay}${end}`;
 }
 
 /** @param {Pool} pool @returns {string} */
