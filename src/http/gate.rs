@@ -16,6 +16,7 @@ use tracing::Level;
 
 use super::access::Access;
 use super::api::Endpoint;
+use super::extract::Unread;
 use super::problem::{Logged, Problem};
 use super::{Shared, origins};
 use crate::metrics::Call;
@@ -42,9 +43,10 @@ impl Service<Request> for Gate {
         Service::<Request>::poll_ready(&mut self.route, context)
     }
 
-    fn call(&mut self, request: Request) -> Self::Future {
+    fn call(&mut self, mut request: Request) -> Self::Future {
         let (began, shared) = (Instant::now(), Arc::clone(&self.shared));
         let id = request_id(request.headers());
+        let body = Unread::watch(&mut request);
         let is_read = request.method().is_safe();
         let matched = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
@@ -62,8 +64,10 @@ impl Service<Request> for Gate {
                 headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
                 headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
             }
-            if shared.service.shutdown.port_closed.load(Ordering::Relaxed) {
-                // Closing after an answer cannot cross a next call on the wire; closing when idle can.
+            if shared.service.shutdown.port_closed.load(Ordering::Relaxed)
+                || body.is_some_and(|body| body.remains())
+            {
+                // The connection is about to end. A client that is not told may send a call into it.
                 headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
             }
             Ok(response)

@@ -139,6 +139,16 @@ fn silent_clients_are_dropped_and_make_room_for_others() {
 }
 
 #[test]
+fn an_answer_that_leaves_the_body_unread_says_that_the_connection_ends() {
+    let server = Server::on_sqlite();
+    let early = until_closed(begin(&server, "POST /nothing HTTP/1.1\r\nContent-Length: 2\r\n\r\n"));
+    assert!(early.starts_with("HTTP/1.1 404") && early.contains("connection: close"), "{early}");
+    for answer in [server.post("/v1/pools", json!({})), server.get("/nothing")] {
+        assert_eq!(answer.header("connection"), None);
+    }
+}
+
+#[test]
 fn a_full_queue_answers_503_and_records_nothing_for_it() {
     let server = Server::start(&Database::sqlite(), &[("QUEUE_LIMIT", "3")]);
     server.create(json!({"slots": 100}));

@@ -1,9 +1,10 @@
 //! Reads a JSON body within limits of size, time and shared memory.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use axum::body::{Body, HttpBody};
+use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
@@ -21,6 +22,23 @@ pub const BODY_BUDGET: usize = 4 * LARGE;
 const SMALL_TIMEOUT: Duration = Duration::from_secs(10);
 const LARGE_TIMEOUT: Duration = Duration::from_mins(1);
 
+/// Whether a call's body is still unread. Its connection then cannot carry another call.
+#[derive(Clone)]
+pub struct Unread(Arc<AtomicBool>);
+
+impl Unread {
+    pub fn watch(request: &mut Request) -> Option<Self> {
+        let watch =
+            (!request.body().is_end_stream()).then(|| Self(Arc::new(AtomicBool::new(true))))?;
+        request.extensions_mut().insert(watch.clone());
+        Some(watch)
+    }
+
+    pub fn remains(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 /// A body of up to 64 KiB, whatever its `Content-Type`.
 pub struct Json<T>(pub T);
 
@@ -31,8 +49,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<Shared>> for Json<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, _) =
-            read(request.into_body(), SMALL, SMALL_TIMEOUT, &shared.body_budget).await?;
+        let (bytes, _) = read(request, SMALL, SMALL_TIMEOUT, &shared.body_budget).await?;
         Ok(Self(parse_json(&bytes)?))
     }
 }
@@ -41,19 +58,19 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJso
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, share) =
-            read(request.into_body(), LARGE, LARGE_TIMEOUT, &shared.body_budget).await?;
+        let (bytes, share) = read(request, LARGE, LARGE_TIMEOUT, &shared.body_budget).await?;
         let parsing = tokio::task::spawn_blocking(move || Ok(Self(parse_json(&bytes)?, share)));
         parsing.await.map_err(Problem::internal)?
     }
 }
 
 async fn read(
-    mut body: Body,
+    request: Request,
     limit: usize,
     patience: Duration,
     budget: &Arc<Semaphore>,
 ) -> Result<(Vec<u8>, Vec<OwnedSemaphorePermit>), Problem> {
+    let (unread, mut body) = (request.extensions().get::<Unread>().cloned(), request.into_body());
     let too_large =
         || Problem::new(Code::BodyTooLarge, format!("this route takes {limit} bytes at most"));
     if body.size_hint().lower() > limit as u64 {
@@ -82,6 +99,9 @@ async fn read(
                 )?);
             }
             bytes.extend_from_slice(&data);
+        }
+        if let Some(unread) = unread {
+            unread.0.store(false, Ordering::Relaxed);
         }
         Ok((bytes, share))
     };

@@ -6,7 +6,7 @@ mod key;
 mod path;
 mod query;
 
-pub use body::{BODY_BUDGET, Json, LargeJson};
+pub use body::{BODY_BUDGET, Json, LargeJson, Unread};
 pub use json::parse_json;
 pub use key::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, IdempotencyKey};
 pub use path::{BlockPath, Path, PoolPath, RequestPath};
