@@ -27,5 +27,5 @@ pub(crate) use object::json_object;
 pub use refusal::{Reason, Refusal};
 pub use state::{Inconsistent, Occupancy, Pool};
 pub use stats::{Analysis, Guarantee, Policies, Snapshot, WorstOrder};
-pub use time::{LocalTime, Moment, Period, TimeSpec, Zone};
+pub use time::{LocalTime, Moment, Period, TimeSpec, Zone, weekday};
 pub use wish::{Around, WindowSpec, Wish};

@@ -127,6 +127,11 @@ impl Zone {
     }
 }
 
+/// Counted from 0 for Monday.
+pub fn weekday(date: Date) -> usize {
+    date.weekday().to_monday_zero_offset().unsigned_abs().into()
+}
+
 fn at_offset(local: DateTime, offset: Offset) -> Moment {
     offset.to_timestamp(local).unwrap_or(Timestamp::MAX).into()
 }

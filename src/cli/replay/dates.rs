@@ -6,7 +6,7 @@ use jiff::SignedDuration;
 use jiff::civil::Date;
 use jiff::tz::Offset;
 
-use crate::pool::TimeSpec;
+use crate::pool::{TimeSpec, weekday};
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -50,19 +50,17 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Tim
     let (date, clock) = split_clock(&text);
     let dotted =
         date.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && pair[1] == b'.');
-    let has_name = words(date).any(|word| named(&MONTHS, word).is_some());
+    let parts = date_parts(date);
+    let has_name = parts.iter().flatten().any(|part| matches!(part, Part::Month(_)));
     let day_first = given.is_none() && (has_name || dotted.count() >= 2);
-    let (parts, weekday) = (date_parts(date), words(date).find_map(|word| named(&WEEKDAYS, word)));
-    let on_that_weekday = |date: &Date| {
-        weekday.is_none_or(|day| {
-            day == usize::from(date.weekday().to_monday_zero_offset().unsigned_abs())
-        })
-    };
+    let named_day = words(date).find_map(|word| named(&WEEKDAYS, word));
+    let on_that_weekday = |&date: &Date| named_day.is_none_or(|day| day == weekday(date));
+    let compact = compact(cell);
     ORDERS.map(|order| {
         let date =
             parts.and_then(|parts| arrange(parts, if day_first { DateOrder::Dmy } else { order }));
         let time = date.filter(on_that_weekday).and_then(|date| combine(date, clock));
-        (order, time.or_else(|| compact(cell)))
+        (order, time.or(compact))
     })
 }
 

@@ -46,35 +46,27 @@ impl Spelling {
     }
 
     pub fn wish(&self, [one, other]: [&str; 2]) -> Result<Wish, String> {
-        const INDEX: &str = "a slot's index, which is a whole number";
         const TIME: &str = "a real date or time, such as 2036-06-02 09:30";
-        let not = |name: &str, cell: &str, what: &str| {
-            let is_serial =
-                what != INDEX && cell.replace(',', ".").parse().is_ok_and(f64::is_finite);
-            let advice = if is_serial {
-                "; if it is a spreadsheet's serial date, format the column as dates"
-            } else {
-                ""
-            };
-            format!("`{name}` is `{cell:.60}`, not {what}{advice}")
+        let index = |name: &str, cell: &str| {
+            let what = "a slot's index, which is a whole number";
+            self.index(cell).ok_or_else(|| format!("`{name}` is `{cell:.60}`, not {what}"))
+        };
+        let time = |name: &str, cell: &str, or_else: &str| {
+            self.time(cell).ok_or_else(|| {
+                format!("`{name}` is `{cell:.60}`, not {or_else}{TIME}{}", serial_date_advice(cell))
+            })
         };
         Ok(match self.form {
-            Form::FirstLast => Wish::Slots {
-                first: self.index(one).ok_or_else(|| not("first", one, INDEX))?,
-                last: self.index(other).ok_or_else(|| not("last", other, INDEX))?,
-            },
-            Form::FromTo => Wish::Times {
-                from: self.time(one).ok_or_else(|| not("from", one, TIME))?,
-                to: self.time(other).ok_or_else(|| not("to", other, TIME))?,
-            },
-            Form::Around => {
-                let around =
-                    self.index(one).map(Around::Slot).or_else(|| self.time(one).map(Around::Time));
-                Wish::Around(
-                    around
-                        .ok_or_else(|| not("around", one, &format!("a slot's index or {TIME}")))?,
-                )
+            Form::FirstLast => {
+                Wish::Slots { first: index("first", one)?, last: index("last", other)? }
             }
+            Form::FromTo => {
+                Wish::Times { from: time("from", one, "")?, to: time("to", other, "")? }
+            }
+            Form::Around => Wish::Around(match self.index(one) {
+                Some(slot) => Around::Slot(slot),
+                None => Around::Time(time("around", one, "a slot's index or ")?),
+            }),
         })
     }
 
@@ -87,6 +79,14 @@ impl Spelling {
             .into_iter()
             .find(|&(order, _)| order == self.order)?
             .1
+    }
+}
+
+fn serial_date_advice(cell: &str) -> &'static str {
+    if cell.replace(',', ".").parse().is_ok_and(f64::is_finite) {
+        "; if it is a spreadsheet's serial date, format the column as dates"
+    } else {
+        ""
     }
 }
 

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use super::spec::{Hours, Schedule};
 use super::{Assembler, Draft, Slots, invalid};
-use crate::pool::{Period, Reason, Refusal, TimeSpec, Zone, limits};
+use crate::pool::{Period, Reason, Refusal, TimeSpec, Zone, limits, weekday};
 
 const DAY: i64 = 24 * 60;
 
@@ -162,8 +162,4 @@ impl Dates {
         }
         counts
     }
-}
-
-fn weekday(date: Date) -> usize {
-    date.weekday().to_monday_zero_offset().unsigned_abs().into()
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, OpenFlags, TransactionBehavior};
+use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
 
 use crate::store::Error;
 
@@ -50,9 +50,9 @@ pub fn open(path: &Path) -> Result<(Connection, Tenure, File), Error> {
          PRAGMA secure_delete = ON; -- a deleted pool's references must not stay in free pages
          PRAGMA journal_size_limit = 67108864;",
     )?;
-    migrate(&mut connection)?;
-    let sql = "UPDATE openings SET count = count + 1 RETURNING count";
     let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    migrate(&transaction)?;
+    let sql = "UPDATE openings SET count = count + 1 RETURNING count";
     let tenure = Tenure(transaction.query_row(sql, [], |row| row.get(0))?);
     transaction.commit()?;
     Ok((connection, tenure, sole_owner))
@@ -107,14 +107,13 @@ fn schema_version(connection: &Connection) -> Result<usize, Error> {
     }
 }
 
-fn migrate(connection: &mut Connection) -> Result<(), Error> {
-    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    for (version, sql) in (1..).zip(MIGRATIONS).skip(schema_version(&transaction)?) {
+fn migrate(transaction: &Transaction<'_>) -> Result<(), Error> {
+    for (version, sql) in (1..).zip(MIGRATIONS).skip(schema_version(transaction)?) {
         transaction.execute_batch(sql)?;
         transaction.pragma_update(None, "user_version", version)?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
     }
-    Ok(transaction.commit()?)
+    Ok(())
 }
 
 fn foreign() -> Error {

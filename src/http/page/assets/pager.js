@@ -4,7 +4,7 @@
 /** @import { List, Pool, Slot, Window } from "./types.js" */
 import { get, poolPath } from "./api.js";
 import { Notice, button, form, h } from "./dom.js";
-import { dateOf, dayOf, mondayOf, noteClockChanges, number } from "./words.js";
+import { addDays, dateOf, dayOf, mondayOf, noteClockChanges, number } from "./words.js";
 
 const STRETCH = 96;
 /** A week with more slots than this takes several pages. */
@@ -90,7 +90,7 @@ export class Pager {
 
   /** Every slot that starts on a date, on this page or not. @param {string} date @returns {Promise<Window>} */
   async wholeDay(date) {
-    const tomorrow = dateOf(new Date(Date.parse(date) + 86_400_000).toISOString());
+    const tomorrow = addDays(date, 1);
     const [first, [next]] = await Promise.all([
       this.#firstFrom(date),
       this.#slots({ from: tomorrow, limit: 1 }),

@@ -3,10 +3,9 @@
 /** @import { Pool } from "./types.js" */
 import { post, randomId } from "./api.js";
 import { Notice, field, form, h } from "./dom.js";
-import { dateOf, mondayOf } from "./words.js";
+import { addDays, mondayOf } from "./words.js";
 
 const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const DAY_MS = 86_400_000;
 const POLICIES = {
   flip: "Flip: a coin picks up or down",
   up: "Up: the earliest free slot",
@@ -39,8 +38,8 @@ function counted() {
 
 /** @returns {Part} */
 function scheduled() {
-  const monday = mondayOf(new Date(Date.now() + 7 * DAY_MS).toISOString());
-  const friday = dateOf(new Date(Date.parse(monday) + 4 * DAY_MS).toISOString());
+  const monday = mondayOf(addDays(new Date().toISOString(), 7));
+  const friday = addDays(monday, 4);
   const [from, to] = [required("date", monday), required("date", friday)];
   const [open, close, minutes] = [required("time", "09:00"), required("time", "17:00"), whole(30)];
   const zone = required("text", Intl.DateTimeFormat().resolvedOptions().timeZone);

@@ -39,12 +39,15 @@ export function noteClockChanges(slots) {
 const timeOf = (time) =>
   clockChanges.has(dateOf(time)) ? `${clockOf(time)} (${time?.slice(-6)})` : clockOf(time);
 
-/** @param {string | null} time @returns {string} The date of the Monday that starts its week. */
-export function mondayOf(time) {
+/** @param {string | null} time @param {number} days @returns {string} The date that many days on. */
+export function addDays(time, days) {
   const day = new Date(dateOf(time));
-  day.setUTCDate(day.getUTCDate() - ((day.getUTCDay() + 6) % 7));
+  day.setUTCDate(day.getUTCDate() + days);
   return dateOf(day.toISOString());
 }
+
+/** @param {string | null} time @returns {string} The date of the Monday that starts its week. */
+export const mondayOf = (time) => addDays(time, -((new Date(dateOf(time)).getUTCDay() + 6) % 7));
 
 /** @param {Named} slot @returns {string} */
 export function slotName(slot) {
