@@ -18,6 +18,14 @@ const SESSION: &str = "
     SELECT set_config('synchronous_commit', 'on', false)
     WHERE current_setting('synchronous_commit') = 'off'";
 
+/// What a connection is borrowed for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Read,
+    /// Its commit may have to wait for a synchronous standby.
+    Commit,
+}
+
 pub struct Connections(Pool);
 
 impl Connections {
@@ -31,7 +39,7 @@ impl Connections {
         pool.map(Self).map_err(|error| Error::Unsuitable(error.to_string()))
     }
 
-    pub async fn lease(&self) -> Result<Lease, Error> {
+    pub async fn lease(&self, _purpose: Purpose) -> Result<Lease, Error> {
         Ok(Lease { connection: Some(self.0.get().await?), reusable: false })
     }
 
@@ -56,14 +64,16 @@ pub struct Lease {
 }
 
 impl Lease {
-    pub fn release(mut self) {
+    /// Gives the connection back. Only if this succeeds did its commits take effect as promised.
+    #[expect(clippy::unnecessary_wraps, reason = "callers must be ready for a failure")]
+    pub fn release(mut self) -> Result<(), Error> {
         self.reusable = true;
+        Ok(())
     }
 
     pub async fn commit(self) -> Result<(), Error> {
         self.batch_execute("COMMIT").await?;
-        self.release();
-        Ok(())
+        self.release()
     }
 }
 

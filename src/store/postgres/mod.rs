@@ -15,6 +15,7 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio_postgres::types::ToSql;
 use tokio_postgres::{Row, Statement};
 
+use self::connections::Purpose::{self, Commit, Read};
 use self::connections::{CONNECTIONS, Connections, Lease};
 use super::encoding::{self, Segment};
 use super::{Appended, Error, Head, Mark, PoolKey, PoolRow, Segments};
@@ -51,7 +52,7 @@ pub struct Postgres {
 impl Postgres {
     pub async fn open(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
         let connections = Connections::new(url)?;
-        let lease = connections.within(Duration::from_secs(10), connections.lease()).await?;
+        let lease = connections.within(Duration::from_secs(10), connections.lease(Commit)).await?;
         connections.within(SLOW, migrate::run(lease)).await?;
         Ok(Self { connections, turns: Semaphore::new(CONNECTIONS / 2), metrics })
     }
@@ -64,11 +65,11 @@ impl Postgres {
         let row: [&(dyn ToSql + Sync); 4] = [&key.0, &pool.id, &pool.profile, &pool.slots];
         if events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
-            return Ok(!self.query(patience, INSERT, &row).await?.is_empty());
+            return Ok(!self.query(Commit, patience, INSERT, &row).await?.is_empty());
         }
 
         let begin = async {
-            let lease = self.connections.lease().await?;
+            let lease = self.connections.lease(Commit).await?;
             lease.batch_execute(BEGIN_BULK).await?;
             let created = lease.query_opt(INSERT, &row).await?;
             Ok((lease, created))
@@ -91,16 +92,16 @@ impl Postgres {
 
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "DELETE FROM slotflip_pools WHERE key = $1 RETURNING key";
-        Ok(!self.query(SLOW, sql, &[&key.0]).await?.is_empty())
+        Ok(!self.query(Commit, SLOW, sql, &[&key.0]).await?.is_empty())
     }
 
     pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
         let began = Instant::now();
         let statement = async {
-            let lease = self.connections.lease().await?;
+            let lease = self.connections.lease(Commit).await?;
             let appended =
                 extend(&lease, &lease.prepare_cached(APPEND).await?, head, &events.0).await?;
-            lease.release();
+            lease.release()?;
             Ok(appended)
         };
         let appended = self.connections.within(QUICK, statement).await?;
@@ -112,7 +113,7 @@ impl Postgres {
         let lock = async {
             let permit =
                 self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
-            let lease = self.connections.lease().await?;
+            let lease = self.connections.lease(Commit).await?;
             let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
             let lock = lease.prepare_cached(sql).await?;
             let ((), row) =
@@ -126,18 +127,20 @@ impl Postgres {
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<String>, Error> {
         let sql = "SELECT profile FROM slotflip_pools WHERE id > $1 ORDER BY id LIMIT $2";
-        let rows = self.query(QUICK, sql, &[&after, &i64::from(limit)]).await?;
+        let rows = self.query(Read, QUICK, sql, &[&after, &i64::from(limit)]).await?;
         rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
     }
 
     pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
         let sql = "SELECT key, head, mark FROM slotflip_pools WHERE id = $1";
-        self.query(QUICK, sql, &[&id]).await?.first().map(head).transpose()
+        self.query(Read, QUICK, sql, &[&id]).await?.first().map(head).transpose()
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
         let sql = "SELECT id, profile, slots FROM slotflip_pools WHERE key = $1";
-        let Some(row) = self.query(4 * QUICK, sql, &[&key.0]).await?.pop() else { return Ok(None) };
+        let Some(row) = self.query(Read, 4 * QUICK, sql, &[&key.0]).await?.pop() else {
+            return Ok(None);
+        };
         Ok(Some(PoolRow { id: row.try_get(0)?, profile: row.try_get(1)?, slots: row.try_get(2)? }))
     }
 
@@ -154,7 +157,7 @@ impl Postgres {
         let segment = |row: &Row| {
             Ok(Segment { first_seq: seq(row, 0)?, last_seq: seq(row, 1)?, bytes: row.try_get(2)? })
         };
-        self.query(QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
+        self.query(Read, QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
     }
 
     pub async fn ping(&self) -> Result<(), Error> {
@@ -163,19 +166,20 @@ impl Postgres {
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "SELECT FROM slotflip_pools WHERE key = $1";
-        Ok(!self.query(QUICK, sql, &[&key.0]).await?.is_empty())
+        Ok(!self.query(Read, QUICK, sql, &[&key.0]).await?.is_empty())
     }
 
     async fn query(
         &self,
+        purpose: Purpose,
         patience: Duration,
         sql: &str,
         parameters: &[&(dyn ToSql + Sync)],
     ) -> Result<Vec<Row>, Error> {
         let statement = async {
-            let lease = self.connections.lease().await?;
+            let lease = self.connections.lease(purpose).await?;
             let rows = lease.query(&lease.prepare_cached(sql).await?, parameters).await?;
-            lease.release();
+            lease.release()?;
             Ok(rows)
         };
         self.connections.within(patience, statement).await
@@ -220,7 +224,7 @@ impl Turn<'_> {
             try_join(extend(&lease, &append, head, &events.0), commit).await
         };
         let (appended, ()) = database.connections.within(QUICK, statements).await?;
-        lease.release();
+        lease.release()?;
         database.record(appended, &events, began);
         Ok(appended)
     }
