@@ -63,7 +63,9 @@ fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
         decide(&mut clinic("up", Some(4)), json!({"around": centre}), now)
             .map(|(w, _)| (w.first, w.last))
     };
-    assert_eq!(around(json!(5), EARLY), Ok((4, 7)));
+    assert_eq!(around(json!(2), EARLY), Ok((1, 4)));
+    assert_eq!(around(json!(5), EARLY), Ok((2, 5)), "Wednesday is further than Monday morning");
+    assert_eq!(around(json!(6), EARLY), Ok((6, 9)));
     assert_eq!(around(json!(0), EARLY), Ok((0, 3)));
     assert_eq!(around(json!(11), EARLY), Ok((8, 11)));
     assert_eq!(around(json!(12), EARLY), Err(Reason::InvalidWindow));

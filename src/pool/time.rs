@@ -13,6 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Every date in these years has a next day, and an RFC 3339 form in every zone.
 const YEARS: RangeInclusive<i16> = 1900..=9000;
+const LAST_SECOND: Time = Time::constant(23, 59, 59, 0);
 
 /// An instant, to the microsecond. Text formats hold it as RFC 3339 in UTC.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -180,9 +181,12 @@ impl Serialize for LocalTime {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
 pub enum TimeSpec {
-    Instant(Moment),
+    /// With the offset that it was written in.
+    Instant(Moment, Offset),
     Local(DateTime),
     Date(Date),
+    /// `24:00` on a date. The next day may have no `00:00`, if the clocks change then.
+    EndOf(Date),
 }
 
 impl TimeSpec {
@@ -191,7 +195,7 @@ impl TimeSpec {
             return Err(format!("years run from {} to {}", YEARS.start(), YEARS.end()));
         }
         Ok(match (time.map(|time| date.to_datetime(time)), offset) {
-            (Some(local), Some(offset)) => Self::Instant(at_offset(local, offset)),
+            (Some(local), Some(offset)) => Self::Instant(at_offset(local, offset), offset),
             (Some(local), None) => Self::Local(local),
             (None, _) => Self::Date(date),
         })
@@ -200,9 +204,10 @@ impl TimeSpec {
     /// The time meant; for a date alone, that day's start.
     pub fn as_start(self, zone: &Zone) -> Result<Moment, String> {
         match self {
-            Self::Instant(moment) => Ok(moment),
+            Self::Instant(moment, _) => Ok(moment),
             Self::Local(local) => zone.exactly(local),
             Self::Date(date) => Ok(zone.day(date).start),
+            Self::EndOf(date) => Ok(zone.day(date).end),
         }
     }
 
@@ -211,6 +216,38 @@ impl TimeSpec {
         match self {
             Self::Date(date) => Ok(zone.day(date).end),
             time => time.as_start(zone),
+        }
+    }
+
+    /// As `as_end`, but a day's last second is its end too, which is how many programs write
+    /// it. The day is the pool's, or that of the offset given.
+    pub fn as_window_end(self, zone: &Zone) -> Result<Moment, String> {
+        let end_of_day = |local: DateTime, zone: &Zone| {
+            (local.time() >= LAST_SECOND).then(|| zone.day(local.date()).end)
+        };
+        let end = match self {
+            Self::Local(local) => end_of_day(local, zone),
+            Self::Instant(moment, offset) => [zone, &Zone(TimeZone::fixed(offset))]
+                .into_iter()
+                .find_map(|zone| end_of_day(zone.0.to_datetime(moment.timestamp()), zone))
+                // Not in the first of two last hours, on a night when the clocks go back.
+                .filter(|end| *end <= moment.plus_minutes(1)),
+            Self::Date(_) | Self::EndOf(_) => None,
+        };
+        end.map_or_else(|| self.as_end(zone), Ok)
+    }
+
+    /// Reads a time whose hour is 24, which RFC 3339 lacks and ISO 8601 has.
+    fn at_24_00(text: &str) -> Option<Self> {
+        let (date, clock) = text.split_at_checked("2036-06-02T".len())?;
+        match format!("{date}00{}", clock.strip_prefix("24")?).parse().ok()? {
+            Self::Local(local) if local.time() == Time::MIN => Some(Self::EndOf(local.date())),
+            Self::Instant(moment, offset)
+                if offset.to_datetime(moment.timestamp()).time() == Time::MIN =>
+            {
+                Some(Self::Instant(moment.plus_minutes(24 * 60), offset))
+            }
+            _ => None,
         }
     }
 }
@@ -222,7 +259,12 @@ impl FromStr for TimeSpec {
         let malformed = |cause: &dyn Display| {
             format!("{text:.64} is not a time such as 2036-06-02T09:30:00+02:00: {cause}")
         };
-        let pieces = Pieces::parse(text).map_err(|error| malformed(&format!("{error:.200}")))?;
+        let pieces = match Pieces::parse(text) {
+            Ok(pieces) => pieces,
+            Err(error) => {
+                return Self::at_24_00(text).ok_or_else(|| malformed(&format!("{error:.200}")));
+            }
+        };
         if pieces.time_zone_annotation().is_some() {
             return Err(malformed(&"a zone in brackets is not read; give an offset"));
         }
@@ -242,9 +284,10 @@ impl TryFrom<String> for TimeSpec {
 impl Display for TimeSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Instant(moment) => moment.timestamp().fmt(f),
+            Self::Instant(moment, _) => moment.timestamp().fmt(f),
             Self::Local(local) => local.fmt(f),
             Self::Date(date) => date.fmt(f),
+            Self::EndOf(date) => write!(f, "{date}T24:00:00"),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The window that a caller asks for, and the slots that it comes to.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer, Visitor};
 use utoipa::ToSchema;
 
-use super::{Definition, Moment, Reason, Refusal, TimeSpec, json_object};
+use super::{Definition, Moment, Period, Reason, Refusal, TimeSpec, json_object};
 use crate::matching::Window;
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
@@ -31,7 +32,8 @@ pub struct WindowSpec {
 
 json_object!(WindowSpec);
 
-/// The pool's `window_length` slots around a slot, or around the slot that starts nearest a time.
+/// The pool's `window_length` slots that start nearest a slot, which is named by its index or is
+/// the one that starts nearest a time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ToSchema)]
 #[serde(untagged)]
 pub enum Around {
@@ -87,9 +89,12 @@ impl Wish {
         Ok(Window::new(window.first.max(first_open), window.last))
     }
 
-    /// The window to record for a block, which may have any length and lie in the past.
+    /// The window to record for a block, which may have any length and lie in the past. By time
+    /// it is every slot touched, since a doctor who is away for part of a slot cannot serve it.
     pub fn for_block(self, pool: &Definition) -> Result<Window, Refusal> {
-        self.resolve(pool, 0)
+        let Self::Times { from, to } = self else { return self.resolve(pool, 0) };
+        let period = period(pool, from, to)?;
+        window_of(pool.slots.overlapping(period), "overlaps the time", pool, period)
     }
 
     fn resolve(self, pool: &Definition, first_open: u32) -> Result<Window, Refusal> {
@@ -102,7 +107,11 @@ impl Wish {
                 }
                 Ok(Window::new(first, last))
             }
-            Self::Times { from, to } => between(pool, from, to),
+            Self::Times { from, to } => {
+                let period = period(pool, from, to)?;
+                let slots = pool.slots.inside(Some(period.start), Some(period.end));
+                window_of(slots, "lies wholly", pool, period)
+            }
             Self::Around(around) => centred(pool, around, first_open).map_err(|r| r.at("around")),
         }
     }
@@ -115,18 +124,28 @@ fn slot(pool: &Definition, index: i64) -> Result<u32, Refusal> {
     })
 }
 
-fn between(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Window, Refusal> {
+fn period(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Period, Refusal> {
     require_times(pool)?;
     let zone = &pool.profile.time_zone;
-    let from = from.as_start(zone).map_err(|why| invalid(why).at("from"))?;
-    let to = to.as_end(zone).map_err(|why| invalid(why).at("to"))?;
-    let (start, end) = (zone.show(from), zone.show(to));
-    if from > to {
+    let start = from.as_start(zone).map_err(|why| invalid(why).at("from"))?;
+    let end = to.as_window_end(zone).map_err(|why| invalid(why).at("to"))?;
+    if start > end {
+        let (start, end) = (zone.show(start), zone.show(end));
         return Err(invalid(format!("`from` is {start}, after `to`, {end}")));
     }
-    let slots = pool.slots.inside(Some(from), Some(to));
+    Ok(Period { start, end })
+}
+
+/// `slots` are those that stand in `relation` to `period`.
+fn window_of(
+    slots: Range<u32>,
+    relation: &str,
+    pool: &Definition,
+    period: Period,
+) -> Result<Window, Refusal> {
     if slots.is_empty() {
-        let detail = format!("no slot lies wholly between {start} and {end}");
+        let [start, end] = [period.start, period.end].map(|at| pool.profile.time_zone.show(at));
+        let detail = format!("no slot {relation} between {start} and {end}");
         return Err(Reason::EmptyWindow.because(detail));
     }
     Ok(Window::new(slots.start, slots.end - 1))
@@ -141,11 +160,30 @@ fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window,
         Around::Time(time) => nearest(pool, time)?,
     };
     let count = pool.profile.slot_count;
-    if (centre + length / 2).min(count - 1) < first_open {
+    let first = first_of_nearest(pool, centre, length);
+    // A window that the pool's start pushed forwards has passed when it would have without that.
+    let last = if first == 0 { (centre + length / 2).min(length - 1) } else { first + length - 1 };
+    if last < first_open {
         return Err(in_the_past());
     }
-    let first = centre.saturating_sub((length - 1) / 2).min(count - length).max(first_open);
+    let first = first.max(first_open);
     Ok(Window::new(first, (first + length).min(count) - 1))
+}
+
+/// The first of the `length` slots that start nearest the slot `centre`; the later on a tie.
+fn first_of_nearest(pool: &Definition, centre: u32, length: u32) -> u32 {
+    let start = |slot| pool.slots.period(slot).map_or(i64::from(slot), |p| p.start.micros());
+    let mut low = (centre + 1).saturating_sub(length);
+    let mut high = centre.min(pool.profile.slot_count - length);
+    while low < high {
+        let first = low.midpoint(high);
+        if start(first + length) - start(centre) <= start(centre) - start(first) {
+            low = first + 1;
+        } else {
+            high = first;
+        }
+    }
+    low
 }
 
 /// The slot that starts nearest `time`; the earlier on a tie.

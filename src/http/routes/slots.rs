@@ -92,7 +92,8 @@ impl SlotsQuery {
             .map(|from| from.0.as_start(zone))
             .transpose()
             .map_err(|w| invalid("from", w))?;
-        let to = self.to.map(|to| to.0.as_end(zone)).transpose().map_err(|w| invalid("to", w))?;
+        let to =
+            self.to.map(|to| to.0.as_window_end(zone)).transpose().map_err(|w| invalid("to", w))?;
         let slots = match (from, to) {
             (None, None) => 0..pool.profile.slot_count,
             _ if !pool.profile.timed => {

@@ -88,6 +88,13 @@ impl Slots {
         start as u32..end as u32
     }
 
+    /// The timed slots that share some time with `period`. Touching at an end shares none.
+    pub fn overlapping(&self, period: Period) -> Range<u32> {
+        let start = self.periods.partition_point(|slot| slot.end <= period.start);
+        let end = self.periods.partition_point(|slot| slot.start < period.end);
+        if period.start < period.end { start as u32..end as u32 } else { 0..0 }
+    }
+
     /// A rough figure, for deciding which pools leave memory.
     pub fn heap_bytes(&self) -> usize {
         self.line.heap_bytes()

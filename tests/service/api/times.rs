@@ -9,6 +9,9 @@ on_both_stores!(
     a_skipped_or_repeated_local_time_is_refused,
     slots_are_filtered_in_the_pools_zone,
     the_past_is_closed_unless_allowed,
+    a_block_by_time_covers_every_slot_that_it_overlaps,
+    around_takes_the_slots_nearest_in_time,
+    the_end_of_a_day_may_be_spelled_several_ways,
 );
 
 fn between(server: &Server, from: &str, to: &str) -> crate::support::Answer {
@@ -90,4 +93,56 @@ fn the_past_is_closed_unless_allowed(server: &mut Server) {
 
     server.create(json!({"id": "history", "slots": slots, "allow_past": true}));
     assert_eq!(server.ask("history", 0, 3).is(201)["slot"]["index"], 0);
+}
+
+fn a_block_by_time_covers_every_slot_that_it_overlaps(server: &mut Server) {
+    server.create(daily("Europe/Berlin", "2036-06-02", "2036-06-02", "09:00", "12:00"));
+    let booked = server.book(0, 0);
+    let block = |from: &str, to: &str| {
+        let [from, to] = [from, to].map(|clock| format!("2036-06-02T{clock}"));
+        server.post("/v1/pools/p/blocks", json!({"window": {"from": from, "to": to}}))
+    };
+    assert_eq!(block("09:15", "09:30").is(201)["window"], json!({"first": 0, "last": 0}));
+    assert_eq!(block("10:00", "11:00").is(201)["window"], json!({"first": 1, "last": 1}));
+    block("08:00", "09:00").is_problem(422, "empty_window");
+    block("11:10", "11:10").is_problem(422, "empty_window");
+    assert_eq!(block("09:30", "11:30").is(201)["still_assigned"], json!([booked["id"]]));
+    assert_eq!(server.book(0, 2)["status"], "unmatched");
+}
+
+fn around_takes_the_slots_nearest_in_time(server: &mut Server) {
+    let hours =
+        [json!({"days": ["mon", "tue", "wed", "thu", "fri"], "open": "09:00", "close": "17:00"})];
+    let schedule =
+        json!({"from": "2036-06-02", "to": "2036-06-13", "slot_minutes": 30, "hours": hours});
+    server.create(json!({"time_zone": "Europe/Berlin", "schedule": schedule, "window_length": 3}));
+    for (time, first) in [("09T09:00", 80), ("06T16:30", 77), ("09T12:00", 85)] {
+        let body = json!({"window": {"around": format!("2036-06-{time}")}});
+        let request = server.post("/v1/pools/p/requests", body).is(201);
+        assert_eq!(request["window"], json!({"first": first, "last": first + 2}), "{time}");
+    }
+}
+
+fn the_end_of_a_day_may_be_spelled_several_ways(server: &mut Server) {
+    server.create(daily("Europe/Berlin", "2036-06-02", "2036-06-03", "22:00", "24:00"));
+    let last = |clock: &str| {
+        let to = format!("2036-06-02T{clock}");
+        let listed = server.all(&format!("/v1/pools/p/slots?to={to}"));
+        let last = between(server, "2036-06-02", &to).is(201)["window"]["last"].clone();
+        assert_eq!(listed.last().unwrap()["index"], last);
+        last
+    };
+    for end in
+        ["23:59:59", "23:59:59.999", "24:00", "24:00:00+02:00", "23:59:59+02:00", "21:59:59.999Z"]
+    {
+        assert_eq!(last(end), 1, "{end}");
+    }
+    assert_eq!(last("23:59:58"), 0);
+    between(server, "2036-06-02", "2036-06-02T24:01").is_problem(422, "invalid_field");
+
+    // In Santiago that night has no midnight.
+    let mut santiago = daily("America/Santiago", "2036-09-06", "2036-09-06", "22:00", "24:00");
+    santiago["id"] = "santiago".into();
+    server.create(santiago);
+    assert_eq!(server.all("/v1/pools/santiago/slots?to=2036-09-06T24:00").len(), 2);
 }
