@@ -19,14 +19,16 @@ impl Allocator {
     pub async fn create(&self, spec: PoolSpec) -> Result<(Profile, bool), Error> {
         let (draw, now) = (draw().map_err(Error::internal)?, self.now());
         let laid_out = self.compute(move || {
+            let names = spec.check_names();
             let definition = Definition::new(spec, draw, now)?;
-            Ok::<_, Error>((PoolRow::encode(&definition)?, definition))
+            Ok::<_, Error>((PoolRow::encode(&definition)?, definition, names))
         });
-        let (row, wanted) = laid_out.await??;
+        let (row, wanted, names) = laid_out.await??;
 
         // Twice, in case the pool in the way is deleted before it can be compared.
         for _ in 0..2 {
-            if self.store.create(row.clone(), Segments::default()).await? {
+            // Names that look alike bar only a new pool: one that has them is still recognised.
+            if names.is_ok() && self.store.create(row.clone(), Segments::default()).await? {
                 let Profile { id, rule, .. } = &wanted.profile;
                 tracing::info!(pool = id, rule = rule.name(), "pool created");
                 return Ok((wanted.profile, true));
@@ -36,10 +38,11 @@ impl Allocator {
                     return Ok((found.profile.clone(), false));
                 }
                 Ok(_) => {
+                    names?;
                     let detail = "a pool with this id exists, and its definition differs";
                     return Err(Reason::PoolExists.because(detail).at("id").into());
                 }
-                Err(error) if error.is_not_found() => {}
+                Err(error) if error.is_not_found() => names.clone()?,
                 Err(error) => return Err(error),
             }
         }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod listed;
+mod names;
 mod schedule;
 mod slots;
 mod spec;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::matching::Rule;
-use crate::pool::{TimeSpec, Zone, json_object};
+use crate::pool::{Refusal, TimeSpec, Zone, json_object};
 
 /// How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -55,6 +55,12 @@ pub struct PoolSpec {
     /// Lets slots that have started be given, to replay history.
     #[schema(default = false)]
     pub allow_past: Option<bool>,
+}
+
+impl PoolSpec {
+    pub fn check_names(&self) -> Result<(), Refusal> {
+        super::names::check_names(&[], self.slots.as_ref(), self.schedule.as_ref())
+    }
 }
 
 /// A count of slots, or a list of them.

@@ -3,7 +3,7 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use super::{at_once, column};
-use crate::support::Server;
+use crate::support::{Server, slotflip};
 
 on_both_stores!(
     a_pool_has_every_field_with_defaults_filled_in,
@@ -86,4 +86,44 @@ fn listed_slots_keep_their_labels_and_capacities(server: &mut Server) {
     assert_eq!(column(&listed, "/capacity"), json!([2, 0, 3, 2]));
     assert_eq!(column(&listed, "/free"), json!([2, 0, 2, 2]));
     assert_eq!(server.all("/v1/pools/p/slots?first=2"), listed[2..]);
+}
+
+#[test]
+fn names_that_look_alike_are_refused_unless_a_pool_has_them_already() {
+    let mut server = Server::on_sqlite();
+    let body = |twins: [&str; 2]| json!({"id": "p", "policy": "up", "slots": twins.map(|name| json!({"resources": [name]}))});
+    for twins in [
+        ["Room 1", "Room 1 "],
+        ["Room 1", "room\u{a0}1"],
+        ["R\u{f6}ntgen", "Ro\u{308}ntgen"],
+        ["Straße", "STRASSE"],
+        ["Room 1", "Room\u{200b} 1"],
+    ] {
+        let problem = server.post("/v1/pools", body(twins)).is_problem(422, "invalid_field");
+        assert_eq!(problem["pointer"], "/slots/1/resources/0");
+        assert!(twins.iter().all(|name| problem["detail"].as_str().unwrap().contains(name)));
+    }
+
+    server.create(body(["Room 1", "Room 2"]));
+    let journal = server.text("/v1/pools/p/journal").replace("Room 2", "room 1");
+    server.delete("/v1/pools/p").is(204);
+    server.kill();
+    slotflip(&["import", "-", "--database", &server.database.location], journal).succeeds();
+    server.restart();
+    server.post("/v1/pools", body(["Room 1", "room 1"])).is(200);
+}
+
+#[test]
+fn a_whole_number_may_be_written_with_a_point_or_an_exponent() {
+    let server = Server::on_sqlite();
+    let create = |body: &str| server.send("POST", "/v1/pools", body);
+    let pool =
+        create(r#"{"id": "p", "name": "\"4.0\\", "slots": 1.2e1, "capacity": 20E-1}"#).is(201);
+    assert_eq!((&pool["name"], &pool["places"]), (&json!("\"4.0\\"), &json!(24)));
+    let window = r#"{"window": {"first": 4.0, "last": 4.000}}"#;
+    assert_eq!(server.send("POST", "/v1/pools/p/requests", window).is(201)["slot"]["index"], 4);
+    for number in ["4.5", "4.00000000000000000001", "1e-1", "-4.0", "1e30"] {
+        let problem = create(&format!(r#"{{"slots": {number}}}"#)).is_problem(422, "invalid_field");
+        assert_eq!(problem["pointer"], "/slots");
+    }
 }

@@ -1,0 +1,66 @@
+//! Refuses resource names that a person would take for the same one.
+
+use std::collections::{HashMap, HashSet};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::spec::Schedule;
+use super::{SlotsSpec, invalid};
+use crate::pool::Refusal;
+
+/// Checks the names in a body against each other and against those that the pool has. Laying out
+/// slots does not check this, because stored pools and journals may hold such names.
+pub fn check_names(
+    known: &[String],
+    slots: Option<&SlotsSpec>,
+    schedule: Option<&Schedule>,
+) -> Result<(), Refusal> {
+    let mut names = Names::default();
+    for name in known {
+        names.spellings.insert(name);
+        names.by_look.insert(look(name), name);
+    }
+    if let Some(SlotsSpec::List(list)) = slots {
+        for (index, slot) in list.iter().enumerate() {
+            let resources = slot.as_ref().and_then(|slot| slot.resources.as_deref());
+            names.add(resources).map_err(|r| r.at(index).at("slots"))?;
+        }
+    }
+    for (index, hours) in schedule.iter().flat_map(|schedule| &schedule.hours).enumerate() {
+        names
+            .add(hours.resources.as_deref())
+            .map_err(|r| r.at(index).at("hours").at("schedule"))?;
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Names<'a> {
+    spellings: HashSet<&'a str>,
+    by_look: HashMap<String, &'a str>,
+}
+
+impl<'a> Names<'a> {
+    fn add(&mut self, resources: Option<&'a [String]>) -> Result<(), Refusal> {
+        for (index, name) in resources.into_iter().flatten().enumerate() {
+            if self.spellings.insert(name)
+                && let Some(twin) = self.by_look.insert(look(name), name)
+            {
+                let detail = format!(
+                    "the resources \"{twin:.256}\" and \"{name:.256}\" differ only in case, spaces \
+                     or Unicode form; spell them alike, or tell them apart"
+                );
+                return Err(invalid(detail).at(index).at("resources"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What is left of a name without its case, spacing, invisible marks and Unicode form.
+fn look(name: &str) -> String {
+    let invisible = |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}');
+    let folded = name.nfkd().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+    let visible: String = folded.filter(|c| !invisible(c)).nfkd().collect();
+    visible.split_whitespace().collect::<Vec<_>>().join(" ")
+}
