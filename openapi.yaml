@@ -1096,20 +1096,6 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
-        '422':
-          description: '`limit_exceeded`: A limit would be exceeded.'
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-              examples:
-                limit_exceeded:
-                  value:
-                    code: limit_exceeded
-                    detail: the cause, in words
-                    pointer: null
-                    status: 422
-                    title: A limit would be exceeded
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2156,6 +2142,12 @@ paths:
         required: true
         schema:
           $ref: '#/components/schemas/Id'
+      - name: follow
+        in: query
+        description: Acts on the latest request of this one's chain of reschedules.
+        required: false
+        schema:
+          type: boolean
       responses:
         '200':
           description: The request as it now stands.
@@ -2205,6 +2197,20 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2245,7 +2251,9 @@ paths:
       tags:
       - requests
       summary: Cancel a request
-      description: Frees its place. Repeating this changes nothing.
+      description: |-
+        Frees its place. Repeating this changes nothing. If the answer has `replaced_by`, the booking
+        was moved and still stands: `follow` cancels it wherever it now is.
       operationId: cancel_request
       parameters:
       - name: pool
@@ -2261,6 +2269,12 @@ paths:
         required: true
         schema:
           $ref: '#/components/schemas/Id'
+      - name: follow
+        in: query
+        description: Acts on the latest request of this one's chain of reschedules.
+        required: false
+        schema:
+          type: boolean
       responses:
         '200':
           description: The cancelled request.
@@ -2311,19 +2325,19 @@ paths:
                     status: 404
                     title: There is no such thing
         '422':
-          description: '`limit_exceeded`: A limit would be exceeded.'
+          description: '`invalid_field`: A field is wrong.'
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
               examples:
-                limit_exceeded:
+                invalid_field:
                   value:
-                    code: limit_exceeded
+                    code: invalid_field
                     detail: the cause, in words
                     pointer: null
                     status: 422
-                    title: A limit would be exceeded
+                    title: A field is wrong
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2382,6 +2396,12 @@ paths:
         required: true
         schema:
           $ref: '#/components/schemas/Id'
+      - name: follow
+        in: query
+        description: Acts on the latest request of this one's chain of reschedules.
+        required: false
+        schema:
+          type: boolean
       - name: Idempotency-Key
         in: header
         description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
@@ -2810,7 +2830,9 @@ components:
       - type: integer
         format: int64
       - type: string
-      description: The pool's `window_length` slots around a slot, or around the slot that starts nearest a time.
+      description: |-
+        The pool's `window_length` slots that start nearest a slot, which is named by its index or is
+        the one that starts nearest a time.
     Basis:
       type: string
       enum:

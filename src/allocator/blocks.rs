@@ -66,7 +66,8 @@ impl Allocator {
         let found = self.compute(move || find_holders(&ledger, &definition.slots, blocks)).await?;
         let mut items = Vec::new();
         for (block, seqs, holder_count) in found.items {
-            let holders = self.fetch(&pool, seqs).await?.iter().map(|r| r.booking.id).collect();
+            let made = self.fetch(&pool, seqs).await?;
+            let holders = made.iter().filter_map(|event| Some(event.booking()?.id)).collect();
             items.push(BlockReport { block, holders, holder_count });
         }
         Ok(Page { items, next: found.next })

@@ -30,8 +30,8 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
-    pub(super) fn is_not_found(&self) -> bool {
-        matches!(self, Self::Refused(refusal) if refusal.reason == Reason::NotFound)
+    pub fn is(&self, reason: Reason) -> bool {
+        matches!(self, Self::Refused(refusal) if refusal.reason == reason)
     }
 }
 

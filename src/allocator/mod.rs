@@ -23,7 +23,7 @@ use tokio_util::task::TaskTracker;
 
 pub use blocks::BlockReport;
 pub use error::Error;
-pub use requests::{Booked, Export, Filter, Request};
+pub use requests::{Booked, Export, Filter, Request, Target};
 
 use self::cache::Open;
 use self::desk::Desk;

@@ -42,7 +42,7 @@ impl Allocator {
                     let detail = "a pool with this id exists, and its definition differs";
                     return Err(Reason::PoolExists.because(detail).at("id").into());
                 }
-                Err(error) if error.is_not_found() => names.clone()?,
+                Err(error) if error.is(Reason::NotFound) => names.clone()?,
                 Err(error) => return Err(error),
             }
         }

@@ -7,16 +7,19 @@ use super::cache::{Open, READ_EVENTS};
 use super::writer::Order;
 use super::{Allocator, Error, Handle, Page};
 use crate::pool::{
-    Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Standing, Status, Wish,
+    Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Reason, Standing, Status, Wish,
 };
 
 /// Events this close together are read in one go, along with those between.
 const NEARBY: u32 = 256;
+/// How often to follow a chain of reschedules that others are extending at the same time.
+const FOLLOWS: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Request {
     pub booking: Booking,
     pub created_at: Moment,
+    pub changed_at: Moment,
     pub status: Status,
     pub replaced_by: Option<Id>,
 }
@@ -26,7 +29,13 @@ impl Request {
     fn made_by(event: Event) -> Option<Self> {
         let Change::Request(booking) = event.change else { return None };
         let status = Status::of_new(booking.place);
-        Some(Self { booking, created_at: event.at, status, replaced_by: None })
+        Some(Self {
+            booking,
+            created_at: event.at,
+            changed_at: event.at,
+            status,
+            replaced_by: None,
+        })
     }
 }
 
@@ -36,6 +45,20 @@ pub struct Booked {
     pub pool: Handle,
     pub requests: Vec<Request>,
     pub replayed: bool,
+}
+
+/// The request that a call is about.
+#[derive(Debug, Clone, Copy)]
+pub struct Target {
+    pub id: Id,
+    /// Means the latest request of its chain of reschedules instead.
+    pub follow: bool,
+}
+
+impl From<Id> for Target {
+    fn from(id: Id) -> Self {
+        Self { id, follow: false }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -50,16 +73,16 @@ pub struct Filter {
 struct Pick {
     seq: u32,
     status: Status,
-    successor: Option<u32>,
+    changed_by: Option<u32>,
 }
 
 impl Pick {
-    fn of(ledger: &Ledger, (seq, standing): (u32, &Standing)) -> Self {
-        Self { seq, status: standing.status(), successor: ledger.successor(seq) }
+    fn of((seq, standing): (u32, &Standing)) -> Self {
+        Self { seq, status: standing.status(), changed_by: standing.changed_by() }
     }
 
     fn all(ledger: &Ledger, seqs: RangeInclusive<u32>) -> Vec<Self> {
-        ledger.requests(seqs).map(|request| Self::of(ledger, request)).collect()
+        ledger.requests(seqs).map(Self::of).collect()
     }
 }
 
@@ -102,36 +125,56 @@ impl Allocator {
     pub async fn reschedule(
         self: &Arc<Self>,
         id: &str,
-        request: Id,
+        target: Target,
         wish: Wish,
         key: Option<&[u8]>,
     ) -> Result<Booked, Error> {
-        let (pool, old) = self.request(id, request).await?;
-        let command = Command::Reschedule { old: Box::new(old.booking), wish };
-        let (pool, outcome) = self.submit(id, Order::new(command, key, Some(&pool))).await?;
-        self.booked(pool, outcome).await
+        for _ in 0..FOLLOWS {
+            let (pool, old) = self.request(id, target).await?;
+            let was_live = old.status != Status::Cancelled;
+            let followed = target.follow.then_some(target.id);
+            let command = Command::Reschedule { old: Box::new(old.booking), followed, wish };
+            match self.submit(id, Order::new(command, key, Some(&pool))).await {
+                Err(error) if target.follow && was_live && error.is(Reason::RequestCancelled) => {}
+                decided => return self.booked(pool, decided?.1).await,
+            }
+        }
+        Err(Error::Overloaded)
     }
 
     pub async fn cancel(
         self: &Arc<Self>,
         id: &str,
-        request: Id,
+        target: Target,
     ) -> Result<(Handle, Request), Error> {
-        let (pool, found) = self.request(id, request).await?;
-        let order = Order::new(Command::Cancel(request), None, Some(&pool));
-        if self.submit(id, order).await?.1.events().is_empty() {
-            // It had ended already, perhaps by a reschedule since it was read.
-            return self.request(id, request).await;
+        for _ in 0..FOLLOWS {
+            let (pool, found) = self.request(id, target).await?;
+            if found.status == Status::Cancelled {
+                return Ok((pool, found));
+            }
+            let order = Order::new(Command::Cancel(found.booking.id), None, Some(&pool));
+            // With no event, it has ended since it was read, perhaps by a reschedule.
+            if let Some(event) = self.submit(id, order).await?.1.events().first() {
+                let cancelled =
+                    Request { status: Status::Cancelled, changed_at: event.at, ..found };
+                return Ok((pool, cancelled));
+            }
         }
-        Ok((pool, Request { status: Status::Cancelled, ..found }))
+        Err(Error::Overloaded)
     }
 
-    pub async fn request(&self, id: &str, request: Id) -> Result<(Handle, Request), Error> {
-        let seqs = request.seq()..=request.seq();
-        let (pool, picks) =
-            self.view(id, |open| (open.handle(), Pick::all(open.pool.ledger(), seqs))).await?;
-        let found = self.fill_in(&pool, &picks).await?.pop().filter(|r| r.booking.id == request);
-        Ok((pool, found.ok_or_else(Error::no_request)?))
+    pub async fn request(&self, id: &str, target: Target) -> Result<(Handle, Request), Error> {
+        let seen = self.view(id, |open| {
+            let (ledger, named) = (open.pool.ledger(), target.id.seq());
+            let latest = target.follow.then(|| ledger.latest(named)).filter(|&seq| seq != named);
+            let seqs = std::iter::once(named).chain(latest);
+            let picks = seqs.filter_map(|seq| Some(Pick::of((seq, ledger.request(seq)?))));
+            (open.handle(), picks.collect::<Vec<_>>())
+        });
+        let (pool, picks) = seen.await?;
+        let mut found = self.fill_in(&pool, &picks).await?;
+        let is_real = found.first().is_some_and(|named| named.booking.id == target.id);
+        Ok((pool, found.pop().filter(|_| is_real).ok_or_else(Error::no_request)?))
     }
 
     /// The requests that pass `filter`, continuing from the one whose `seq` is `cursor`.
@@ -157,7 +200,7 @@ impl Allocator {
                 status.is_none_or(|status| standing.status() == status)
                     && may_match.as_ref().is_none_or(|may_match| may_match(standing))
             });
-            Page::of(passing.map(|request| Pick::of(&ledger, request)), limit, |pick| pick.seq)
+            Page::of(passing.map(Pick::of), limit, |pick| pick.seq)
         });
         let Page { items: picks, next } = scan.await.map_err(Error::internal)?;
         let mut items = self.fill_in(&pool, &picks).await?;
@@ -204,34 +247,31 @@ impl Allocator {
     }
 
     async fn fill_in(&self, pool: &Handle, picks: &[Pick]) -> Result<Vec<Request>, Error> {
-        let seqs = picks.iter().flat_map(|pick| [Some(pick.seq), pick.successor]).flatten();
+        let seqs = picks.iter().flat_map(|pick| [Some(pick.seq), pick.changed_by]).flatten();
         let found = self.fetch(pool, seqs.collect()).await?;
-        let at = |seq| {
-            let index = found.binary_search_by_key(&seq, |request| request.booking.id.seq());
-            index
-                .map(|index| &found[index])
-                .map_err(|_| Error::internal("a request is not in the journal"))
-        };
+        let at = |seq| Some(&found[found.binary_search_by_key(&seq, |event| event.seq).ok()?]);
         let complete = |pick: &Pick| {
-            let replaced_by = pick.successor.map(at).transpose()?.map(|next| next.booking.id);
-            Ok(Request { status: pick.status, replaced_by, ..at(pick.seq)?.clone() })
+            let made = Request::made_by(at(pick.seq)?.clone())?;
+            let Some(change) = pick.changed_by.map(at) else { return Some(made) };
+            let (changed_at, replaced_by) = (change?.at, change?.booking().map(|next| next.id));
+            Some(Request { status: pick.status, changed_at, replaced_by, ..made })
         };
-        picks.iter().map(complete).collect()
+        let requests: Option<_> = picks.iter().map(complete).collect();
+        requests.ok_or_else(|| Error::internal("a request is not in the journal"))
     }
 
-    /// The requests at `seqs` as they were made, in `seq` order.
+    /// The events at `seqs`, in `seq` order.
     pub(super) async fn fetch(
         &self,
         pool: &Handle,
         mut seqs: Vec<u32>,
-    ) -> Result<Vec<Request>, Error> {
+    ) -> Result<Vec<Event>, Error> {
         seqs.sort_unstable();
         let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
         let mut found = Vec::with_capacity(seqs.len());
         for run in seqs.chunk_by(together) {
             let events = self.store.read(pool.key, run[0]..=run[run.len() - 1]).await?;
-            let wanted = events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok());
-            found.extend(wanted.filter_map(Request::made_by));
+            found.extend(events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok()));
         }
         Ok(found)
     }

@@ -14,7 +14,7 @@ use tokio::sync::oneshot;
 use super::cache::{Cache, Open, in_place};
 use super::desk::{Desk, Writer};
 use super::{Allocator, Error, Handle};
-use crate::pool::{Change, Command, Idempotency, Outcome};
+use crate::pool::{Change, Command, Idempotency, Outcome, Reason};
 use crate::store::{Appended, Head, Mark, PoolKey, Segments, Turn};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
@@ -113,7 +113,7 @@ impl Allocator {
                     cache.confirm(began);
                     return Ok((handle, outcomes));
                 }
-                Err(error) if !error.is_not_found() => {
+                Err(error) if !error.is(Reason::NotFound) => {
                     cache.doubt();
                     // A full disk must not stop a SQLite pool from being read.
                     if self.store.is_shared() {

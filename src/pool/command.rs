@@ -25,8 +25,16 @@ pub enum Command {
     Book(Entry),
     Batch(Vec<Entry>),
     Cancel(Id),
-    Reschedule { old: Box<Booking>, wish: Wish },
-    Block { wish: Wish, resource: Option<String> },
+    /// `followed` is the id that the caller named, if `old` was found by following it.
+    Reschedule {
+        old: Box<Booking>,
+        followed: Option<Id>,
+        wish: Wish,
+    },
+    Block {
+        wish: Wish,
+        resource: Option<String>,
+    },
     Unblock(Id),
 }
 
@@ -54,7 +62,10 @@ impl Idempotency {
         match command {
             Command::Book(entry) => call.text("request").entry(entry),
             Command::Batch(entries) => entries.iter().fold(call.text("batch"), Fingerprint::entry),
-            Command::Reschedule { old, wish } => {
+            Command::Reschedule { followed: Some(id), wish, .. } => {
+                call.text("follow").text(&id.to_string()).wish(*wish)
+            }
+            Command::Reschedule { old, followed: None, wish } => {
                 call.text("reschedule").text(&old.id.to_string()).wish(*wish)
             }
             Command::Cancel(_) | Command::Block { .. } | Command::Unblock(_) => &mut call,

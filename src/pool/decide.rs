@@ -55,7 +55,7 @@ impl Pool {
         let change = match command {
             Command::Batch(entries) => return self.batch(entries, receipt, now),
             Command::Book(entry) => self.book(self.window(entry.wish, now)?, entry, receipt),
-            Command::Reschedule { old, wish } => self.reschedule(old, *wish, receipt, now)?,
+            Command::Reschedule { old, wish, .. } => self.reschedule(old, *wish, receipt, now)?,
             Command::Cancel(id) => Change::Cancel(*id),
             Command::Block { wish, resource } => self.block(*wish, resource.as_deref())?,
             Command::Unblock(id) => Change::Unblock(self.block_in_force(*id)?),

@@ -46,6 +46,11 @@ impl Standing {
         self.ended_by == 0
     }
 
+    /// The `seq` of the latest event that changed the request, if any has.
+    pub fn changed_by(&self) -> Option<u32> {
+        Some(self.ended_by).filter(|&seq| seq > 0)
+    }
+
     pub fn status(&self) -> Status {
         if self.is_live() { Status::of_new(self.place()) } else { Status::Cancelled }
     }
@@ -102,10 +107,12 @@ impl Ledger {
         requests.filter(|(_, request)| request.is_live()).map(|(_, request)| request.window)
     }
 
-    /// The `seq` of the request that replaced this one.
-    pub fn successor(&self, seq: u32) -> Option<u32> {
-        let ended_by = self.request(seq)?.ended_by;
-        self.request(ended_by).map(|_| ended_by)
+    /// The `seq` of the last request in the chain of reschedules that passes through `seq`.
+    pub fn latest(&self, seq: u32) -> u32 {
+        let successor = |&seq: &u32| {
+            self.request(seq)?.changed_by().filter(|&next| self.request(next).is_some())
+        };
+        std::iter::successors(Some(seq), successor).last().unwrap_or(seq)
     }
 
     pub(super) fn push(&mut self, booking: Option<&Booking>) {

@@ -120,7 +120,7 @@ fn command(events: &[Event], (kind, a, b): (u8, u32, u32)) -> Command {
     match (kind % 8, events.get(b as usize % events.len().max(1)).map(|event| &event.change)) {
         (0, Some(Change::Request(old))) => Command::Cancel(old.id),
         (1 | 2, Some(Change::Request(old))) => {
-            Command::Reschedule { old: Box::new(old.clone()), wish }
+            Command::Reschedule { old: Box::new(old.clone()), followed: None, wish }
         }
         (_, Some(Change::Block(block))) => Command::Unblock(block.id),
         (3, _) => Command::Block { wish, resource: None },

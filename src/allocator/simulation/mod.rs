@@ -125,7 +125,7 @@ impl World {
             (0..=2, Some(id)) => {
                 self.model.cancel(id.seq());
                 assert_eq!(
-                    self.allocator.cancel(POOL, id).await.unwrap().1.status,
+                    self.allocator.cancel(POOL, id.into()).await.unwrap().1.status,
                     Status::Cancelled
                 );
             }
@@ -166,7 +166,7 @@ impl World {
         let (key, wish) = (call.key.to_le_bytes(), wish(call.window));
         let book = Command::Book(Entry { wish, reference: None });
         reason(match call.replaces {
-            Some(old) => self.allocator.reschedule(POOL, old, wish, Some(&key)).await,
+            Some(old) => self.allocator.reschedule(POOL, old.into(), wish, Some(&key)).await,
             None => self.allocator.book(POOL, book, Some(&key)).await,
         })
     }
@@ -184,7 +184,7 @@ impl World {
         let again = self.send(call).await.unwrap();
         assert!(again.replayed);
         let id = self.requests.iter().find(|id| id.seq() == call.made).unwrap();
-        assert_eq!(again.requests, [self.allocator.request(POOL, *id).await.unwrap().1]);
+        assert_eq!(again.requests, [self.allocator.request(POOL, (*id).into()).await.unwrap().1]);
         let other = Call { window: (0, SLOTS - 1), ..call };
         assert_eq!(self.send(other).await.map(drop), Err(Reason::KeyReused));
     }

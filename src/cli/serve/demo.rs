@@ -7,7 +7,7 @@ use jiff::ToSpan;
 use jiff::civil::{Date, Weekday};
 use serde_json::{Value, json};
 
-use crate::allocator::{Allocator, Error};
+use crate::allocator::Allocator;
 use crate::matching::instances::Instance;
 use crate::matching::{Random, Window};
 use crate::pool::{Around, Command, Entry, Reason, Wish, Zone};
@@ -58,7 +58,7 @@ fn patients() -> Vec<Wish> {
 async fn add_pool(allocator: &Arc<Allocator>, spec: Value, wishes: Vec<Wish>) -> Result<bool> {
     let id = match allocator.create(serde_json::from_value(spec)?).await {
         Ok((profile, _)) => profile.id,
-        Err(Error::Refused(refusal)) if refusal.reason == Reason::PoolExists => return Ok(false),
+        Err(error) if error.is(Reason::PoolExists) => return Ok(false),
         Err(error) => return Err(error.into()),
     };
     let entry = |(number, wish)| Entry { wish, reference: Some(format!("sample-{number}")) };

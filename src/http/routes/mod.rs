@@ -40,8 +40,8 @@ pub fn all() -> Api {
         .open_to(Booking, routes!(requests::create_request), DECIDING)
         .route(routes!(requests::create_batch), DECIDING)
         .route(routes!(requests::list_requests), &[InvalidField, LimitExceeded])
-        .open_to(Booking, routes!(requests::get_request), &[])
-        .open_to(Booking, routes!(requests::cancel_request), &[LimitExceeded])
+        .open_to(Booking, routes!(requests::get_request), BAD_QUERY)
+        .open_to(Booking, routes!(requests::cancel_request), BAD_QUERY)
         .open_to(
             Booking,
             routes!(requests::reschedule_request),
@@ -50,7 +50,7 @@ pub fn all() -> Api {
         .route(routes!(blocks::create_block), &[InvalidWindow, EmptyWindow, LimitExceeded])
         .route(routes!(blocks::list_blocks), BAD_QUERY)
         .route(routes!(blocks::get_block), &[])
-        .route(routes!(blocks::lift_block), &[LimitExceeded])
+        .route(routes!(blocks::lift_block), &[])
         .route(routes!(stats::get_stats), &[])
         .route(routes!(stats::list_bottlenecks), BAD_QUERY)
         .route(routes!(exports::export_csv), BAD_QUERY)

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::request_view::RequestView;
-use crate::allocator::{Booked, Filter};
+use crate::allocator::{Booked, Filter, Target};
 use crate::http::App;
 use crate::http::extract::{
     Cursor, IDEMPOTENCY_REPLAYED, IdempotencyKey, Json, LargeJson, Limit, Path, PoolPath, Query,
@@ -172,25 +172,49 @@ pub async fn list_requests(
     )
 }
 
+// Unknown parameters pass, as they do on routes that take none.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct FollowQuery {
+    /// Acts on the latest request of this one's chain of reschedules.
+    #[serde(default)]
+    follow: bool,
+}
+
+impl FollowQuery {
+    const fn target(&self, path: &RequestPath) -> Target {
+        Target { id: path.id, follow: self.follow }
+    }
+}
+
 /// Read a request
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/requests/{id}", tag = "requests", params(RequestPath),
+    get, path = "/v1/pools/{pool}/requests/{id}", tag = "requests", params(RequestPath, FollowQuery),
     responses((status = 200, description = "The request as it now stands.", body = RequestView)),
 )]
-pub async fn get_request(State(app): App, Path(path): Path<RequestPath>) -> Reply {
-    let (pool, request) = app.service.allocator.request(&path.pool, path.id).await?;
+pub async fn get_request(
+    State(app): App,
+    Path(path): Path<RequestPath>,
+    Query(query): Query<FollowQuery>,
+) -> Reply {
+    let (pool, request) = app.service.allocator.request(&path.pool, query.target(&path)).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
 /// Cancel a request
 ///
-/// Frees its place. Repeating this changes nothing.
+/// Frees its place. Repeating this changes nothing. If the answer has `replaced_by`, the booking
+/// was moved and still stands: `follow` cancels it wherever it now is.
 #[utoipa::path(
-    post, path = "/v1/pools/{pool}/requests/{id}/cancel", tag = "requests", params(RequestPath),
+    post, path = "/v1/pools/{pool}/requests/{id}/cancel", tag = "requests", params(RequestPath, FollowQuery),
     responses((status = 200, description = "The cancelled request.", body = RequestView)),
 )]
-pub async fn cancel_request(State(app): App, Path(path): Path<RequestPath>) -> Reply {
-    let (pool, request) = app.service.allocator.cancel(&path.pool, path.id).await?;
+pub async fn cancel_request(
+    State(app): App,
+    Path(path): Path<RequestPath>,
+    Query(query): Query<FollowQuery>,
+) -> Reply {
+    let (pool, request) = app.service.allocator.cancel(&path.pool, query.target(&path)).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -207,7 +231,7 @@ pub struct NewWindow {
 /// one. If nothing is free, nothing changes.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/requests/{id}/reschedule", tag = "requests",
-    params(RequestPath, IdempotencyKey), request_body = NewWindow,
+    params(RequestPath, FollowQuery, IdempotencyKey), request_body = NewWindow,
     responses((
         status = 201, description = "The new request, with `replaces`.", body = RequestView,
         headers(("Location" = String), ("Idempotency-Replayed" = String, description = "`true` on a repeat.")),
@@ -216,11 +240,17 @@ pub struct NewWindow {
 pub async fn reschedule_request(
     State(app): App,
     Path(path): Path<RequestPath>,
+    Query(query): Query<FollowQuery>,
     key: IdempotencyKey,
     Json(new): Json<NewWindow>,
 ) -> Reply {
     let wish = Wish::try_from(new.window).map_err(|r| r.at("window"))?;
-    created(&app.service.allocator.reschedule(&path.pool, path.id, wish, key.bytes()).await?)
+    created(
+        &app.service
+            .allocator
+            .reschedule(&path.pool, query.target(&path), wish, key.bytes())
+            .await?,
+    )
 }
 
 fn created(booked: &Booked) -> Reply {

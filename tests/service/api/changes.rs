@@ -7,6 +7,7 @@ on_both_stores!(
     repeating_a_cancel_frees_nothing_more,
     a_reschedule_sent_twice_leaves_one_booking,
     a_reschedule_into_a_full_window_keeps_the_old_place,
+    follow_acts_on_the_latest_request_of_a_chain,
 );
 
 fn repeating_a_cancel_frees_nothing_more(server: &mut Server) {
@@ -63,4 +64,31 @@ fn a_reschedule_into_a_full_window_keeps_the_old_place(server: &mut Server) {
         mine["slot"],
         "its own place counts as free"
     );
+}
+
+fn follow_acts_on_the_latest_request_of_a_chain(server: &mut Server) {
+    server.create(json!({"slots": 9}));
+    let first = server.book(0, 0);
+    let path = |action| format!("/v1/pools/p/requests/{}{action}", first["id"].as_str().unwrap());
+    let second = server.reschedule(&first, 1, 1).is(201);
+    assert_eq!(server.cancel(&first)["replaced_by"], second["id"]);
+    assert_eq!(server.get(&path("?follow=true")).is(200), second);
+    assert_eq!(server.get(&path("?follow=false&unknown=1")).is(200)["id"], first["id"]);
+
+    let move_on = |key: usize| {
+        let body = json!({"window": {"first": 2, "last": 8}});
+        server.keyed(&key.to_string()).post(&path("/reschedule?follow=true"), body).is(201)
+    };
+    let moved = at_once(4, move_on);
+    assert_eq!(move_on(0)["id"], moved[0]["id"], "a retry follows nothing further");
+    let [latest] = &server.all("/v1/pools/p/requests?status=assigned")[..] else { panic!() };
+    assert_eq!(latest["seq"], 6);
+
+    let forged = path("?follow=true").replacen("-8", "-9", 4);
+    server.get(&forged).is_problem(404, "not_found");
+    for _ in 0..2 {
+        let ended = server.send("POST", &path("/cancel?follow=true"), "").is(200);
+        assert_eq!((&ended["id"], &ended["status"]), (&latest["id"], &json!("cancelled")));
+    }
+    assert_eq!(server.stats()["free"], 9);
 }

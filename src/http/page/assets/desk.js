@@ -105,10 +105,16 @@ export class Desk {
     if (!confirm(`Cancel request ${request.seq}${request.slot ? `, ${placeName(request.slot)}` : ""}?`))
       return;
     this.#act(async () => {
-      await post(`${this.#path}/requests/${request.id}/cancel`);
+      /** @type {Request} */
+      const ended = await post(`${this.#path}/requests/${request.id}/cancel`);
       if (this.#moving?.id === request.id) this.#setMoving(null);
       this.#board.mark(this.chosen(), null);
-      this.#notice.show("good", `Request ${request.seq} is cancelled.`);
+      if (!ended.replaced_by) return this.#notice.show("good", `Request ${request.seq} is cancelled.`);
+      /** @type {Request} */
+      const latest = await get(`${this.#path}/requests/${request.id}`, { follow: "true" });
+      const now = latest.status === "cancelled" ? "was cancelled there" : "still stands";
+      const more = `It was moved to ${placeName(latest.slot)}, as request ${latest.seq}, and ${now}.`;
+      this.#notice.show("bad", "Nothing was cancelled.", more);
     });
   }
 
