@@ -1852,6 +1852,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: bom
+        in: query
+        description: Starts with a byte-order mark, without which Excel misreads letters outside ASCII.
+        required: false
+        schema:
+          type: boolean
       responses:
         '200':
           description: One request a row, in UTF-8.

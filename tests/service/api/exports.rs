@@ -3,13 +3,14 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::clinic;
-use crate::support::{Server, slotflip};
+use crate::support::{Server, eventually, slotflip};
 
 on_both_stores!(
     csv_parses_back_and_runs_no_formula,
     a_calendar_event_keeps_its_uid_through_moves,
     a_booking_that_leaves_a_resource_is_cancelled_in_its_calendar,
     text_cannot_break_out_of_a_calendar_line,
+    a_calendar_is_valid_when_empty_and_stamps_the_latest_change,
     long_exports_hold_every_event_once,
     an_imported_pool_carries_on_where_it_was,
 );
@@ -85,6 +86,9 @@ fn csv_parses_back_and_runs_no_formula(server: &mut Server) {
         rows(server, "?resource=Room+2"),
         all.into_iter().skip(1).step_by(2).collect::<Vec<_>>()
     );
+    let [plain, marked] =
+        ["", "?bom=true"].map(|q| server.text(&format!("/v1/pools/p/requests.csv{q}")));
+    assert!(plain.starts_with("id,") && marked == format!("\u{feff}{plain}"));
     server.get("/v1/pools/p/requests.csv?resource=Room+9").is_problem(422, "invalid_field");
 }
 
@@ -130,6 +134,21 @@ fn a_booking_that_leaves_a_resource_is_cancelled_in_its_calendar(server: &mut Se
         [1, 2].map(in_room),
         [["CONFIRMED 2 20360602T080000Z"], ["CANCELLED 2 20360602T073000Z"]]
     );
+}
+
+fn a_calendar_is_valid_when_empty_and_stamps_the_latest_change(server: &mut Server) {
+    server.create(clinic());
+    let empty = server.text("/v1/pools/p/calendar.ics");
+    assert_eq!(ical::IcalParser::new(empty.as_bytes()).next().unwrap().unwrap().timezones.len(), 1);
+
+    let booked = book(server, "r");
+    let stamp = || events(server, "")[0]["DTSTAMP"].clone();
+    let now = || jiff::Timestamp::now().strftime("%Y%m%dT%H%M%SZ").to_string();
+    let made = stamp();
+    eventually("a second has passed", || now() > made);
+    assert_eq!(stamp(), made);
+    server.cancel(&booked);
+    assert!(made < stamp() && stamp() <= now());
 }
 
 fn text_cannot_break_out_of_a_calendar_line(server: &mut Server) {

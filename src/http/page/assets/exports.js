@@ -28,7 +28,7 @@ export function exportLinks(pool) {
   const links = h(
     "p",
     { class: "choices" },
-    link("Requests (CSV)", "requests.csv"),
+    link("Requests (CSV)", "requests.csv?bom=true", "requests.csv"),
     pool.timed && link("Calendar", "calendar.ics"),
     link("Journal", "journal", "journal.ndjson"),
   );

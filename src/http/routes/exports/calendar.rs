@@ -19,6 +19,19 @@ pub fn opening(pool: &Profile) -> Vec<u8> {
     lines.add("VERSION", "2.0");
     lines.add("PRODID", "-//slotflip//slotflip//EN");
     lines.add("X-WR-CALNAME", title(pool));
+    // A calendar needs at least one component, even while nobody is booked.
+    for (name, value) in [
+        ("BEGIN", "VTIMEZONE"),
+        ("TZID", "UTC"),
+        ("BEGIN", "STANDARD"),
+        ("DTSTART", "19700101T000000"),
+        ("TZOFFSETFROM", "+0000"),
+        ("TZOFFSETTO", "+0000"),
+        ("END", "STANDARD"),
+        ("END", "VTIMEZONE"),
+    ] {
+        lines.add(name, value);
+    }
     lines.0.into_bytes()
 }
 
@@ -66,7 +79,7 @@ impl Calendar {
         lines
             .add("SEQUENCE", &(moves + u32::from(request.status == Status::Cancelled)).to_string());
         lines.add("STATUS", if stands { "CONFIRMED" } else { "CANCELLED" });
-        lines.add("DTSTAMP", &utc(request.created_at));
+        lines.add("DTSTAMP", &utc(request.changed_at));
         lines.add("DTSTART", &utc(period.start));
         lines.add("DTEND", &utc(period.end));
         let summary = request.booking.reference.as_deref().or(slots.label(slot));

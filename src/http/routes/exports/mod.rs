@@ -33,11 +33,15 @@ pub struct ResourceQuery {
     resource: Option<String>,
 }
 
-impl ResourceQuery {
-    fn resolve(&self, pool: &Definition) -> Result<Only, Refusal> {
-        let index = self.resource.as_deref().map(|name| pool.slots.find_resource(name));
-        index.transpose().map(Only).map_err(|r| r.at("resource"))
-    }
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct CsvQuery {
+    /// Keeps the requests that were given a place of this resource.
+    resource: Option<String>,
+    /// Starts with a byte-order mark, without which Excel misreads letters outside ASCII.
+    #[serde(default)]
+    bom: bool,
 }
 
 /// The one resource that an export is about, if any.
@@ -45,6 +49,11 @@ impl ResourceQuery {
 struct Only(Option<u32>);
 
 impl Only {
+    fn named(resource: Option<&str>, pool: &Definition) -> Result<Self, Refusal> {
+        let index = resource.map(|name| pool.slots.find_resource(name));
+        index.transpose().map(Self).map_err(|r| r.at("resource"))
+    }
+
     fn keeps(self, pool: &Definition, request: &Request) -> bool {
         self.0.is_none()
             || self.0 == request.booking.place.and_then(|place| pool.slots.resource_index(place))
@@ -55,22 +64,23 @@ impl Only {
 ///
 /// A cell that a spreadsheet would run as a formula gets a leading `'`.
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/requests.csv", tag = "exports", params(PoolPath, ResourceQuery),
+    get, path = "/v1/pools/{pool}/requests.csv", tag = "exports", params(PoolPath, CsvQuery),
     responses((status = 200, description = "One request a row, in UTF-8.", body = String, content_type = "text/csv")),
 )]
 pub async fn export_csv(
     State(app): App,
     Path(path): Path<PoolPath>,
-    Query(query): Query<ResourceQuery>,
+    Query(query): Query<CsvQuery>,
 ) -> Reply {
     let allocator = &app.service.allocator;
     let export = allocator.export(&path.pool).await?;
     let pool = Arc::clone(&export.pool.definition);
-    let only = query.resolve(&pool)?;
+    let only = Only::named(query.resource.as_deref(), &pool)?;
     let rows = requests(allocator, export).map(move |part| {
         spreadsheet::rows(&pool, part?.iter().filter(|request| only.keeps(&pool, request)))
     });
-    let chunks = stream::iter([Ok(spreadsheet::HEADER.into())]).chain(rows);
+    let header = [if query.bom { "\u{feff}" } else { "" }, spreadsheet::HEADER].concat();
+    let chunks = stream::iter([Ok(header.into())]).chain(rows);
     download("text/csv; charset=utf-8", &format!("{}-requests.csv", path.pool), chunks)
 }
 
@@ -96,7 +106,7 @@ pub async fn export_calendar(
         ));
     }
     let opening = stream::iter([Ok(calendar::opening(&pool.profile))]);
-    let mut calendar = Calendar::new(query.resolve(&pool)?, pool);
+    let mut calendar = Calendar::new(Only::named(query.resource.as_deref(), &pool)?, pool);
     let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
     let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
     download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)
