@@ -397,6 +397,20 @@ paths:
                     pointer: null
                     status: 413
                     title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
         '422':
           description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `slots_clash`: Two slots clash.'
           content:
@@ -881,6 +895,20 @@ paths:
                     pointer: null
                     status: 413
                     title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
         '422':
           description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `empty_window`: The window holds no slot. `limit_exceeded`: A limit would be exceeded.'
           content:
@@ -1782,6 +1810,20 @@ paths:
                     pointer: null
                     status: 413
                     title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
         '422':
           description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
           content:
@@ -2080,6 +2122,20 @@ paths:
                     pointer: null
                     status: 413
                     title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
         '422':
           description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
           content:
@@ -2535,6 +2591,20 @@ paths:
                     pointer: null
                     status: 413
                     title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
         '422':
           description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `window_length_mismatch`: The window has the wrong length. `empty_window`: The window holds no slot. `window_in_past`: The window has passed. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
           content:
@@ -2929,6 +2999,7 @@ components:
       - no_slot
       - request_cancelled
       - body_too_large
+      - unsupported_encoding
       - invalid_field
       - invalid_window
       - window_length_mismatch

@@ -9,6 +9,11 @@ use super::problem::{Code, Problem};
 
 const SHORTEST_KEY: usize = 16;
 
+// The challenges of RFC 6750.
+const NO_KEY: &str = r#"Bearer realm="slotflip""#;
+const BAD_KEY: &str = r#"Bearer realm="slotflip", error="invalid_token""#;
+const WEAK_KEY: &str = r#"Bearer realm="slotflip", error="insufficient_scope""#;
+
 /// The least that a caller needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Access {
@@ -77,16 +82,23 @@ impl Protection {
                 "without keys, the service answers only to a loopback Host such as localhost",
             )),
             Self::Keys { admin, booking } if needed > Access::Public => {
-                let unauthorized = |detail| Problem::new(Code::Unauthorized, detail);
-                let key = bearer(headers)
-                    .ok_or_else(|| unauthorized("send a key as `Authorization: Bearer KEY`"))?;
+                let refuse = |code, detail, challenge| {
+                    Problem::new(code, detail).with_header(header::WWW_AUTHENTICATE, challenge)
+                };
+                let key = bearer(headers).ok_or_else(|| {
+                    refuse(Code::Unauthorized, "send a key as `Authorization: Bearer KEY`", NO_KEY)
+                })?;
                 let digest = Sha256::digest(key);
                 match (admin.contain(&digest), booking.contain(&digest), needed) {
                     (true, ..) | (_, true, Access::Booking) => Ok(()),
                     (_, true, _) => {
-                        Err(Problem::new(Code::Forbidden, "this call needs an admin key"))
+                        Err(refuse(Code::Forbidden, "this call needs an admin key", WEAK_KEY))
                     }
-                    _ => Err(unauthorized("this key is not one of the service's")),
+                    _ => Err(refuse(
+                        Code::Unauthorized,
+                        "this key is not one of the service's",
+                        BAD_KEY,
+                    )),
                 }
             }
             _ => Ok(()),

@@ -130,7 +130,13 @@ fn describe(operation: &mut Operation, route: &str, access: Access, errors: &[Co
         Access::Admin => vec![key("admin_key")],
     });
 
-    let body = [Code::InvalidJson, Code::RequestTimeout, Code::BodyTooLarge, Code::InvalidField];
+    let body = [
+        Code::InvalidJson,
+        Code::RequestTimeout,
+        Code::BodyTooLarge,
+        Code::UnsupportedEncoding,
+        Code::InvalidField,
+    ];
     let implied: [(bool, &[Code]); 5] = [
         (true, &[Code::Forbidden]),
         (access > Access::Public, &[Code::Unauthorized]),

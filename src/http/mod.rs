@@ -2,6 +2,7 @@
 
 mod access;
 mod api;
+mod connection;
 mod extract;
 mod gate;
 mod listener;
@@ -18,11 +19,12 @@ use axum::Router;
 use tokio::sync::Semaphore;
 
 pub use access::{Keys, Protection};
+pub use connection::ConnectionLimits;
 pub use extract::parse_json;
 pub use listener::listen;
 pub use origins::Origin;
 pub use routes::stats::Hindsight;
-pub use server::{ConnectionLimits, Shutdown, serve};
+pub use server::{Shutdown, serve};
 
 use self::api::RouteTable;
 use self::problem::{Code, Problem};

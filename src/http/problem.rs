@@ -1,6 +1,6 @@
 //! Every error, as `application/problem+json` (RFC 9457).
 
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -45,6 +45,7 @@ codes! {
     NoSlot "no_slot" CONFLICT "Nothing is free in the window",
     RequestCancelled "request_cancelled" CONFLICT "The request is already cancelled",
     BodyTooLarge "body_too_large" PAYLOAD_TOO_LARGE "The body is too large",
+    UnsupportedEncoding "unsupported_encoding" UNSUPPORTED_MEDIA_TYPE "The body is compressed",
     InvalidField "invalid_field" UNPROCESSABLE_ENTITY "A field is wrong",
     InvalidWindow "invalid_window" UNPROCESSABLE_ENTITY "The window does not fit the pool",
     WindowLengthMismatch "window_length_mismatch" UNPROCESSABLE_ENTITY "The window has the wrong length",
@@ -73,6 +74,9 @@ pub struct Problem {
     pointer: Option<String>,
     #[serde(skip)]
     cause: Option<String>,
+    /// What tells the caller how to do better, where a header does.
+    #[serde(skip)]
+    advice: Option<Box<(HeaderName, HeaderValue)>>,
 }
 
 /// What the log may say of a problem. The `detail` can quote a caller's text, so it is left out.
@@ -85,7 +89,20 @@ pub struct Logged {
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
         let (status, title) = (code.status().as_u16(), code.title());
-        Self { status, code, title, detail: detail.into(), pointer: None, cause: None }
+        Self {
+            status,
+            code,
+            title,
+            detail: detail.into(),
+            pointer: None,
+            cause: None,
+            advice: None,
+        }
+    }
+
+    #[must_use]
+    pub fn with_header(self, name: HeaderName, value: &'static str) -> Self {
+        Self { advice: Some(Box::new((name, HeaderValue::from_static(value)))), ..self }
     }
 
     pub fn internal(cause: impl std::fmt::Display) -> Self {
@@ -138,14 +155,10 @@ impl IntoResponse for Problem {
         let status = self.code.status();
         let body = serde_json::to_vec(&self).unwrap_or_default();
         let mut response = (status, [(header::CONTENT_TYPE, CONTENT_TYPE)], body).into_response();
-        let advice = match status {
-            StatusCode::SERVICE_UNAVAILABLE => Some((header::RETRY_AFTER, "1")),
-            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
-            _ => None,
-        };
-        response
-            .headers_mut()
-            .extend(advice.map(|(name, text)| (name, HeaderValue::from_static(text))));
+        if status == StatusCode::SERVICE_UNAVAILABLE {
+            response.headers_mut().insert(header::RETRY_AFTER, HeaderValue::from_static("1"));
+        }
+        response.headers_mut().extend(self.advice.map(|advice| *advice));
         response.extensions_mut().insert(Logged { code: self.code, cause: self.cause });
         response
     }

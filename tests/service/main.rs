@@ -28,6 +28,7 @@ macro_rules! on_both_stores {
 
 mod api;
 mod cli;
+mod connections;
 mod durability;
 mod formats;
 mod manual;

@@ -1,38 +1,12 @@
-//! Starting, stopping, overload, timeouts, logs and metrics.
-
-use std::io::{Read, Write};
-use std::net::TcpStream;
-use std::time::Duration;
+//! Settings, overload, logs and metrics.
 
 use rusqlite::Connection;
-use rustix::process::Signal;
 use serde_json::{Value, json};
 
 use crate::api::at_once;
-use crate::support::{Database, Run, Server, eventually, slotflip};
+use crate::support::{Database, Run, Server, eventually};
 
 const KEY: &str = "a-secret-admin-key-0123";
-const BODY: &str = r#"{"window": {"first": 0, "last": 0}}"#;
-
-fn begin(server: &Server, text: &str) -> TcpStream {
-    let mut stream = TcpStream::connect(&server.address).unwrap();
-    stream.set_read_timeout(Some(Duration::from_mins(1))).unwrap();
-    stream.write_all(text.as_bytes()).unwrap();
-    stream
-}
-
-fn begin_booking(server: &Server) -> TcpStream {
-    begin(
-        server,
-        &format!("POST /v1/pools/p/requests HTTP/1.1\r\nContent-Length: {}\r\n\r\n", BODY.len()),
-    )
-}
-
-fn until_closed(mut stream: TcpStream) -> String {
-    let mut text = String::new();
-    stream.read_to_string(&mut text).unwrap();
-    text
-}
 
 #[test]
 fn unsafe_or_mistaken_settings_are_refused_at_the_start() {
@@ -102,53 +76,6 @@ fn the_demo_lies_in_the_future_and_is_added_once() {
 }
 
 #[test]
-fn sigterm_fails_readiness_finishes_accepted_calls_and_exits_zero() {
-    let mut server = Server::on_sqlite();
-    server.create(json!({"slots": 1}));
-    let health = ["health", "--listen", &server.address.clone()];
-    slotflip(&health, "").succeeds();
-    let mut under_way = begin_booking(&server);
-
-    server.signal(Signal::TERM);
-    eventually("readiness fails", || server.get("/readyz").status == 503);
-    let address = server.address.parse().unwrap();
-    eventually("the port closes", || {
-        TcpStream::connect_timeout(&address, Duration::from_millis(100)).is_err()
-    });
-    slotflip(&health, "").fails(1, "error: ");
-    under_way.write_all(BODY.as_bytes()).unwrap();
-    assert!(until_closed(under_way).starts_with("HTTP/1.1 201"));
-    assert_eq!(server.exit_code(), Some(0));
-    server.restart();
-    assert_eq!(server.stats()["assigned"], 1);
-}
-
-#[test]
-fn silent_clients_are_dropped_and_make_room_for_others() {
-    let server =
-        Server::start(&Database::sqlite(), &[("IDLE_SECONDS", "1"), ("MAX_CONNECTIONS", "4")]);
-    let slow_body = begin_booking(&server);
-    let silent = ["", "GET /healthz HTTP/1.1\r\nX-Slow: ", "GET /healthz HTTP/1.1\r\n\r\n"]
-        .map(|t| begin(&server, t));
-    server.get("/healthz").is(200);
-    assert_eq!(
-        silent.map(|stream| until_closed(stream).starts_with("HTTP/1.1 200")),
-        [false, false, true]
-    );
-    assert!(until_closed(slow_body).contains(r#""code":"request_timeout""#));
-}
-
-#[test]
-fn an_answer_that_leaves_the_body_unread_says_that_the_connection_ends() {
-    let server = Server::on_sqlite();
-    let early = until_closed(begin(&server, "POST /nothing HTTP/1.1\r\nContent-Length: 2\r\n\r\n"));
-    assert!(early.starts_with("HTTP/1.1 404") && early.contains("connection: close"), "{early}");
-    for answer in [server.post("/v1/pools", json!({})), server.get("/nothing")] {
-        assert_eq!(answer.header("connection"), None);
-    }
-}
-
-#[test]
 fn a_full_queue_answers_503_and_records_nothing_for_it() {
     let server = Server::start(&Database::sqlite(), &[("QUEUE_LIMIT", "3")]);
     server.create(json!({"slots": 100}));
@@ -169,23 +96,6 @@ fn a_full_queue_answers_503_and_records_nothing_for_it() {
         1 + answers.iter().filter(|answer| answer.status == 201).count()
     );
     assert!(server.metric("slotflip_queue_depth") == 0.0);
-}
-
-#[test]
-fn large_bodies_share_a_budget() {
-    let server = Server::on_sqlite();
-    let nearly_all = format!(
-        "POST /v1/pools HTTP/1.1\r\nContent-Length: {}\r\n\r\n{}",
-        16 << 20,
-        " ".repeat(15 << 20)
-    );
-    let hogs = [(); 5].map(|()| begin(&server, &nearly_all));
-    eventually("one is turned away", || server.log().contains("overloaded"));
-    server.create(json!({"slots": 1}));
-    drop(hogs);
-    eventually("the budget is returned", || {
-        server.send("POST", "/v1/pools", " ".repeat(16 << 20)).status == 400
-    });
 }
 
 #[test]

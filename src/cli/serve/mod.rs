@@ -5,6 +5,7 @@ mod logging;
 mod protection;
 
 use std::io::Write;
+use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -53,8 +54,12 @@ pub struct Args {
     /// Above this, the pools that have been idle longest leave memory
     #[arg(long, env = "SLOTFLIP_CACHE_MB", value_name = "MB", default_value_t = 1024)]
     cache_mb: u32,
-    /// How long a connection may be idle, or take over a call's headers
-    #[arg(long, env = "SLOTFLIP_IDLE_SECONDS", value_name = "SECONDS", default_value_t = 10)]
+    /// How long a call's headers may take to arrive
+    #[arg(long, env = "SLOTFLIP_HEADER_SECONDS", value_name = "SECONDS", default_value_t = 10)]
+    #[arg(value_parser = value_parser!(u16).range(1..))]
+    header_seconds: u16,
+    /// How long a connection may be idle; keep it above the load balancer's own limit
+    #[arg(long, env = "SLOTFLIP_IDLE_SECONDS", value_name = "SECONDS", default_value_t = 620)]
     #[arg(value_parser = value_parser!(u16).range(1..))]
     idle_seconds: u16,
     /// How long to keep serving after SIGTERM, with /readyz failing
@@ -71,11 +76,15 @@ pub fn run(args: Args) -> Result<()> {
 async fn serve(args: Args) -> Result<()> {
     let address = args.address.listen;
     let protection = args.protection.resolve(address)?;
-    let stop_signal = stop_signal(Duration::from_secs(args.drain_seconds.into()))?;
+    let mut stop_signal = pin!(stop_signal(Duration::from_secs(args.drain_seconds.into()))?);
     let listener = http::listen(address).with_context(|| format!("cannot listen on {address}"))?;
 
     let metrics = Arc::new(Metrics::new());
-    let store = args.database.open(Arc::clone(&metrics)).await?;
+    // Opening can wait minutes for another replica's migration.
+    let store = tokio::select! {
+        store = args.database.open(Arc::clone(&metrics)) => store?,
+        _ = &mut stop_signal => return Ok(()),
+    };
     let settings = Settings {
         queue_limit: args.queue_limit as usize,
         cache_bytes: (args.cache_mb as usize).saturating_mul(1 << 20),
@@ -97,6 +106,7 @@ async fn serve(args: Args) -> Result<()> {
     let limits = ConnectionLimits {
         most: args.max_connections as usize,
         idle: Duration::from_secs(args.idle_seconds.into()),
+        headers: Duration::from_secs(args.header_seconds.min(args.idle_seconds).into()),
     };
     let stop = async {
         let notice = stop_signal.await;

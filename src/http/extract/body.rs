@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
+use axum::http::header;
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::parse_json;
+use super::json::{BOM, parse_json};
 use crate::http::Shared;
 use crate::http::problem::{Code, Problem};
 
@@ -70,6 +71,7 @@ async fn read(
     patience: Duration,
     budget: &Arc<Semaphore>,
 ) -> Result<(Vec<u8>, Vec<OwnedSemaphorePermit>), Problem> {
+    let is_encoded = request.headers().contains_key(header::CONTENT_ENCODING);
     let (unread, mut body) = (request.extensions().get::<Unread>().cloned(), request.into_body());
     let too_large =
         || Problem::new(Code::BodyTooLarge, format!("this route takes {limit} bytes at most"));
@@ -102,6 +104,11 @@ async fn read(
         }
         if let Some(unread) = unread {
             unread.0.store(false, Ordering::Relaxed);
+        }
+        // Judged by the bytes too, since some clients put a character set in that header.
+        if is_encoded && !bytes.trim_ascii_start().starts_with(b"{") && !bytes.starts_with(BOM) {
+            let problem = Problem::new(Code::UnsupportedEncoding, "send it uncompressed");
+            return Err(problem.with_header(header::ACCEPT_ENCODING, "identity"));
         }
         Ok((bytes, share))
     };

@@ -7,8 +7,10 @@ use serde_path_to_error::{Path, Segment};
 
 use crate::pool::{Reason, Refusal};
 
+pub(super) const BOM: &[u8] = "\u{feff}".as_bytes();
+
 pub fn parse_json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Refusal> {
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let bytes = bytes.strip_prefix(BOM).unwrap_or(bytes);
     let broken =
         |cause: &dyn std::fmt::Display| Reason::InvalidJson.because(format!("not JSON: {cause}"));
     let text =

@@ -80,7 +80,9 @@ fn a_booking_key_can_see_a_booking_through(server: &mut Server) {
 
     let refused = server.ask("p", 0, 0);
     refused.is_problem(401, "unauthorized");
-    assert_eq!(refused.header("www-authenticate"), Some("Bearer"));
+    assert_eq!(refused.header("www-authenticate"), Some(r#"Bearer realm="slotflip""#));
+    let guess = server.with("Authorization", "Bearer guess").get("/v1/pools");
+    assert!(guess.header("www-authenticate").unwrap().ends_with(r#"error="invalid_token""#));
     assert_eq!(holding(server, ADMIN).with("Host", "slots.example").stats()["seq"], 3);
 }
 
