@@ -1,6 +1,7 @@
 //! Several processes on one PostgreSQL database behave as one service.
 
 mod balanced;
+mod connecting;
 mod faults;
 mod tls;
 

@@ -1,4 +1,4 @@
-//! A throwaway PostgreSQL cluster that a test may crash.
+//! A throwaway PostgreSQL cluster that a test may crash, and give a standby.
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use super::{Run, reserve_port};
+use super::{Run, eventually, reserve_port};
 
 pub struct Postgres {
     pub port: u16,
@@ -25,18 +25,7 @@ impl Postgres {
 
     /// `prepare` may add files, and returns more lines for `postgresql.conf`.
     pub fn start_with(prepare: impl FnOnce(&Self) -> String) -> Arc<Self> {
-        let id = |flag| {
-            Run::of(Command::new("id").args([flag, "postgres"]), "")
-                .succeeds()
-                .trim()
-                .parse()
-                .unwrap()
-        };
-        let owner = rustix::process::geteuid().is_root().then(|| (id("-u"), id("-g")));
-        let cluster = Self { port: reserve_port(), directory: TempDir::new().unwrap(), owner };
-        let (user, group) = owner.unzip();
-        std::os::unix::fs::chown(cluster.directory(), user, group).unwrap();
-
+        let cluster = Self::empty();
         let options =
             ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"];
         Run::of(cluster.command("initdb").args(options), "").succeeds();
@@ -48,6 +37,41 @@ impl Postgres {
         fs::write(cluster.directory().join("data/postgresql.conf"), settings).unwrap();
         cluster.resume();
         Arc::new(cluster)
+    }
+
+    /// A running copy that streams from this cluster. Commits do not wait for it.
+    pub fn standby(&self) -> Arc<Self> {
+        let standby = Self::empty();
+        let options = ["--pgdata=data", "--write-recovery-conf", "--checkpoint=fast", "--no-sync"];
+        let mut backup = standby.command("pg_basebackup");
+        Run::of(backup.args(options).args(["--dbname", &Self::url(self.port)]), "").succeeds();
+        let settings = standby.directory().join("data/postgresql.conf");
+        let mut settings = fs::File::options().append(true).open(settings).unwrap();
+        writeln!(settings, "\nport = {}", standby.port).unwrap();
+        standby.resume();
+        let streams = "SELECT status FROM pg_stat_wal_receiver";
+        eventually("the standby streams", || standby.sql(streams) == "streaming");
+        Arc::new(standby)
+    }
+
+    /// A standby that every commit waits for, also while it is stopped.
+    pub fn synchronous_standby(&self) -> Arc<Self> {
+        let standby = self.standby();
+        self.set("synchronous_standby_names", "*");
+        let count = "SELECT count(*) FROM pg_stat_replication WHERE sync_state = 'sync'";
+        eventually("the standby is synchronous", || self.sql(count) == "1");
+        standby
+    }
+
+    /// Turns a running standby into a primary.
+    pub fn promote(&self) {
+        Run::of(self.command("pg_ctl").args(["promote", "--wait"]), "").succeeds();
+    }
+
+    /// Changes a setting of the running server. Write `value` as `SHOW` prints it.
+    pub fn set(&self, name: &str, value: &str) {
+        self.sql(&format!("ALTER SYSTEM SET {name} = '{value}'; SELECT pg_reload_conf()"));
+        eventually("the server has reloaded", || self.sql(&format!("SHOW {name}")) == value);
     }
 
     pub fn url(port: u16) -> String {
@@ -62,7 +86,7 @@ impl Postgres {
         Run::of(self.command("pg_ctl").args(["start", "--wait", "--log=log"]), "").succeeds();
     }
 
-    /// Stops at once, without a checkpoint, so that the next start must recover.
+    /// Stops at once, without a checkpoint, so that the next start must recover. A standby too.
     pub fn crash(&self) {
         Run::of(self.command("pg_ctl").args(["stop", "--wait", "--mode=immediate"]), "").succeeds();
     }
@@ -78,6 +102,13 @@ impl Postgres {
     /// How many sessions wait for a lock.
     pub fn sessions_waiting(&self) -> u32 {
         self.sql("SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'")
+            .parse()
+            .unwrap()
+    }
+
+    /// How many commits wait for a synchronous standby.
+    pub fn commits_waiting(&self) -> u32 {
+        self.sql("SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
             .parse()
             .unwrap()
     }
@@ -101,6 +132,21 @@ impl Postgres {
             command.uid(user).gid(group);
         }
         command
+    }
+
+    fn empty() -> Self {
+        let id = |flag| {
+            Run::of(Command::new("id").args([flag, "postgres"]), "")
+                .succeeds()
+                .trim()
+                .parse()
+                .unwrap()
+        };
+        let owner = rustix::process::geteuid().is_root().then(|| (id("-u"), id("-g")));
+        let cluster = Self { port: reserve_port(), directory: TempDir::new().unwrap(), owner };
+        let (user, group) = owner.unzip();
+        std::os::unix::fs::chown(cluster.directory(), user, group).unwrap();
+        cluster
     }
 
     fn psql(&self) -> Command {
