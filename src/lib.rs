@@ -17,6 +17,7 @@ mod pool;
 
 mod matching;
 
+mod budget;
 mod metrics;
 
 #[cfg(test)]

@@ -74,7 +74,8 @@ pub enum Protection {
 }
 
 impl Protection {
-    pub(super) fn admit(&self, needed: Access, headers: &HeaderMap) -> Result<(), Problem> {
+    /// Returns the most that the caller is known to be allowed.
+    pub(super) fn admit(&self, needed: Access, headers: &HeaderMap) -> Result<Access, Problem> {
         match self {
             // A web page can point a name of its own at 127.0.0.1, but cannot forge this header.
             Self::Loopback if !origins::host_is_loopback(headers) => Err(Problem::new(
@@ -90,7 +91,8 @@ impl Protection {
                 })?;
                 let digest = Sha256::digest(key);
                 match (admin.contain(&digest), booking.contain(&digest), needed) {
-                    (true, ..) | (_, true, Access::Booking) => Ok(()),
+                    (true, ..) => Ok(Access::Admin),
+                    (_, true, Access::Booking) => Ok(Access::Booking),
                     (_, true, _) => {
                         Err(refuse(Code::Forbidden, "this call needs an admin key", WEAK_KEY))
                     }
@@ -101,7 +103,8 @@ impl Protection {
                     )),
                 }
             }
-            _ => Ok(()),
+            Self::Keys { .. } => Ok(Access::Public),
+            Self::Loopback | Self::None => Ok(Access::Admin),
         }
     }
 }

@@ -50,11 +50,12 @@ impl Service<Request> for Gate {
         let is_read = request.method().is_safe();
         let matched = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
-        let admitted = admit(&shared, endpoint, &request).map(|()| self.route.call(request));
+        let admitted =
+            admit(&shared, endpoint, &request).map(|caller| (caller, self.route.call(request)));
 
         Box::pin(async move {
             let mut response = match admitted {
-                Ok(answer) => answer.await?,
+                Ok((caller, answer)) => shared.answers.admit(answer.await?, caller, is_read),
                 Err(problem) => problem.into_response(),
             };
             observe(&shared, endpoint, &id, &response, began.elapsed());
@@ -75,7 +76,7 @@ impl Service<Request> for Gate {
     }
 }
 
-fn admit(shared: &Shared, endpoint: Endpoint, request: &Request) -> Result<(), Problem> {
+fn admit(shared: &Shared, endpoint: Endpoint, request: &Request) -> Result<Access, Problem> {
     if !request.method().is_safe() {
         origins::check_write(&shared.service.cors_origins, request.headers())?;
     }

@@ -1,6 +1,7 @@
 //! The HTTP interface: routes, wire types, access, problem responses and the operator's page.
 
 mod access;
+mod answers;
 mod api;
 mod connection;
 mod extract;
@@ -26,6 +27,7 @@ pub use origins::Origin;
 pub use routes::stats::Hindsight;
 pub use server::{Shutdown, serve};
 
+use self::answers::Answers;
 use self::api::RouteTable;
 use self::problem::{Code, Problem};
 use crate::allocator::Allocator;
@@ -47,6 +49,7 @@ struct Shared {
     openapi: String,
     /// Bytes of large bodies that may be in memory at once.
     body_budget: Arc<Semaphore>,
+    answers: Answers,
 }
 
 type App = axum::extract::State<Arc<Shared>>;
@@ -60,8 +63,13 @@ pub fn router(service: Service) -> anyhow::Result<Router> {
     let (router, document, table) = routes::all().finish();
     let cors = origins::cors(&service.cors_origins);
     let body_budget = Arc::new(Semaphore::new(extract::BODY_BUDGET));
-    let shared =
-        Arc::new(Shared { service, routes: table, openapi: document.to_yaml()?, body_budget });
+    let shared = Arc::new(Shared {
+        service,
+        routes: table,
+        openapi: document.to_yaml()?,
+        body_budget,
+        answers: Answers::default(),
+    });
 
     let router = router
         .fallback(async || Problem::new(Code::NotFound, "there is no such route; /docs lists them"))

@@ -6,6 +6,8 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::answers::SMALL;
+use super::extract::IDEMPOTENCY_REPLAYED;
 use super::problem::Problem;
 
 pub type Reply = Result<Response, Problem>;
@@ -40,9 +42,19 @@ pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> R
 pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
     let mut bytes = Vec::with_capacity(512);
     serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
+    if bytes.len() > SMALL {
+        bytes.shrink_to_fit();
+    }
     let mut response = document("application/json", bytes);
     *response.status_mut() = status;
     Ok(response)
+}
+
+pub fn mark_replay(mut response: Response, replayed: bool) -> Response {
+    if replayed {
+        response.headers_mut().insert(IDEMPOTENCY_REPLAYED, HeaderValue::from_static("true"));
+    }
+    response
 }
 
 pub fn document(content_type: &'static str, body: impl Into<Body>) -> Response {
