@@ -783,8 +783,8 @@ paths:
       summary: Take places out of use
       description: |-
         A block moves nobody, may overlap others, and ignores `window_length` and the past. A
-        blocked place stays out of use after its holder cancels. This call takes no
-        `Idempotency-Key`: after a 503, list the blocks before you send it again.
+        blocked place stays out of use after its holder cancels. A window by time covers every slot
+        that it overlaps.
       operationId: create_block
       parameters:
       - name: pool
@@ -794,6 +794,14 @@ paths:
         schema:
           type: string
         example: demo
+      - name: Idempotency-Key
+        in: header
+        description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
       requestBody:
         content:
           application/json:
@@ -804,6 +812,10 @@ paths:
         '201':
           description: The block.
           headers:
+            Idempotency-Replayed:
+              schema:
+                type: string
+              description: '`true` on a repeat.'
             Location:
               schema:
                 type: string
@@ -910,7 +922,7 @@ paths:
                     status: 415
                     title: The body is compressed
         '422':
-          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `empty_window`: The window holds no slot. `limit_exceeded`: A limit would be exceeded.'
+          description: '`invalid_field`: A field is wrong. `invalid_window`: The window does not fit the pool. `empty_window`: The window holds no slot. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
           content:
             application/problem+json:
               schema:

@@ -23,6 +23,7 @@ pub struct Metrics {
     pub commit_seconds: Histogram,
     pub queue_depth: Gauge,
     pub pools_in_memory: Gauge,
+    pub cache_bytes: Gauge,
 }
 
 #[derive(Debug)]
@@ -41,8 +42,8 @@ impl Metrics {
         let seconds = || Histogram::new(exponential_buckets(0.000_125, 2.0, 17));
         let outcomes = Family::<[(&str, &str); 1], Counter>::default();
         let outcome = |name| outcomes.get_or_create(&[("outcome", name)]).clone();
-        let mut metrics = Self {
-            registry: Registry::with_prefix("slotflip"),
+        let metrics = Self {
+            registry: Registry::default(),
             latency: Family::new_with_constructor(seconds),
             outcomes: Outcomes {
                 assigned: outcome("assigned"),
@@ -57,31 +58,21 @@ impl Metrics {
             commit_seconds: seconds(),
             queue_depth: Gauge::default(),
             pools_in_memory: Gauge::default(),
+            cache_bytes: Gauge::default(),
         };
-        let Self {
-            registry,
-            latency,
-            commit_size,
-            commit_seconds,
-            queue_depth,
-            pools_in_memory,
-            ..
-        } = &mut metrics;
-        registry.register("http_request_duration_seconds", "Time to answer", latency.clone());
+        let (m, mut registry) = (&metrics, Registry::with_prefix("slotflip"));
+        registry.register("http_request_duration_seconds", "Time to answer", m.latency.clone());
         registry.register("outcomes", "What became of the commands that reached a pool", outcomes);
-        registry.register("commit_size", "Events per database commit", commit_size.clone());
-        registry.register("commit_duration_seconds", "Time per commit", commit_seconds.clone());
-        registry.register(
-            "queue_depth",
-            "Requests accepted, not yet answered",
-            queue_depth.clone(),
-        );
-        registry.register(
-            "pools_in_memory",
-            "Pools whose state is cached",
-            pools_in_memory.clone(),
-        );
-        metrics
+        registry.register("commit_size", "Events per database commit", m.commit_size.clone());
+        registry.register("commit_duration_seconds", "Time per commit", m.commit_seconds.clone());
+        for (name, help, gauge) in [
+            ("queue_depth", "Requests accepted, not yet answered", &m.queue_depth),
+            ("pools_in_memory", "Pools whose state is cached", &m.pools_in_memory),
+            ("cache_bytes", "Memory counted against --cache-mb", &m.cache_bytes),
+        ] {
+            registry.register(name, help, gauge.clone());
+        }
+        Self { registry, ..metrics }
     }
 
     pub fn record_commit(&self, events: u32, began: std::time::Instant) {

@@ -1,11 +1,15 @@
 //! What the unit tests share.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use proptest::test_runner::{Config, RngSeed};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::pool::{Definition, Draw, Moment, Refusal, WindowSpec, Wish};
+use crate::pool::{
+    Change, Command, Definition, Draw, Entry, Event, Idempotency, Moment, Pool, Refusal, Room,
+    WindowSpec, Wish,
+};
 
 /// Property tests draw the same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -48,4 +52,42 @@ pub fn define(body: Value) -> Result<Definition, Refusal> {
 
 pub fn wish(window: Value) -> Wish {
     serde_json::from_value::<WindowSpec>(window).unwrap().try_into().unwrap()
+}
+
+/// Flips a bit, or changes, drops, adds or swaps a byte.
+pub fn mutate(bytes: &mut Vec<u8>, random: &mut fastrand::Rng) {
+    let (at, other) = (random.usize(..bytes.len()), random.usize(..bytes.len()));
+    match random.u8(..5) {
+        0 => bytes[at] ^= 1 << random.u8(..8),
+        1 => bytes[at] = bytes[other],
+        2 => drop(bytes.remove(at)),
+        3 => bytes.insert(at, bytes[other]),
+        _ => bytes.swap(at, other),
+    }
+}
+
+/// A small pool's history, with every kind of event.
+pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
+    let hours = [json!({"open": "09:00", "close": "11:00", "resources": ["A", "B"]})];
+    let schedule =
+        json!({"from": "2036-06-02", "to": "2036-06-02", "slot_minutes": 30, "hours": hours});
+    let definition = Arc::new(define(json!({"id": "p", "schedule": schedule})).unwrap());
+    let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
+    let mut run = |command: Command| {
+        let call = Idempotency::new(&pool.seq().to_le_bytes(), &command);
+        let call =
+            Some(call).filter(|_| !matches!(command, Command::Cancel(_) | Command::Unblock(_)));
+        let outcome = pool.execute(&command, call, at("2036-06-01T00:00Z"), Room::MOST).unwrap();
+        events.extend_from_slice(outcome.events());
+        outcome.events()[0].change.clone()
+    };
+    let wish = wish(json!({"from": "2036-06-02", "to": "2036-06-02"}));
+    let entry = Entry { wish, reference: Some("visit-1".into()) };
+    let Change::Request(old) = run(Command::Batch(vec![entry; 2])) else { panic!() };
+    let moved = run(Command::Reschedule { old: old.into(), followed: None, wish });
+    let block = run(Command::Block { wish, resource: Some("B".into()) });
+    let (Change::Request(moved), Change::Block(block)) = (moved, block) else { panic!() };
+    run(Command::Cancel(moved.id));
+    run(Command::Unblock(block.id));
+    (definition, events)
 }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Allocator, Error};
+use crate::budget::Share;
 use crate::pool::Analysis;
 
 /// A pool's latest analysis, and an instant at which it was up to date.
 pub struct Study {
     pub analysis: Analysis,
+    pub share: Share,
     current_at: Instant,
 }
 
@@ -21,7 +23,7 @@ impl Allocator {
         read: impl FnOnce(&mut Analysis) -> T + Send + 'static,
     ) -> Result<T, Error> {
         let asked = Instant::now();
-        let desk = self.desk(id)?;
+        let desk = self.table.desk(id)?;
         let mut kept = Arc::clone(&desk.study).lock_owned().await;
         if kept.as_ref().is_some_and(|study| study.current_at >= asked) {
             let done = self.compute(move || kept.as_mut().map(|study| read(&mut study.analysis)));
@@ -29,15 +31,21 @@ impl Allocator {
         }
 
         let current_at = Instant::now();
+        let (share, old) = match kept.take() {
+            Some(study) => (study.share, Some(study.analysis)),
+            None => (self.memory.share(), None),
+        };
+        // Room comes first, because a snapshot keeps the pool's memory even if it is unloaded.
+        self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
         let snapshot = self.inspect(id, |pool| pool.snapshot(self.now())).await?;
         self.compute(move || {
             let same_pool =
                 |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
-            let analysis = match kept.take().map(|study| study.analysis).filter(same_pool) {
+            let analysis = match old.filter(same_pool) {
                 Some(old) => old.advance(snapshot),
                 None => Analysis::new(snapshot),
             };
-            read(&mut kept.insert(Study { analysis, current_at }).analysis)
+            read(&mut kept.insert(Study { analysis, share, current_at }).analysis)
         })
         .await
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::writer::Order;
 use super::{Allocator, Error, Export, Handle, Page};
-use crate::pool::{Block, Change, Command, Id, Ledger, Slots, Wish};
+use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, Wish};
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
 const MOST_HOLDERS: usize = 10_000;
@@ -18,24 +18,31 @@ pub struct BlockReport {
 }
 
 impl Allocator {
+    /// Also says whether the block was made by an earlier try with the same key.
     pub async fn block(
         self: &Arc<Self>,
         id: &str,
         wish: Wish,
         resource: Option<String>,
-    ) -> Result<(Handle, BlockReport), Error> {
-        let order = Order::new(Command::Block { wish, resource }, None, None);
+        key: Option<&[u8]>,
+    ) -> Result<(Handle, BlockReport, bool), Error> {
+        let order = Order::new(Command::Block { wish, resource }, key, None);
         let (pool, outcome) = self.submit(id, order).await?;
-        let Some(&Change::Block(block)) = outcome.events().first().map(|event| &event.change)
-        else {
+        let (events, replayed) = match outcome {
+            Outcome::Recorded(events) => (events, false),
+            Outcome::Replayed(seqs) => (self.fetch(&pool, seqs.collect()).await?, true),
+        };
+        let Some(&Change::Block(block)) = events.first().map(|event| &event.change) else {
             return Err(Error::internal("a block recorded no event"));
         };
-        let export = self.export(id).await?;
-        if export.pool.key != pool.key {
-            return Err(Error::no_pool());
-        }
-        let mut page = self.report(export, Page { items: vec![block], next: None }).await?;
-        Ok((pool, page.items.pop().ok_or_else(|| Error::internal("a block has no report"))?))
+        // One that has been lifted since concerns nobody.
+        let (_, page) = self.blocks(id, block.id.seq() - 1, 1).await?;
+        let report = page.items.into_iter().find(|report| report.block == block);
+        Ok((
+            pool,
+            report.unwrap_or(BlockReport { block, holders: Vec::new(), holder_count: 0 }),
+            replayed,
+        ))
     }
 
     pub async fn unblock(self: &Arc<Self>, id: &str, block: Id) -> Result<(), Error> {
@@ -49,8 +56,9 @@ impl Allocator {
         after: u32,
         limit: usize,
     ) -> Result<(Handle, Page<BlockReport>), Error> {
-        let seen = self.view(id, |open| {
-            (Export::of(open), Page::of(open.pool.blocks_after(after), limit, |b| b.id.seq()))
+        let seen = self.view_durably(id, |open| {
+            let blocks = Page::of(open.pool.blocks_after(after), limit, |b| b.id.seq());
+            (open.pool.seq(), (Export::of(open), blocks))
         });
         let (export, blocks) = seen.await?;
         Ok((export.pool.clone(), self.report(export, blocks).await?))
@@ -61,7 +69,7 @@ impl Allocator {
         export: Export,
         blocks: Page<Block>,
     ) -> Result<Page<BlockReport>, Error> {
-        let Export { pool, ledger } = export;
+        let Export { pool, ledger, .. } = export;
         let definition = Arc::clone(&pool.definition);
         let found = self.compute(move || find_holders(&ledger, &definition.slots, blocks)).await?;
         let mut items = Vec::new();

@@ -5,24 +5,69 @@ use std::time::{Duration, Instant};
 
 use tokio::runtime::{self, RuntimeFlavor};
 
+use super::memory::Memory;
 use super::{Error, Handle};
+use crate::budget::Share;
 use crate::pool::{Change, Pool};
-use crate::store::{Head, Mark, PoolKey, Store};
+use crate::store::{self, Head, Mark, PoolKey, Store};
 
 /// How many events are read from the store at a time.
 pub const READ_EVENTS: u32 = 4096;
 /// For this long after a failure, calls fail at once. Otherwise each caller in line behind a
 /// hung database would wait out a timeout of its own.
 const BACK_OFF: Duration = Duration::from_millis(100);
+/// What a pool costs before it has slots or events.
+const BASE_BYTES: usize = 4096;
+/// Stored slots, and the same decoded, take at most about this many times their stored size.
+const SLOTS_EXPANSION: usize = 8;
 
 pub struct Open {
     pub key: PoolKey,
     pub pool: Pool,
     /// Of the latest committed event.
     pub mark: Mark,
+    /// Up to where the journal is known to be as durable as a fresh commit.
+    pub durable: Option<u32>,
+    /// An export keeps this too, for as long as it keeps the pool's memory.
+    pub share: Arc<Share>,
+}
+
+/// What loading a pool draws on.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub store: &'a Store,
+    pub memory: &'a Memory,
+}
+
+/// How sure a caller must be of a pool's state.
+#[derive(Debug, Clone, Copy)]
+pub enum Need {
+    /// As it was when last known to be complete.
+    Cached,
+    /// With every answer that was given before this instant.
+    Since(Instant),
+    /// With every answer so far, and with nothing that a failover could lose.
+    Durable,
 }
 
 impl Open {
+    /// A pool without its events, with room taken for those up to `head`.
+    async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
+        let Source { store, memory } = source;
+        let listing = store.find(id).await?.ok_or_else(Error::no_pool)?;
+        let share = memory.share();
+        let bytes = Pool::heap_bytes_for(&listing.profile?, head.seq);
+        memory.reserve(&share, BASE_BYTES + bytes + SLOTS_EXPANSION * listing.slots_bytes).await?;
+        let definition = Arc::new(store.definition(head.key).await?);
+        let pool =
+            tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
+        Ok(Self { key: head.key, pool, mark: Mark::default(), durable: None, share: share.into() })
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        BASE_BYTES + self.pool.heap_bytes()
+    }
+
     pub fn handle(&self) -> Handle {
         Handle { key: self.key, definition: Arc::clone(self.pool.definition()) }
     }
@@ -33,7 +78,8 @@ impl Open {
 
     /// Applies the journal's events up to `head`. False if that journal does not continue this
     /// state: the pool was made again under the same id, or the database was restored.
-    pub async fn follow(&mut self, store: &Store, head: Head) -> Result<bool, Error> {
+    pub async fn follow(&mut self, source: Source<'_>, head: Head) -> Result<bool, Error> {
+        let Source { store, memory } = source;
         while head.key == self.key && self.pool.seq() < head.seq {
             let known = self.pool.seq();
             let events =
@@ -49,7 +95,9 @@ impl Open {
                     self.pool.apply(event).map(|()| self.mark = Mark::of(event))
                 })
             })?;
+            memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
         }
+        memory.record(&self.share, self.heap_bytes());
         Ok(self.head() == head)
     }
 }
@@ -75,14 +123,13 @@ pub struct Cache {
 }
 
 impl Cache {
-    /// The pool, complete as of `since` or later; with none, as of the last time it was known to be.
     pub async fn current(
         &mut self,
-        store: &Store,
+        source: Source<'_>,
         id: &str,
-        since: Option<Instant>,
+        need: Need,
     ) -> Result<&mut Open, Error> {
-        if self.is_stale(since) {
+        if self.meeting(need).is_none() {
             if let Some((_, cause)) =
                 self.failure.as_ref().filter(|(at, _)| at.elapsed() < BACK_OFF)
             {
@@ -91,33 +138,46 @@ impl Cache {
             let began = Instant::now();
             self.doubt();
             // Boxed, so that the common path does not carry this future's size.
-            Box::pin(self.catch_up(store, id)).await.inspect_err(|error| self.back_off(error))?;
+            let caught_up = Box::pin(self.catch_up(source, id, need)).await;
+            caught_up
+                .map_err(|error| error.in_pool(id))
+                .inspect_err(|error| self.back_off(error))?;
             self.confirm(began);
         }
         self.open.as_mut().ok_or_else(Error::no_pool)
     }
 
-    pub fn is_stale(&self, since: Option<Instant>) -> bool {
-        self.complete_at.is_none() || self.complete_at < since
+    /// The pool, if it meets `need` without a word to the store.
+    pub fn meeting(&self, need: Need) -> Option<&Open> {
+        let complete_at = self.complete_at?;
+        self.open.as_ref().filter(|_| match need {
+            Need::Cached => true,
+            Need::Since(asked) => complete_at >= asked,
+            Need::Durable => false,
+        })
     }
 
-    async fn catch_up(&mut self, store: &Store, id: &str) -> Result<(), Error> {
-        let head = store.head(id).await?;
-        if let Some((open, head)) = self.open.as_mut().zip(head)
-            && open.follow(store, head).await?
-        {
-            return Ok(());
+    async fn catch_up(&mut self, source: Source<'_>, id: &str, need: Need) -> Result<(), Error> {
+        let end = source.store.end(id, matches!(need, Need::Durable)).await?;
+        let continues = match self.open.as_mut().zip(end.head) {
+            Some((open, head)) => open.follow(source, head).await?,
+            None => false,
+        };
+        if !continues {
+            self.open = None;
+            let head = end.head.ok_or_else(Error::no_pool)?;
+            if !self.open.insert(Open::load(source, id, head).await?).follow(source, head).await? {
+                return Err(if source.store.end(id, false).await?.head == end.head {
+                    store::Error::wrong_end().into()
+                } else {
+                    Error::Unavailable("the journal was replaced while it was being read".into())
+                });
+            }
         }
-        self.open = None;
-        let head = head.ok_or_else(Error::no_pool)?;
-        let definition = Arc::new(store.definition(head.key).await?);
-        let pool =
-            tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
-        let open = self.open.insert(Open { key: head.key, pool, mark: Mark::default() });
-        if open.follow(store, head).await? {
-            return Ok(());
+        if let Some(open) = self.open.as_mut().filter(|_| end.is_durable) {
+            open.durable = Some(open.pool.seq());
         }
-        Err(Error::Unavailable("the journal was replaced while it was being read".into()))
+        Ok(())
     }
 
     pub const fn confirm(&mut self, complete_at: Instant) {
@@ -139,7 +199,7 @@ impl Cache {
         *self = Self::default();
     }
 
-    pub fn heap_bytes(&self) -> Option<usize> {
-        self.open.as_ref().map(|open| open.pool.heap_bytes())
+    pub fn heap_bytes(&self) -> usize {
+        self.open.as_ref().map_or(0, |open| open.share.bytes())
     }
 }

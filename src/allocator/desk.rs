@@ -1,7 +1,7 @@
 //! What the allocator keeps for one pool id: its queue, its state and its statistics.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 use tokio::sync::Mutex as AsyncMutex;
@@ -18,7 +18,8 @@ pub struct Desk {
     pub study: Arc<AsyncMutex<Option<Study>>>,
     queue: Mutex<Queue>,
     idle_sweeps: AtomicU32,
-    heap_bytes: Mutex<Option<usize>>,
+    heap_bytes: AtomicUsize,
+    is_unloading: AtomicBool,
 }
 
 #[derive(Default)]
@@ -43,7 +44,8 @@ impl Desk {
             study: Arc::default(),
             queue: Mutex::default(),
             idle_sweeps: AtomicU32::new(0),
-            heap_bytes: Mutex::new(Some(0)),
+            heap_bytes: AtomicUsize::new(0),
+            is_unloading: AtomicBool::new(false),
         }
     }
 
@@ -71,14 +73,39 @@ impl Desk {
         std::mem::take(&mut queue.jobs)
     }
 
-    /// Roughly what the pool takes in memory, as last seen; none if it holds no pool.
-    pub fn heap_bytes(&self) -> Option<usize> {
-        let mut last_seen = self.heap_bytes.lock();
-        if let (Ok(cache), Ok(study)) = (self.cache.try_lock(), self.study.try_lock()) {
-            let analysis = study.as_ref().map_or(0, |study| study.analysis.heap_bytes());
-            *last_seen = cache.heap_bytes().map(|pool| pool + analysis);
+    /// What the pool and its statistics take in memory, as last seen.
+    pub fn heap_bytes(&self) -> usize {
+        if let Ok(cache) = self.cache.try_lock() {
+            self.note_size(&cache);
         }
-        *last_seen
+        let analysis =
+            self.study.try_lock().ok().and_then(|study| Some(study.as_ref()?.share.bytes()));
+        self.heap_bytes.load(Ordering::Relaxed) + analysis.unwrap_or(0)
+    }
+
+    /// For whoever holds the lock, since a busy pool's is never free.
+    pub fn note_size(&self, cache: &Cache) {
+        self.heap_bytes.store(cache.heap_bytes(), Ordering::Relaxed);
+    }
+
+    /// Frees the pool's memory: now, or after those who are waiting for it.
+    pub fn unload(self: Arc<Self>) {
+        if let Ok(mut study) = self.study.try_lock() {
+            *study = None;
+        }
+        if let Ok(mut cache) = self.cache.try_lock() {
+            return cache.forget();
+        }
+        if !self.is_unloading.swap(true, Ordering::Relaxed) {
+            tokio::spawn(async move {
+                self.cache.lock().await.forget();
+                self.is_unloading.store(false, Ordering::Relaxed);
+            });
+        }
+    }
+
+    pub fn idle_sweeps(&self) -> u32 {
+        self.idle_sweeps.load(Ordering::Relaxed)
     }
 
     pub fn touch(&self) {

@@ -8,7 +8,7 @@ pub enum Error {
     /// Nothing was recorded.
     #[error(transparent)]
     Refused(#[from] Refusal),
-    #[error("too many requests are waiting")]
+    #[error("too much is waiting")]
     Overloaded,
     /// The outcome of a write is unknown.
     #[error("the database is unavailable: {0}")]
@@ -28,6 +28,15 @@ impl Error {
 
     pub(super) fn internal(cause: impl std::fmt::Display) -> Self {
         Self::Internal(cause.to_string())
+    }
+
+    /// Names the pool in what the log will say of a failure.
+    #[must_use]
+    pub(super) fn in_pool(self, id: &str) -> Self {
+        match self {
+            Self::Internal(cause) => Self::Internal(format!("pool {id}: {cause}")),
+            other => other,
+        }
     }
 
     pub fn is(&self, reason: Reason) -> bool {

@@ -6,18 +6,18 @@ mod blocks;
 mod cache;
 mod desk;
 mod error;
+mod memory;
 mod pools;
 mod requests;
 #[cfg(test)]
 mod simulation;
 mod sweep;
+mod table;
 mod writer;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use parking_lot::RwLock;
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
@@ -25,10 +25,11 @@ pub use blocks::BlockReport;
 pub use error::Error;
 pub use requests::{Booked, Export, Filter, Request, Target};
 
-use self::cache::Open;
-use self::desk::Desk;
+use self::cache::{Need, Open, Source};
+use self::memory::Memory;
+use self::table::Table;
 use crate::metrics::Metrics;
-use crate::pool::{Definition, Moment, Pool, is_pool_id, limits};
+use crate::pool::{Definition, Moment, Pool, limits};
 use crate::store::{PoolKey, Store};
 
 /// How many long computations, such as statistics or laying out a schedule, run at once.
@@ -41,8 +42,10 @@ pub type Clock = Box<dyn Fn() -> Moment + Send + Sync>;
 pub struct Settings {
     /// How many requests may wait for one pool. Four times as many may wait in all.
     pub queue_limit: usize,
-    /// Above this, the pools that have been idle longest leave memory.
+    /// The memory for loaded pools and their statistics.
     pub cache_bytes: usize,
+    /// A pool with this many events takes only those that end something.
+    pub most_events: u32,
 }
 
 /// One pool in particular, even if its id is later given to another.
@@ -78,7 +81,8 @@ pub struct Allocator {
     clock: Clock,
     settings: Settings,
     metrics: Arc<Metrics>,
-    desks: RwLock<HashMap<String, Arc<Desk>>>,
+    table: Arc<Table>,
+    memory: Arc<Memory>,
     computations: Arc<Semaphore>,
     /// Work that must finish even if its caller hangs up.
     tasks: TaskTracker,
@@ -86,12 +90,16 @@ pub struct Allocator {
 
 impl Allocator {
     pub fn new(store: Store, clock: Clock, settings: Settings, metrics: Arc<Metrics>) -> Arc<Self> {
+        let table = Arc::new(Table::default());
+        let pools = Arc::clone(&table);
+        let memory = Memory::new(settings.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
         Arc::new(Self {
             store: Arc::new(store),
             clock,
             settings,
             metrics,
-            desks: RwLock::default(),
+            table,
+            memory: Arc::new(memory),
             computations: Arc::new(Semaphore::new(COMPUTATIONS)),
             tasks: TaskTracker::new(),
         })
@@ -118,32 +126,54 @@ impl Allocator {
     }
 
     async fn view<T>(&self, id: &str, look: impl FnOnce(&Open) -> T) -> Result<T, Error> {
-        let since = self.store.is_shared().then(Instant::now);
-        let desk = self.desk(id)?;
+        self.view_meeting(id, self.fresh(), look).await
+    }
+
+    /// As `view`, for what a caller will take as a promise. `look` also gives the latest `seq`
+    /// that its result rests on, and is called again if that is not yet known to be durable.
+    async fn view_durably<T>(
+        &self,
+        id: &str,
+        look: impl Fn(&Open) -> (u32, T),
+    ) -> Result<T, Error> {
+        let seen = self.view(id, |open| {
+            let (seq, seen) = look(open);
+            (Some(seq) <= open.durable).then_some(seen)
+        });
+        match seen.await? {
+            Some(seen) => Ok(seen),
+            None => Box::pin(self.view_meeting(id, Need::Durable, |open| look(open).1)).await,
+        }
+    }
+
+    async fn view_meeting<T>(
+        &self,
+        id: &str,
+        need: Need,
+        look: impl FnOnce(&Open) -> T,
+    ) -> Result<T, Error> {
+        let desk = self.table.desk(id)?;
         let mut cache = Arc::clone(&desk.cache).lock_owned().await;
-        if cache.is_stale(since) {
+        if cache.meeting(need).is_none() {
             // A task of its own, or each caller who hung up would start the load afresh.
-            let store = Arc::clone(&self.store);
+            let (store, memory) = (Arc::clone(&self.store), Arc::clone(&self.memory));
             let loading = self.tasks.spawn(async move {
-                cache.current(&store, &desk.id, since).await?;
+                cache.current(Source { store: &store, memory: &memory }, &desk.id, need).await?;
+                desk.note_size(&cache);
                 Ok::<_, Error>(cache)
             });
             cache = loading.await.map_err(Error::internal)??;
         }
-        Ok(look(cache.current(&self.store, id, None).await?))
+        cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
     }
 
-    fn desk(&self, id: &str) -> Result<Arc<Desk>, Error> {
-        if !is_pool_id(id) {
-            return Err(Error::no_pool());
-        }
-        let known = self.desks.read().get(id).cloned();
-        let desk = known.unwrap_or_else(|| {
-            let mut desks = self.desks.write();
-            Arc::clone(desks.entry(id.to_owned()).or_insert_with(|| Arc::new(Desk::new(id))))
-        });
-        desk.touch();
-        Ok(desk)
+    /// What a read needs in order to see every earlier answer.
+    fn fresh(&self) -> Need {
+        if self.store.is_shared() { Need::Since(Instant::now()) } else { Need::Cached }
+    }
+
+    fn source(&self) -> Source<'_> {
+        Source { store: &self.store, memory: &self.memory }
     }
 
     fn total_queue_limit(&self) -> usize {

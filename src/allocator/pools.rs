@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Allocator, Error, Page};
 use crate::matching::Seed;
 use crate::pool::{Definition, Draw, PoolSpec, Profile, Reason};
-use crate::store::{PoolRow, Segments};
+use crate::store::{Listing, PoolRow, Segments};
 
 /// A fair coin and a seed from the operating system's generator.
 fn draw() -> Result<Draw, getrandom::Error> {
@@ -33,7 +33,8 @@ impl Allocator {
                 tracing::info!(pool = id, rule = rule.name(), "pool created");
                 return Ok((wanted.profile, true));
             }
-            match self.inspect(&wanted.profile.id, |pool| Arc::clone(pool.definition())).await {
+            let found = self.view_durably(&wanted.profile.id, |open| (0, open.handle().definition));
+            match found.await {
                 Ok(found) if found.has_terms_of(&wanted) => {
                     return Ok((found.profile.clone(), false));
                 }
@@ -49,20 +50,32 @@ impl Allocator {
         Err(Error::Overloaded)
     }
 
-    /// Pools in order of their ids.
+    /// Pools in order of their ids. One whose settings are damaged is logged and left out.
     pub async fn pools(&self, after: &str, limit: usize) -> Result<Page<Profile, String>, Error> {
-        let profiles = self.store.list(after, limit as u32 + 1).await?;
-        Ok(Page::of(profiles, limit, |profile| profile.id.clone()))
+        let listings = self.store.list(after, limit as u32 + 1).await?;
+        let Page { items, next } = Page::of(listings, limit, |listing| listing.id.clone());
+        let readable = items.into_iter().filter_map(|Listing { id, profile, .. }| {
+            profile
+                .inspect_err(|error| tracing::error!(pool = ?id, %error, "left out of a list"))
+                .ok()
+        });
+        Ok(Page { items: readable.collect(), next })
     }
 
     pub async fn delete(self: &Arc<Self>, id: &str) -> Result<(), Error> {
-        let (allocator, desk) = (Arc::clone(self), self.desk(id)?);
-        let head = self.store.head(id).await?.ok_or_else(Error::no_pool)?;
+        let (allocator, desk) = (Arc::clone(self), self.table.desk(id)?);
+        let Some(Listing { key, .. }) = self.store.find(id).await? else {
+            // A second delete takes this for done, so the first must be durable.
+            if !self.store.end(id, false).await?.is_durable {
+                self.store.end(id, true).await?;
+            }
+            return Err(Error::no_pool());
+        };
         // A task of its own, or a caller who hung up would free the lock before the delete lands.
         let task = self.tasks.spawn(async move {
             let mut cache = desk.cache.lock().await;
             cache.forget();
-            allocator.store.delete(head.key).await
+            allocator.store.delete(key).await
         });
         if !task.await.map_err(Error::internal)?? {
             return Err(Error::no_pool());

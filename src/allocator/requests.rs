@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::cache::{Open, READ_EVENTS};
 use super::writer::Order;
 use super::{Allocator, Error, Handle, Page};
+use crate::budget::Share;
 use crate::pool::{
     Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Reason, Standing, Status, Wish,
 };
@@ -81,6 +82,10 @@ impl Pick {
         Self { seq, status: standing.status(), changed_by: standing.changed_by() }
     }
 
+    fn latest_seq(picks: &[Self]) -> u32 {
+        picks.iter().map(|pick| pick.changed_by.unwrap_or(pick.seq)).max().unwrap_or(0)
+    }
+
     fn all(ledger: &Ledger, seqs: RangeInclusive<u32>) -> Vec<Self> {
         ledger.requests(seqs).map(Self::of).collect()
     }
@@ -91,11 +96,16 @@ impl Pick {
 pub struct Export {
     pub pool: Handle,
     pub(super) ledger: Ledger,
+    _memory: Arc<Share>,
 }
 
 impl Export {
     pub(super) fn of(open: &Open) -> Self {
-        Self { pool: open.handle(), ledger: open.pool.ledger().clone() }
+        Self {
+            pool: open.handle(),
+            ledger: open.pool.ledger().clone(),
+            _memory: Arc::clone(&open.share),
+        }
     }
 
     pub const fn seq(&self) -> u32 {
@@ -164,12 +174,13 @@ impl Allocator {
     }
 
     pub async fn request(&self, id: &str, target: Target) -> Result<(Handle, Request), Error> {
-        let seen = self.view(id, |open| {
+        let seen = self.view_durably(id, |open| {
             let (ledger, named) = (open.pool.ledger(), target.id.seq());
             let latest = target.follow.then(|| ledger.latest(named)).filter(|&seq| seq != named);
             let seqs = std::iter::once(named).chain(latest);
             let picks = seqs.filter_map(|seq| Some(Pick::of((seq, ledger.request(seq)?))));
-            (open.handle(), picks.collect::<Vec<_>>())
+            let picks: Vec<_> = picks.collect();
+            (Pick::latest_seq(&picks), (open.handle(), picks))
         });
         let (pool, picks) = seen.await?;
         let mut found = self.fill_in(&pool, &picks).await?;
@@ -185,7 +196,7 @@ impl Allocator {
         cursor: Option<u32>,
         limit: usize,
     ) -> Result<(Handle, Page<Request>), Error> {
-        let Export { pool, ledger } = self.export(id).await?;
+        let Export { pool, ledger, .. } = self.export(id).await?;
         let Filter { status, reference, newest_first } = filter;
         let may_match = reference.as_deref().map(Standing::may_have);
         let scan = tokio::task::spawn_blocking(move || {
@@ -209,7 +220,7 @@ impl Allocator {
     }
 
     pub async fn export(&self, id: &str) -> Result<Export, Error> {
-        self.view(id, Export::of).await
+        self.view_durably(id, |open| (open.pool.seq(), Export::of(open))).await
     }
 
     pub async fn exported_requests(
@@ -225,7 +236,7 @@ impl Allocator {
         export: &Export,
         part: RangeInclusive<u32>,
     ) -> Result<Vec<Event>, Error> {
-        Ok(self.store.read(export.pool.key, part).await?)
+        self.read(&export.pool, part).await
     }
 
     async fn booked(&self, pool: Handle, outcome: Outcome) -> Result<Booked, Error> {
@@ -239,8 +250,9 @@ impl Allocator {
     }
 
     async fn replayed(&self, pool: Handle, seqs: Range<u32>) -> Result<Booked, Error> {
-        let picks = self.view(&pool.definition.profile.id, |open| {
-            (open.key == pool.key).then(|| Pick::all(open.pool.ledger(), seqs.start..=seqs.end - 1))
+        let picks = self.view_durably(&pool.definition.profile.id, |open| {
+            let picks = Pick::all(open.pool.ledger(), seqs.start..=seqs.end - 1);
+            (Pick::latest_seq(&picks), (open.key == pool.key).then_some(picks))
         });
         let picks = picks.await?.ok_or_else(Error::no_pool)?;
         Ok(Booked { requests: self.fill_in(&pool, &picks).await?, pool, replayed: true })
@@ -270,9 +282,14 @@ impl Allocator {
         let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
         let mut found = Vec::with_capacity(seqs.len());
         for run in seqs.chunk_by(together) {
-            let events = self.store.read(pool.key, run[0]..=run[run.len() - 1]).await?;
+            let events = self.read(pool, run[0]..=run[run.len() - 1]).await?;
             found.extend(events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok()));
         }
         Ok(found)
+    }
+
+    async fn read(&self, pool: &Handle, seqs: RangeInclusive<u32>) -> Result<Vec<Event>, Error> {
+        let events = self.store.read(pool.key, seqs).await;
+        events.map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))
     }
 }

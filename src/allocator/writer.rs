@@ -11,10 +11,10 @@ use std::time::Instant;
 use futures_util::FutureExt;
 use tokio::sync::oneshot;
 
-use super::cache::{Cache, Open, in_place};
+use super::cache::{Cache, Need, Open, in_place};
 use super::desk::{Desk, Writer};
 use super::{Allocator, Error, Handle};
-use crate::pool::{Change, Command, Idempotency, Outcome, Reason};
+use crate::pool::{Change, Command, Idempotency, Outcome, Reason, Room};
 use crate::store::{Appended, Head, Mark, PoolKey, Segments, Turn};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
@@ -59,7 +59,7 @@ impl Allocator {
         id: &str,
         order: Order,
     ) -> Result<(Handle, Outcome), Error> {
-        let desk = self.desk(id)?;
+        let desk = self.table.desk(id)?;
         let (reply, answer) = oneshot::channel();
         let job = Job { order, reply };
         let weight = job.weight().cast_signed() as i64;
@@ -91,6 +91,7 @@ impl Allocator {
                 cache.forget();
                 Err(Error::internal("a pool's writer panicked"))
             });
+            desk.note_size(&cache);
             drop(cache);
             self.answer(jobs, result);
         }
@@ -104,7 +105,7 @@ impl Allocator {
     ) -> Result<(Handle, Outcomes), Error> {
         for _ in 0..ATTEMPTS {
             let (began, wary) = (Instant::now(), cache.wary > 0);
-            let open = cache.current(&self.store, id, None).await?;
+            let open = cache.current(self.source(), id, Need::Cached).await?;
             let (handle, seq) = (open.handle(), open.pool.seq());
             match self.attempt(id, open, jobs, wary).await {
                 Ok(Some((decided_on, outcomes))) => {
@@ -119,7 +120,7 @@ impl Allocator {
                     if self.store.is_shared() {
                         cache.back_off(&error);
                     }
-                    return Err(error);
+                    return Err(error.in_pool(id));
                 }
                 Ok(None) | Err(_) => {
                     cache.doubt();
@@ -142,25 +143,29 @@ impl Allocator {
         let turn = if wary { self.store.take_turn(open.key).await? } else { None };
         if let Some(turn) = &turn {
             let far_behind = turn.head().seq > open.pool.seq() + MOST_EVENTS_IN_A_TURN;
-            if far_behind || !Box::pin(open.follow(&self.store, turn.head())).await? {
+            if far_behind || !Box::pin(open.follow(self.source(), turn.head())).await? {
                 return Ok(None);
             }
         }
 
         let (head, now) = (open.head(), self.now());
+        let room =
+            Room { events: self.settings.most_events, history_bytes: self.memory.history_limit() };
         let decide = |Job { order, .. }: &Job| match order.only_in {
             Some(key) if key != head.key => Err(Error::no_request()),
-            _ => Ok(open.pool.execute(&order.command, order.call, now)?),
+            _ => Ok(open.pool.execute(&order.command, order.call, now, room)?),
         };
         let is_block =
             |job: &Job| matches!(job.order.command, Command::Block { .. } | Command::Unblock(_));
         let has_blocks = jobs.iter().any(is_block);
         let outcomes: Outcomes = in_place(has_blocks, || jobs.iter().map(decide).collect());
 
-        let stored = self.record(id, head, turn, &outcomes).await;
+        let stored = self.record(id, head, open.durable, turn, &outcomes).await;
         let mut events = outcomes.iter().flatten().flat_map(Outcome::events);
         if matches!(stored, Ok(Appended::Durably)) {
             open.mark = events.next_back().map_or(head.mark, Mark::of);
+            open.durable = Some(open.pool.seq());
+            self.memory.record(&open.share, open.heap_bytes());
             return Ok(Some((head.seq, outcomes)));
         }
         in_place(has_blocks, || events.rev().for_each(|event| open.pool.revert(event)));
@@ -171,6 +176,7 @@ impl Allocator {
         &self,
         id: &str,
         head: Head,
+        durable: Option<u32>,
         turn: Option<Turn<'_>>,
         outcomes: &Outcomes,
     ) -> Result<Appended, Error> {
@@ -179,9 +185,11 @@ impl Allocator {
         Ok(match turn {
             Some(turn) => Box::pin(turn.finish(events)).await?,
             None if !events.is_empty() => self.store.append(head, events).await?,
-            // A refusal is a decision too, and must not rest on a stale state.
+            // A refusal or a repeat is an answer too. It must not rest on a stale state, nor on
+            // events that a failover could lose.
             None if self.store.is_shared()
-                && Box::pin(self.store.head(id)).await? != Some(head) =>
+                && Box::pin(self.store.end(id, durable < Some(head.seq))).await?.head
+                    != Some(head) =>
             {
                 Appended::Overtaken
             }

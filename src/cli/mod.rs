@@ -1,6 +1,7 @@
 //! Flags, start-up, and the offline commands.
 
 mod bounds;
+mod check;
 mod health;
 mod import;
 mod input;
@@ -38,6 +39,8 @@ enum Command {
     Verify(verify::Args),
     /// Restore a pool from an exported journal
     Import(import::Args),
+    /// Read a whole database, and name each damaged pool
+    Check(check::Args),
     /// Print one of the paper's hard instances as CSV
     Instance(instance::Args),
     /// Measure the paper's claims with this code
@@ -97,6 +100,7 @@ fn execute(command: Command) -> Result<()> {
         Command::Replay(args) => replay::run(&args, out),
         Command::Verify(args) => verify::run(&args, out),
         Command::Import(args) => import::run(&args, out),
+        Command::Check(args) => check::run(&args, out),
         Command::Instance(args) => instance::run(&args, out),
         Command::Bounds(args) => bounds::run(&args, out),
         Command::Health(args) => health::run(&args),

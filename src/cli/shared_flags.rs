@@ -19,10 +19,19 @@ pub struct DatabaseArg {
 
 impl DatabaseArg {
     pub async fn open(&self, metrics: Arc<Metrics>) -> Result<Store> {
-        // Not a clap parser, whose errors would repeat the URL and its password.
-        let location = Location::parse(&self.database).map_err(bad_usage)?;
-        let store = Store::open(&location, metrics).await;
-        store.with_context(|| format!("cannot open {location}"))
+        let location = self.location()?;
+        Store::open(&location, metrics).await.with_context(|| format!("cannot open {location}"))
+    }
+
+    pub async fn open_to_read(&self) -> Result<Store> {
+        let location = self.location()?;
+        let store = Store::open_to_read(&location, Arc::new(Metrics::new())).await;
+        store.with_context(|| format!("cannot read {location}"))
+    }
+
+    /// Not a clap parser, whose errors would repeat the URL and its password.
+    fn location(&self) -> Result<Location> {
+        Location::parse(&self.database).map_err(bad_usage)
     }
 }
 

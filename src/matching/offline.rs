@@ -34,10 +34,6 @@ impl Hindsight {
         self.by_end.sort_by_key(|window| window.last);
     }
 
-    pub fn windows(&self) -> &[Window] {
-        &self.by_end
-    }
-
     /// The size of a maximum matching. Glover's greedy (by window end, lowest free place) is
     /// exact for any mix of lengths.
     pub fn optimum(&self, line: &Line, usable: &PlaceSet) -> u32 {

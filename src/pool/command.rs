@@ -68,7 +68,11 @@ impl Idempotency {
             Command::Reschedule { old, followed: None, wish } => {
                 call.text("reschedule").text(&old.id.to_string()).wish(*wish)
             }
-            Command::Cancel(_) | Command::Block { .. } | Command::Unblock(_) => &mut call,
+            Command::Cancel(id) => call.text("cancel").text(&id.to_string()),
+            Command::Block { wish, resource } => {
+                call.text("block").wish(*wish).optional("resource", resource.as_deref())
+            }
+            Command::Unblock(id) => call.text("unblock").text(&id.to_string()),
         };
         let (key, call) = (Sha256::digest(key), call.0.finalize());
         Self { key: std::array::from_fn(|i| key[i]), fingerprint: std::array::from_fn(|i| call[i]) }
@@ -102,10 +106,14 @@ impl Fingerprint {
         }
     }
 
-    fn entry(&mut self, entry: &Entry) -> &mut Self {
-        match &entry.reference {
-            Some(reference) => self.wish(entry.wish).text("reference").text(reference),
-            None => self.wish(entry.wish).text("none"),
+    fn optional(&mut self, name: &str, text: Option<&str>) -> &mut Self {
+        match text {
+            Some(text) => self.text(name).text(text),
+            None => self.text("none"),
         }
+    }
+
+    fn entry(&mut self, entry: &Entry) -> &mut Self {
+        self.wish(entry.wish).optional("reference", entry.reference.as_deref())
     }
 }

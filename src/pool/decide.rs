@@ -27,6 +27,18 @@ impl Outcome {
     }
 }
 
+/// How large a pool may grow. Past either, it takes only what ends something.
+#[derive(Debug, Clone, Copy)]
+pub struct Room {
+    pub events: u32,
+    /// For what memory holds of its events.
+    pub history_bytes: usize,
+}
+
+impl Room {
+    pub const MOST: Self = Self { events: limits::EVENTS, history_bytes: usize::MAX };
+}
+
 impl Pool {
     /// Decides a command at `now` and applies the result. A refusal changes nothing.
     pub fn execute(
@@ -34,6 +46,7 @@ impl Pool {
         command: &Command,
         call: Option<Idempotency>,
         now: Moment,
+        room: Room,
     ) -> Result<Outcome, Refusal> {
         // The key comes first, so that a retry gets its answer even once the window has passed.
         if let Some(call) = call
@@ -49,18 +62,30 @@ impl Pool {
             return Ok(Outcome::Recorded(Vec::new()));
         }
         let weight = command.weight();
-        limits::at_most(u64::from(self.seq()) + weight as u64, limits::EVENTS, "events")?;
-        let receipt = call.map(|call| Receipt { call, requests: weight as u32 });
+        if !matches!(command, Command::Cancel(_) | Command::Unblock(_)) {
+            self.check_room(weight, room)?;
+        }
+        let receipt = call.map(|call| Receipt { call, events: weight as u32 });
 
         let change = match command {
             Command::Batch(entries) => return self.batch(entries, receipt, now),
-            Command::Book(entry) => self.book(self.window(entry.wish, now)?, entry, receipt),
-            Command::Reschedule { old, wish, .. } => self.reschedule(old, *wish, receipt, now)?,
+            Command::Book(entry) => self.book(self.window(entry.wish, now)?, entry),
+            Command::Reschedule { old, wish, .. } => self.reschedule(old, *wish, now)?,
             Command::Cancel(id) => Change::Cancel(*id),
             Command::Block { wish, resource } => self.block(*wish, resource.as_deref())?,
             Command::Unblock(id) => Change::Unblock(self.block_in_force(*id)?),
         };
-        Ok(Outcome::Recorded(vec![self.record(change, now)]))
+        Ok(Outcome::Recorded(vec![self.record(change, receipt, now)]))
+    }
+
+    fn check_room(&self, events: usize, room: Room) -> Result<(), Refusal> {
+        limits::at_most(u64::from(self.seq()) + events as u64, room.events, "events")?;
+        if self.history_bytes() < room.history_bytes {
+            return Ok(());
+        }
+        Err(Reason::LimitExceeded.because(
+            "this pool's requests fill its share of the service's memory; raise --cache-mb",
+        ))
     }
 
     /// The place that the rule gives in `window`, as if `replaced` had given its own up.
@@ -76,8 +101,8 @@ impl Pool {
         block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
     }
 
-    fn record(&mut self, change: Change, at: Moment) -> Event {
-        let event = Event { seq: self.seq() + 1, at, change };
+    fn record(&mut self, change: Change, receipt: Option<Receipt>, at: Moment) -> Event {
+        let event = Event { seq: self.seq() + 1, at, change, receipt };
         self.enact(&event);
         event
     }
@@ -90,14 +115,13 @@ impl Pool {
         self.ledger.request(id.seq()).is_some_and(super::Standing::is_live)
     }
 
-    fn book(&self, window: Window, entry: &Entry, receipt: Option<Receipt>) -> Change {
+    fn book(&self, window: Window, entry: &Entry) -> Change {
         Change::Request(Booking {
             id: Id::mint(self.seq() + 1),
             window,
             place: self.choose(window, None),
             reference: entry.reference.clone(),
             lineage: None,
-            receipt,
         })
     }
 
@@ -112,19 +136,13 @@ impl Pool {
         });
         let windows = windows.collect::<Result<Vec<_>, _>>()?;
         let events = windows.into_iter().zip(entries).map(|(window, entry)| {
-            let change = self.book(window, entry, receipt.take());
-            self.record(change, now)
+            let change = self.book(window, entry);
+            self.record(change, receipt.take(), now)
         });
         Ok(Outcome::Recorded(events.collect()))
     }
 
-    fn reschedule(
-        &self,
-        old: &Booking,
-        wish: Wish,
-        receipt: Option<Receipt>,
-        now: Moment,
-    ) -> Result<Change, Refusal> {
+    fn reschedule(&self, old: &Booking, wish: Wish, now: Moment) -> Result<Change, Refusal> {
         if !self.is_live(old.id) {
             let detail = "this request was already cancelled or rescheduled";
             return Err(Reason::RequestCancelled.because(detail));
@@ -140,7 +158,6 @@ impl Pool {
             place: Some(place),
             reference: old.reference.clone(),
             lineage: Some(Lineage::after(old.id, old.lineage)),
-            receipt,
         }))
     }
 

@@ -1,8 +1,8 @@
 //! What happened in a pool. Events hold outcomes, so reading them back needs no clock, zone
 //! data or random generator.
 //!
-//! Databases hold these types in postcard's encoding: the order of fields and variants is a
-//! stored format. Add variants at the end, and never change one.
+//! Those that derive `Serialize` are stored in postcard's encoding: the order of their fields and
+//! variants is a stored format.
 
 use std::fmt;
 
@@ -36,11 +36,13 @@ impl fmt::Display for Id {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Event {
     pub seq: u32,
     pub at: Moment,
     pub change: Change,
+    /// On the first event of a call that had an idempotency key.
+    pub receipt: Option<Receipt>,
 }
 
 impl Event {
@@ -68,8 +70,6 @@ pub struct Booking {
     pub place: Option<u32>,
     pub reference: Option<String>,
     pub lineage: Option<Lineage>,
-    /// In a batch, only the first request carries this.
-    pub receipt: Option<Receipt>,
 }
 
 /// Where a rescheduled request came from.
@@ -90,11 +90,11 @@ impl Lineage {
     }
 }
 
-/// The use of an idempotency key, for a run of requests.
+/// The use of an idempotency key, for a run of events.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Receipt {
     pub call: Idempotency,
-    pub requests: u32,
+    pub events: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

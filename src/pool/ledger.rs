@@ -78,6 +78,8 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    pub const BYTES_PER_EVENT: usize = size_of::<Standing>();
+
     /// The `seq` of the latest event; 0 before the first.
     pub const fn seq(&self) -> u32 {
         (self.full.len() * CHUNK + self.newest.len()) as u32

@@ -5,7 +5,10 @@ use super::{Reason, Refusal};
 pub const SLOTS: u32 = 10_000_000;
 pub const TIMED_SLOTS: u32 = 1_000_000;
 pub const PLACES: u32 = 10_000_000;
+/// Past this, a pool takes only events that end something.
 pub const EVENTS: u32 = 20_000_000;
+/// No `seq` gets this far, since only a few events can follow from each of `EVENTS`.
+pub const SEQ: u32 = 5 * EVENTS;
 pub const BATCH: usize = 10_000;
 pub const BLOCKS: usize = 10_000;
 pub const HOURS_ENTRIES: usize = 10_000;

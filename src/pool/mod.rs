@@ -19,9 +19,9 @@ mod time;
 mod wish;
 
 pub use command::{Command, Entry, Idempotency};
-pub use decide::Outcome;
+pub use decide::{Outcome, Room};
 pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, SlotsSpec, is_pool_id};
-pub use event::{Block, Booking, Change, Event, Id};
+pub use event::{Block, Booking, Change, Event, Id, Lineage, Receipt};
 pub use ledger::{Ledger, Standing, Status};
 pub(crate) use object::json_object;
 pub use refusal::{Reason, Refusal};

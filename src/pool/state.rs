@@ -7,8 +7,14 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::places::Places;
-use super::{Block, Booking, Change, Definition, Event, Id, Ledger, Moment, Snapshot, limits};
+use super::{
+    Block, Booking, Change, Definition, Event, Id, Ledger, Moment, Profile, Receipt, Snapshot,
+    limits,
+};
 use crate::matching::Rule;
+
+/// An entry of 40 bytes, and its share of the index.
+const BYTES_PER_KEY: usize = 51;
 
 /// An event that cannot follow the ones before it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -100,14 +106,24 @@ impl Pool {
         }
     }
 
-    /// A rough figure, for deciding which pools leave memory.
+    /// What the pool takes in memory, at most.
     pub fn heap_bytes(&self) -> usize {
-        let profile = &self.definition.profile;
-        let per_place = if profile.rule == Rule::Ranking { 7 } else { 2 };
-        self.definition.slots.heap_bytes()
-            + per_place * profile.places as usize
-            + 20 * self.seq() as usize
-            + 56 * self.keys.len()
+        let Definition { profile, slots } = &*self.definition;
+        slots.heap_bytes() + Self::heap_bytes_for(profile, 0) + self.history_bytes()
+    }
+
+    /// What a pool with this many events will take, apart from its slots and keys.
+    pub fn heap_bytes_for(profile: &Profile, events: u32) -> usize {
+        let per_place = if profile.rule == Rule::Ranking { 7 } else { 3 };
+        per_place * profile.places as usize + Ledger::BYTES_PER_EVENT * events as usize
+    }
+
+    /// The part of `heap_bytes` that grows with every event.
+    pub fn history_bytes(&self) -> usize {
+        // The table of keys doubles when it is full, so that counts as done already.
+        let is_full = self.keys.len() == self.keys.capacity();
+        let keys = self.keys.capacity() << u8::from(is_full);
+        Ledger::BYTES_PER_EVENT * self.seq() as usize + BYTES_PER_KEY * keys
     }
 
     /// Folds in an event from a journal. One that does not fit changes nothing.
@@ -127,7 +143,9 @@ impl Pool {
     }
 
     fn check(&self, event: &Event) -> Result<(), &'static str> {
-        require(event.seq <= limits::EVENTS, "is beyond the limit on events")?;
+        require(event.seq <= limits::SEQ, "is beyond the limit on events")?;
+        let reused = event.receipt.is_some_and(|r| self.keys.contains_key(&r.call.key));
+        require(!reused, "uses an idempotency key a second time")?;
         let slots = &self.definition.slots;
         let new = |id: Id, window| {
             require(id.seq() == event.seq, "has the id of another event")?;
@@ -145,9 +163,7 @@ impl Pool {
                         && (self.places.vacancies().free().contains(place)
                             || given_up == Some(place) && !self.places.is_blocked(place))
                 });
-                require(available, "gives a place that is not free in its window")?;
-                let reused = booking.receipt.is_some_and(|r| self.keys.contains_key(&r.call.key));
-                require(!reused, "uses an idempotency key a second time")
+                require(available, "gives a place that is not free in its window")
             }
             Change::Cancel(id) => self.live_place(*id).map(drop),
             Change::Block(block) => {
@@ -173,6 +189,10 @@ impl Pool {
             Change::Block(block) => self.impose(*block),
             Change::Unblock(block) => self.lift(*block),
         }
+        if let Some(Receipt { call, events }) = event.receipt {
+            let seqs = event.seq..event.seq.saturating_add(events);
+            self.keys.insert(call.key, KeyUse { fingerprint: call.fingerprint, seqs });
+        }
         self.revisions += u32::from(is_revision(event));
         self.ledger.push(event.booking());
     }
@@ -181,6 +201,9 @@ impl Pool {
     pub fn revert(&mut self, event: &Event) {
         debug_assert_eq!(event.seq, self.seq());
         self.ledger.pop();
+        if event.receipt.is_some() {
+            self.keys.pop();
+        }
         self.revisions -= u32::from(is_revision(event));
         match &event.change {
             Change::Request(booking) => self.withdraw(booking),
@@ -198,17 +221,9 @@ impl Pool {
         if let Some(place) = booking.place {
             self.places.set_held(place, true);
         }
-        if let Some(receipt) = booking.receipt {
-            let seqs = seq..seq.saturating_add(receipt.requests);
-            self.keys
-                .insert(receipt.call.key, KeyUse { fingerprint: receipt.call.fingerprint, seqs });
-        }
     }
 
     fn withdraw(&mut self, booking: &Booking) {
-        if booking.receipt.is_some() {
-            self.keys.pop();
-        }
         if let Some(place) = booking.place {
             self.places.set_held(place, false);
         }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Definition, Ledger, Policy, Status};
-use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Vacancies, bounds};
+use super::{Definition, Ledger, Policy, Pool, Status};
+use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Vacancies, Window, bounds};
 
 /// A pool as of one `seq`.
 #[derive(Debug, Clone)]
@@ -186,9 +186,14 @@ impl Analysis {
             .get_or_insert_with(|| self.hindsight.bottlenecks(definition.slots.line(), usable))
     }
 
-    /// A rough figure, for deciding which pools leave memory.
-    pub fn heap_bytes(&self) -> usize {
-        5 * self.snapshot.definition.profile.places as usize + size_of_val(self.hindsight.windows())
+    /// What an analysis of `pool` takes at most, with the snapshot that it keeps.
+    pub fn heap_bytes_for(pool: &Pool) -> usize {
+        let Definition { profile, slots } = &**pool.definition();
+        let per_event = Ledger::BYTES_PER_EVENT + 2 * size_of::<Window>();
+        slots.heap_bytes()
+            + 5 * profile.places as usize
+            + 4 * profile.slot_count as usize
+            + per_event * pool.seq() as usize
     }
 
     /// Takes in the events that `figures` does not cover yet.

@@ -23,7 +23,8 @@ fn book(window: Value) -> Command {
 }
 
 fn decide(pool: &mut Pool, window: Value, now: &str) -> Result<(Window, Option<u32>), Reason> {
-    let outcome = pool.execute(&book(window), None, at(now)).map_err(|refusal| refusal.reason)?;
+    let outcome =
+        pool.execute(&book(window), None, at(now), Room::MOST).map_err(|refusal| refusal.reason)?;
     let booking = outcome.events()[0].booking().unwrap();
     Ok((booking.window, booking.place))
 }
@@ -84,8 +85,11 @@ fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
 fn a_late_retry_still_gets_its_answer() {
     let (mut pool, command) = (clinic("up", None), book(monday("09:00", "10:00")));
     let call = Some(Idempotency::new(b"key", &command));
-    pool.execute(&command, call, at(EARLY)).unwrap();
-    assert_eq!(pool.execute(&command, call, at("2037-01-01T00:00Z")), Ok(Outcome::Replayed(1..2)));
+    pool.execute(&command, call, at(EARLY), Room::MOST).unwrap();
+    assert_eq!(
+        pool.execute(&command, call, at("2037-01-01T00:00Z"), Room::MOST),
+        Ok(Outcome::Replayed(1..2))
+    );
 }
 
 #[test]
@@ -103,11 +107,12 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
 fn a_snapshot_is_not_disturbed_by_later_events() {
     let mut pool = Pool::new(Arc::new(define(json!({"slots": 10_000})).unwrap()));
     let entry = Entry { wish: Window::new(0, 9999).into(), reference: None };
-    let booked = pool.execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN).unwrap();
+    let booked =
+        pool.execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN, Room::MOST).unwrap();
     let snapshot = pool.snapshot(Moment::MIN);
     for index in [0, 4095, 4096, 8999] {
         let id = booked.events()[index].booking().unwrap().id;
-        pool.execute(&Command::Cancel(id), None, Moment::MIN).unwrap();
+        pool.execute(&Command::Cancel(id), None, Moment::MIN, Room::MOST).unwrap();
     }
     let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
     assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
@@ -159,7 +164,7 @@ proptest! {
         for step in steps {
             let command = command(&events, step);
             let call = Idempotency::new(&[step.1 as u8], &command);
-            let outcome = pool.execute(&command, Some(call), Moment::MIN);
+            let outcome = pool.execute(&command, Some(call), Moment::MIN, Room::MOST);
             events.extend(outcome.iter().flat_map(Outcome::events).cloned());
         }
         let reload = |events: &[Event]| {
@@ -173,4 +178,20 @@ proptest! {
         undone.iter().rev().for_each(|event| pool.revert(event));
         assert_same(&pool, &reload(kept));
     }
+}
+
+#[test]
+fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
+    let (mut pool, room) = (clinic("up", None), Room { history_bytes: 2000, ..Room::MOST });
+    let command = book(json!({"first": 0, "last": 11}));
+    let mut keyed = |key: u8| {
+        let call = Idempotency::new(&[key], &command);
+        pool.execute(&command, Some(call), at(EARLY), room).map_err(|refusal| refusal.reason)
+    };
+    let id = keyed(0).unwrap().events()[0].booking().unwrap().id;
+    assert_eq!((1..100).find_map(|key| keyed(key).err()), Some(Reason::LimitExceeded));
+    assert_eq!(
+        pool.execute(&Command::Cancel(id), None, at(EARLY), room).unwrap().events().len(),
+        1
+    );
 }

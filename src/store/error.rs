@@ -17,6 +17,22 @@ pub enum Error {
 }
 
 impl Error {
+    pub(super) fn corrupt(cause: impl std::fmt::Display) -> Self {
+        Self::Corrupt(cause.to_string())
+    }
+
+    pub fn wrong_end() -> Self {
+        Self::corrupt("its last event is not the one on record")
+    }
+
+    pub(super) fn older_schema() -> Self {
+        Self::Unsuitable(
+            "it is from an older version of slotflip, and has no checksums yet; `slotflip serve` \
+             adds them as it starts"
+                .into(),
+        )
+    }
+
     pub(super) fn newer_schema(found: usize, known: usize) -> Self {
         Self::Unsuitable(format!(
             "it was written by a newer version of slotflip (schema {found}; this version knows \
@@ -27,10 +43,12 @@ impl Error {
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        match error.sqlite_error_code() {
-            Some(rusqlite::ErrorCode::DatabaseCorrupt | rusqlite::ErrorCode::NotADatabase) => {
-                Self::Corrupt(error.to_string())
-            }
+        use rusqlite::Error::{IntegralValueOutOfRange, InvalidColumnType};
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+
+        match (&error, error.sqlite_error_code()) {
+            (IntegralValueOutOfRange(..) | InvalidColumnType(..), _)
+            | (_, Some(DatabaseCorrupt | NotADatabase)) => Self::corrupt(error),
             _ => Self::Unavailable(error.to_string()),
         }
     }

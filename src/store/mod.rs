@@ -1,9 +1,12 @@
 //! The journal on disk, in SQLite or PostgreSQL. A write returns only once it is synced.
 
-mod encoding;
+mod checksum;
 mod error;
+mod event_bytes;
 mod location;
+mod pool_row;
 mod postgres;
+mod segment;
 mod sqlite;
 #[cfg(test)]
 mod tests;
@@ -11,15 +14,16 @@ mod tests;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-pub use encoding::{PoolRow, Segments};
 pub use error::Error;
 pub use location::Location;
+pub use pool_row::{Listing, PoolRow};
 pub use postgres::Turn;
+pub use segment::Segments;
 
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Block, Booking, Change, Definition, Event, Profile};
+use crate::pool::{Block, Booking, Change, Definition, Event};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +35,15 @@ pub struct Head {
     pub key: PoolKey,
     pub seq: u32,
     pub mark: Mark,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct End {
+    /// None if there is no such pool.
+    pub head: Option<Head>,
+    /// Whether that is as durable as a fresh commit. It may not be, since PostgreSQL shows a
+    /// commit whose wait for a synchronous standby was broken off.
+    pub is_durable: bool,
 }
 
 /// Tells a journal's latest event from any other with the same `seq`. After a restore or a
@@ -82,6 +95,32 @@ impl Store {
         }
     }
 
+    /// Opens a database to read alone, beside any process that serves it. Nothing is changed.
+    pub async fn open_to_read(location: &Location, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        match location {
+            Location::Sqlite(path) => Sqlite::open_to_read(path).map(Self::Sqlite),
+            Location::Postgres(url) => {
+                Postgres::open_to_read(url, metrics).await.map(Self::Postgres)
+            }
+        }
+    }
+
+    /// What the database itself finds wrong with its pages and indexes.
+    pub async fn structural_faults(&self) -> Result<Vec<String>, Error> {
+        match self {
+            Self::Sqlite(database) => database.structural_faults().await,
+            Self::Postgres(_) => Ok(Vec::new()),
+        }
+    }
+
+    /// Finishes any delete that a crash or a failure cut short.
+    pub async fn purge(&self) -> Result<(), Error> {
+        match self {
+            Self::Sqlite(database) => database.purge().await,
+            Self::Postgres(_) => Ok(()),
+        }
+    }
+
     /// Whether other processes may write to it too.
     pub const fn is_shared(&self) -> bool {
         matches!(self, Self::Postgres(_))
@@ -102,23 +141,31 @@ impl Store {
     }
 
     /// Up to `limit` pools whose ids sort after `after`.
-    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<Profile>, Error> {
-        on_either!(self.list(after, limit))?.iter().map(|json| encoding::profile(json)).collect()
+    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<Listing>, Error> {
+        Ok(on_either!(self.list(after, limit))?.into_iter().map(Listing::from).collect())
     }
 
-    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
-        on_either!(self.head(id))
+    pub async fn find(&self, id: &str) -> Result<Option<Listing>, Error> {
+        Ok(on_either!(self.find(id))?.map(Listing::from))
+    }
+
+    /// Where a pool's journal ends. `durably` waits, if need be, until that is durable.
+    pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
+        match self {
+            Self::Sqlite(database) => Ok(End { head: database.head(id).await?, is_durable: true }),
+            Self::Postgres(database) => Box::pin(database.end(id, durably)).await,
+        }
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Definition, Error> {
         let row = on_either!(self.definition(key))?.ok_or(Error::Gone)?;
-        tokio::task::spawn_blocking(move || row.decode()).await?
+        tokio::task::spawn_blocking(move || row.decode(key)).await?
     }
 
     /// Exactly the events at `seqs`, which the pool is known to have reached.
     pub async fn read(&self, key: PoolKey, seqs: RangeInclusive<u32>) -> Result<Vec<Event>, Error> {
         let segments = on_either!(self.read(key, seqs.clone()))?;
-        let events = encoding::events(&segments, &seqs)?;
+        let events = segment::events(&segments, &seqs)?;
         let next = seqs.start() + events.len() as u32;
         if next > *seqs.end() {
             Ok(events)

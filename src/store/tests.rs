@@ -2,9 +2,10 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::segment::{Segment, SegmentRow};
 use super::*;
 use crate::matching::Window;
-use crate::pool::{Command, Entry, Moment, Pool};
+use crate::pool::{Analysis, Command, Entry, Moment, Pool, Room};
 use crate::testing::define;
 
 async fn open(file: &Path) -> Store {
@@ -16,7 +17,11 @@ async fn create(store: &Store, id: &str) -> (PoolKey, Pool, Vec<Event>) {
     assert!(
         store.create(PoolRow::encode(&definition).unwrap(), Segments::default()).await.unwrap()
     );
-    (store.head(id).await.unwrap().unwrap().key, Pool::new(Arc::new(definition)), Vec::new())
+    (
+        store.end(id, false).await.unwrap().head.unwrap().key,
+        Pool::new(Arc::new(definition)),
+        Vec::new(),
+    )
 }
 
 fn head_of(key: PoolKey, journal: &[Event]) -> Head {
@@ -26,7 +31,8 @@ fn head_of(key: PoolKey, journal: &[Event]) -> Head {
 async fn grow(store: &Store, (key, pool, journal): &mut (PoolKey, Pool, Vec<Event>), count: usize) {
     let head = head_of(*key, journal);
     let entry = Entry { wish: Window::new(0, 99).into(), reference: Some("x".repeat(250)) };
-    let outcome = pool.execute(&Command::Batch(vec![entry; count]), None, Moment::MIN).unwrap();
+    let outcome =
+        pool.execute(&Command::Batch(vec![entry; count]), None, Moment::MIN, Room::MOST).unwrap();
     let mut segments = Segments::default();
     outcome.events().iter().try_for_each(|event| segments.push(event)).unwrap();
     assert_eq!(store.append(head, segments).await.unwrap(), Appended::Durably);
@@ -47,7 +53,7 @@ async fn any_range_reads_back_while_the_intake_is_filed_and_after_reopening() {
             store = open(&file).await;
         }
         for (key, pool, journal) in pools.iter().filter(|(_, pool, _)| pool.seq() > 0) {
-            let head = store.head(&pool.definition().profile.id).await.unwrap();
+            let head = store.end(&pool.definition().profile.id, false).await.unwrap().head;
             assert_eq!(head, Some(head_of(*key, journal)));
             let first = random.u32(1..=pool.seq());
             let last = random.u32(first..=pool.seq());
@@ -74,4 +80,57 @@ async fn a_deleted_pool_is_gone_and_a_gap_is_damage() {
     assert!(store.delete(pool.0).await.unwrap());
     assert!(matches!(store.read(pool.0, 1..=1).await, Err(Error::Gone)));
     assert_ne!(create(&store, "a").await.0, pool.0);
+}
+
+/// A segment with every kind of event and of note.
+fn sample_segment() -> (Vec<Event>, Segment) {
+    let events = crate::testing::sample_history().1;
+    let mut segments = Segments::default();
+    events.iter().try_for_each(|event| segments.push(event)).unwrap();
+    (events, segments.0.remove(0))
+}
+
+#[test]
+fn a_segment_with_any_one_bit_flipped_is_refused() {
+    let ((events, segment), key) = (sample_segment(), PoolKey(7));
+    let Segment { first_seq, last_seq, bytes } = segment.clone();
+    let checksum = segment.checksum(key).into();
+    let row =
+        SegmentRow { first_seq: first_seq.into(), last_seq: last_seq.into(), bytes, checksum };
+    let read = segment::events(&[row.clone().check(key).unwrap()], &(first_seq..=last_seq));
+    assert_eq!(read.unwrap(), events);
+
+    let columns: [fn(&mut SegmentRow) -> &mut Vec<u8>; 3] =
+        [|row| &mut row.bytes.events, |row| &mut row.bytes.notes, |row| &mut row.checksum];
+    for column in columns {
+        for bit in 0..8 * column(&mut row.clone()).len() {
+            let mut damaged = row.clone();
+            column(&mut damaged)[bit / 8] ^= 1 << (bit % 8);
+            assert!(damaged.check(key).is_err());
+        }
+    }
+    for flip in (0..64).map(|bit| 1 << bit) {
+        assert!(row.clone().check(PoolKey(key.0 ^ flip)).is_err());
+        assert!(SegmentRow { first_seq: row.first_seq ^ flip, ..row.clone() }.check(key).is_err());
+        assert!(SegmentRow { last_seq: row.last_seq ^ flip, ..row.clone() }.check(key).is_err());
+    }
+}
+
+/// What was damaged before it had a checksum gets this far.
+#[test]
+fn mutated_events_never_panic_the_decoder_or_the_pool() {
+    let (definition, _) = crate::testing::sample_history();
+    let (segment, mut random) = (sample_segment().1, fastrand::Rng::with_seed(10));
+    let mut refused = 0;
+    for round in 0..4000 {
+        let mut mutant = segment.clone();
+        let bytes = if round % 8 == 0 { &mut mutant.bytes.notes } else { &mut mutant.bytes.events };
+        crate::testing::mutate(bytes, &mut random);
+        let mut pool = Pool::new(Arc::clone(&definition));
+        let events = segment::events(&[mutant], &(1..=segment.last_seq));
+        let fits = events.is_ok_and(|events| events.iter().all(|event| pool.apply(event).is_ok()));
+        refused += u32::from(!fits);
+        Analysis::new(pool.snapshot(Moment::MIN));
+    }
+    assert!((1000..4000).contains(&refused), "{refused}");
 }

@@ -82,6 +82,63 @@ fn a_full_disk_refuses_writes_until_there_is_room_again() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn on_a_full_disk_it_starts_and_serves_reads() {
+    use rustix::process::{Resource, Signal, getrlimit, prlimit};
+
+    // After a kill the log and its index are still there. After a clean stop they must be made.
+    for signal in [Signal::KILL, Signal::INT] {
+        let mut first = Server::on_sqlite();
+        first.create(json!({"slots": 2}));
+        let booked = first.book(0, 1);
+        first.signal(signal);
+        first.exit_code();
+
+        let mut command = crate::support::isolated("sh");
+        command.args([
+            "-c",
+            "trap '' XFSZ; ulimit -Sf 0; exec \"$@\"",
+            "sh",
+            crate::support::BINARY,
+        ]);
+        command.args(["serve", "--listen", "127.0.0.1:0", "--database", &first.database.location]);
+        let server = Server::run(command, &first.database);
+        server.get("/readyz").is(200);
+        assert_eq!(server.reread(&booked), booked);
+        server.ask("p", 0, 1).is_problem(503, "database_unavailable");
+        prlimit(Some(server.pid()), Resource::Fsize, getrlimit(Resource::Fsize)).unwrap();
+        assert_eq!(server.book(0, 1)["slot"]["index"], 1);
+    }
+}
+
+#[test]
+fn others_are_served_during_a_long_delete_and_a_restart_finishes_it() {
+    let mut server = Server::on_sqlite();
+    server.create(json!({"id": "large", "slots": 1}));
+    server.create(json!({"slots": 9}));
+    // A delete never decodes segments, so these stand in for millions of events.
+    let file = Connection::open(&server.database.location).unwrap();
+    file.execute_batch(
+        "WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200000)
+         INSERT INTO segments (pool, first_seq, last_seq, events) SELECT 1, i, i, x'00' FROM n",
+    )
+    .unwrap();
+    let count = |table: &str| -> u32 {
+        file.query_row(&format!("SELECT count(*) FROM {table}"), [], |row| row.get(0)).unwrap()
+    };
+    let _delete = crate::connections::begin(&server, "DELETE /v1/pools/large HTTP/1.1\r\n\r\n");
+    eventually("the pool is gone", || server.all("/v1/pools").len() == 1);
+    server.book(0, 8);
+    server.get("/readyz").is(200);
+    server.kill();
+    assert!(count("segments") > 0, "they were answered only after the delete");
+
+    server.restart();
+    server.create(json!({"id": "large", "slots": 1}));
+    eventually("the delete is finished", || (count("segments"), count("pools")) == (0, 2));
+}
+
+#[test]
 fn a_failed_commit_takes_back_every_kind_of_change() {
     let server = Server::on_sqlite();
     server.create(json!({"slots": 3}));

@@ -29,6 +29,8 @@ fn holds_the_sample(database: &Database) {
         );
     }
     assert_eq!(server.stats()["seq"], json!(12));
+    let checked = slotflip(&["check", "--database", &database.location], "").succeeds();
+    assert_eq!(checked, "ok: 2 pools and 13 events are whole\n");
 }
 
 #[test]

@@ -27,8 +27,10 @@ macro_rules! on_both_stores {
 }
 
 mod api;
+mod budgets;
 mod cli;
 mod connections;
+mod damage;
 mod durability;
 mod formats;
 mod manual;

@@ -47,7 +47,7 @@ async fn start(file: PathBuf, now: Arc<Mutex<Moment>>) -> Arc<Allocator> {
     Allocator::new(
         store,
         Box::new(move || *now.lock()),
-        Settings { queue_limit: 100, cache_bytes: 0 },
+        Settings { queue_limit: 100, cache_bytes: 0, most_events: 1000 },
         metrics,
     )
 }
@@ -133,8 +133,11 @@ impl World {
             (6 | 7, Some(_)) => self.retry().await,
             (8, _) => {
                 let room = self.random.choice([None, Some("A"), Some("B")]).unwrap();
-                let (_, report) =
-                    self.allocator.block(POOL, wish(window), room.map(Into::into)).await.unwrap();
+                let (_, report, _) = self
+                    .allocator
+                    .block(POOL, wish(window), room.map(Into::into), None)
+                    .await
+                    .unwrap();
                 let holders: Vec<_> = report.holders.iter().map(|id| id.seq()).collect();
                 assert_eq!(holders, self.model.block(window, room));
                 self.blocks.push(report.block.id);
@@ -156,7 +159,7 @@ impl World {
             (12, _) => {
                 self.allocator.sweep();
                 self.allocator.sweep();
-                assert!(self.allocator.desks.read().is_empty(), "an idle pool over budget stayed");
+                assert!(self.allocator.memory.used() == 0, "an idle pool over budget stayed");
             }
             _ => self.book(window, None).await,
         }

@@ -144,7 +144,8 @@ fn feed(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Res
         progress.set_position(row.offset as u64);
         let decided = row.cells.and_then(|cells| spelling.wish(cells)).and_then(|wish| {
             let command = Command::Book(Entry { wish, reference: None });
-            pool.execute(&command, None, Moment::MIN).map_err(|refusal| refusal.detail)
+            pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
+                .map_err(|refusal| refusal.detail)
         });
         if let Err(why) = decided {
             bad += 1;

@@ -18,6 +18,7 @@ use super::shared_flags::{DatabaseArg, ListenArg};
 use crate::allocator::{Allocator, Settings};
 use crate::http::{self, ConnectionLimits, Origin, Service, Shutdown};
 use crate::metrics::Metrics;
+use crate::pool::limits;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -51,7 +52,11 @@ pub struct Args {
     #[arg(long, env = "SLOTFLIP_MAX_CONNECTIONS", value_name = "N", default_value_t = 4096)]
     #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
     max_connections: u32,
-    /// Above this, the pools that have been idle longest leave memory
+    /// A pool with this many events takes only those that end something, such as a cancel
+    #[arg(long, env = "SLOTFLIP_MAX_EVENTS", value_name = "N", default_value_t = limits::EVENTS)]
+    #[arg(value_parser = value_parser!(u32).range(1..=i64::from(limits::EVENTS)))]
+    max_events: u32,
+    /// The memory for loaded pools and their statistics
     #[arg(long, env = "SLOTFLIP_CACHE_MB", value_name = "MB", default_value_t = 1024)]
     cache_mb: u32,
     /// How long a call's headers may take to arrive
@@ -88,6 +93,7 @@ async fn serve(args: Args) -> Result<()> {
     let settings = Settings {
         queue_limit: args.queue_limit as usize,
         cache_bytes: (args.cache_mb as usize).saturating_mul(1 << 20),
+        most_events: args.max_events,
     };
     let clock = Box::new(|| jiff::Timestamp::now().into());
     let allocator = Allocator::new(store, clock, settings, Arc::clone(&metrics));

@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::BlockReport;
 use crate::http::App;
-use crate::http::extract::{BlockPath, Cursor, Json, Limit, Path, PoolPath, Query};
+use crate::http::extract::{BlockPath, Cursor, IdempotencyKey, Json, Limit, Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::matching::Window;
@@ -55,21 +55,26 @@ json_object!(NewBlock);
 /// Take places out of use
 ///
 /// A block moves nobody, may overlap others, and ignores `window_length` and the past. A
-/// blocked place stays out of use after its holder cancels. This call takes no
-/// `Idempotency-Key`: after a 503, list the blocks before you send it again.
+/// blocked place stays out of use after its holder cancels. A window by time covers every slot
+/// that it overlaps.
 #[utoipa::path(
-    post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath), request_body = NewBlock,
-    responses((status = 201, description = "The block.", body = Block, headers(("Location" = String)))),
+    post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, IdempotencyKey), request_body = NewBlock,
+    responses((status = 201, description = "The block.", body = Block, 
+        headers(("Location" = String), ("Idempotency-Replayed" = String, description = "`true` on a repeat.")))),
 )]
 pub async fn create_block(
     State(app): App,
     Path(path): Path<PoolPath>,
+    key: IdempotencyKey,
     Json(new): Json<NewBlock>,
 ) -> Reply {
     let wish = Wish::try_from(new.window).map_err(|r| r.at("window"))?;
-    let (pool, report) = app.service.allocator.block(&path.pool, wish, new.resource).await?;
+    let (pool, report, replayed) =
+        app.service.allocator.block(&path.pool, wish, new.resource, key.bytes()).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
-    reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report))
+    let created =
+        reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report));
+    Ok(reply::mark_replay(created?, replayed))
 }
 
 #[derive(Deserialize, IntoParams)]

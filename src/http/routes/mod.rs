@@ -47,7 +47,10 @@ pub fn all() -> Api {
             routes!(requests::reschedule_request),
             &[DECIDING, &[NoSlot, RequestCancelled]].concat(),
         )
-        .route(routes!(blocks::create_block), &[InvalidWindow, EmptyWindow, LimitExceeded])
+        .route(
+            routes!(blocks::create_block),
+            &[InvalidWindow, EmptyWindow, LimitExceeded, IdempotencyKeyReused],
+        )
         .route(routes!(blocks::list_blocks), BAD_QUERY)
         .route(routes!(blocks::get_block), &[])
         .route(routes!(blocks::lift_block), &[])

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use axum::extract::State;
-use axum::http::{HeaderValue, StatusCode};
-use axum::response::Response;
+use axum::http::StatusCode;
 use serde::de::{Deserializer, IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -13,8 +12,7 @@ use super::request_view::RequestView;
 use crate::allocator::{Booked, Filter, Target};
 use crate::http::App;
 use crate::http::extract::{
-    Cursor, IDEMPOTENCY_REPLAYED, IdempotencyKey, Json, LargeJson, Limit, Path, PoolPath, Query,
-    RequestPath,
+    Cursor, IdempotencyKey, Json, LargeJson, Limit, Path, PoolPath, Query, RequestPath,
 };
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
@@ -122,7 +120,7 @@ pub async fn create_batch(
     let booked = app.service.allocator.book(&path.pool, command, key.bytes()).await?;
     let items =
         booked.requests.iter().map(|r| RequestView::new(&booked.pool.definition, r)).collect();
-    Ok(mark_replay(reply::json(StatusCode::CREATED, &Batch { items })?, &booked))
+    Ok(reply::mark_replay(reply::json(StatusCode::CREATED, &Batch { items })?, booked.replayed))
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
@@ -260,12 +258,5 @@ fn created(booked: &Booked) -> Reply {
     let mut id = [0; uuid::fmt::Hyphenated::LENGTH];
     let id = view.id.0.hyphenated().encode_lower(&mut id);
     let location = ["/v1/pools/", view.pool, "/requests/", id].concat();
-    Ok(mark_replay(reply::located(StatusCode::CREATED, location, &view)?, booked))
-}
-
-fn mark_replay(mut response: Response, booked: &Booked) -> Response {
-    if booked.replayed {
-        response.headers_mut().insert(IDEMPOTENCY_REPLAYED, HeaderValue::from_static("true"));
-    }
-    response
+    Ok(reply::mark_replay(reply::located(StatusCode::CREATED, location, &view)?, booked.replayed))
 }

@@ -33,17 +33,21 @@ impl Audit {
     pub fn next(&mut self, record: Record) -> Result<Event, Inconsistent> {
         let Record { seq, at, body } = record;
         self.pool.expect_seq(seq)?;
+        let receipt = body.idempotency().map(Receipt::from);
+        if receipt.is_some_and(|receipt| !(1..=limits::BATCH as u32).contains(&receipt.events)) {
+            let why = "has an idempotency key for an impossible number of requests".into();
+            return Err(Inconsistent { seq, why });
+        }
         let change = self.redecide(body, at).map_err(|why| Inconsistent { seq, why })?;
-        let event = Event { seq, at, change };
+        let event = Event { seq, at, change, receipt };
         self.pool.apply(&event)?;
 
         let booking = event.booking();
-        let receipt = booking.and_then(|booking| booking.receipt);
         if self.keyed.contains(&seq) && (booking.is_none() || receipt.is_some()) {
             return Err(Inconsistent { seq, why: "interrupts a batch".into() });
         }
         if let Some(receipt) = receipt {
-            self.keyed = seq..seq + receipt.requests;
+            self.keyed = seq..seq + receipt.events;
         }
         self.ids.push(booking.map(|booking| booking.id));
         self.lineages.extend(booking.and_then(|booking| Some((seq, booking.lineage?))));
@@ -76,7 +80,7 @@ impl Audit {
                 )?)
             }
             Body::Cancel { request } => Change::Cancel(self.known(request)?),
-            Body::Block { id, window, resource } => {
+            Body::Block { id, window, resource, .. } => {
                 let resource = resource.map(|name| slots.find_resource(&name)).transpose();
                 let resource = resource.map_err(|_| "blocks a resource that the pool lacks")?;
                 Change::Block(Block { id, window, resource })
@@ -98,14 +102,10 @@ impl Audit {
         lineage: Option<Lineage>,
         at: Moment,
     ) -> Result<Booking, String> {
-        let Decision { id, window, slot, reference, idempotency } = decision;
+        let Decision { id, window, slot, reference, .. } = decision;
         self.check_window(window, at)?;
         limits::check_text(reference.as_deref())
             .map_err(|r| format!("has a bad reference: {r}"))?;
-        let receipt = idempotency.map(Receipt::from);
-        if receipt.is_some_and(|receipt| !(1..=limits::BATCH as u32).contains(&receipt.requests)) {
-            return Err("has an idempotency key for an impossible number of requests".into());
-        }
         let place = self.pool.choose(window, lineage.map(|lineage| lineage.replaces));
         let decided = place.map(|place| Seat::of(place, &self.pool.definition().slots));
         if decided != slot {
@@ -115,7 +115,7 @@ impl Audit {
             });
             return Err(format!("differs: the journal gives {journal}, but the rule gives {rule}"));
         }
-        Ok(Booking { id, window, place, reference, lineage, receipt })
+        Ok(Booking { id, window, place, reference, lineage })
     }
 
     fn check_window(&self, window: Window, at: Moment) -> Result<(), &'static str> {

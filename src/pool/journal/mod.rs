@@ -4,6 +4,8 @@
 mod audit;
 mod header;
 mod record;
+#[cfg(test)]
+mod tests;
 
 pub use audit::Audit;
 pub use header::{header_parts, read_header};

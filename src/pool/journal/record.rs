@@ -30,6 +30,8 @@ pub(super) enum Body {
         id: Id,
         window: Window,
         resource: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        idempotency: Option<KeyDigests>,
     },
     Unblock {
         block: Id,
@@ -69,24 +71,44 @@ pub(super) struct KeyDigests {
 
 impl From<KeyDigests> for Receipt {
     fn from(KeyDigests { key, fingerprint, requests }: KeyDigests) -> Self {
-        Self { call: Idempotency { key, fingerprint }, requests }
+        Self { call: Idempotency { key, fingerprint }, events: requests }
+    }
+}
+
+impl From<Receipt> for KeyDigests {
+    fn from(Receipt { call, events }: Receipt) -> Self {
+        Self { key: call.key, fingerprint: call.fingerprint, requests: events }
+    }
+}
+
+impl Body {
+    pub const fn idempotency(&self) -> Option<KeyDigests> {
+        match self {
+            Self::Request(decision) | Self::Reschedule { decision, .. } => decision.idempotency,
+            Self::Block { idempotency, .. } => *idempotency,
+            Self::Cancel { .. } | Self::Unblock { .. } => None,
+        }
     }
 }
 
 impl Record {
     pub fn of(event: Event, slots: &Slots) -> Self {
+        let idempotency = event.receipt.map(KeyDigests::from);
         let body = match event.change {
-            Change::Request(booking) => match (booking.lineage, Decision::of(booking, slots)) {
-                (Some(lineage), decision) => {
-                    Body::Reschedule { replaces: lineage.replaces, decision }
+            Change::Request(booking) => {
+                match (booking.lineage, Decision::of(booking, idempotency, slots)) {
+                    (Some(lineage), decision) => {
+                        Body::Reschedule { replaces: lineage.replaces, decision }
+                    }
+                    (None, decision) => Body::Request(decision),
                 }
-                (None, decision) => Body::Request(decision),
-            },
+            }
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
                 window: block.window,
                 resource: block.resource_name(slots).map(str::to_owned),
+                idempotency,
             },
             Change::Unblock(block) => Body::Unblock { block: block.id },
         };
@@ -95,17 +117,13 @@ impl Record {
 }
 
 impl Decision {
-    fn of(booking: Booking, slots: &Slots) -> Self {
+    fn of(booking: Booking, idempotency: Option<KeyDigests>, slots: &Slots) -> Self {
         Self {
             id: booking.id,
             window: booking.window,
             slot: booking.place.map(|place| Seat::of(place, slots)),
             reference: booking.reference,
-            idempotency: booking.receipt.map(|Receipt { call, requests }| KeyDigests {
-                key: call.key,
-                fingerprint: call.fingerprint,
-                requests,
-            }),
+            idempotency,
         }
     }
 }

@@ -1,17 +1,92 @@
 //! Brings the schema up to date, safely when several replicas start at once.
 
-use super::BEGIN_BULK;
-use super::connections::Lease;
+use std::time::Duration;
+
+use super::connections::{Connections, Lease, Purpose};
+use super::{BEGIN_BULK, SLOW};
 use crate::store::Error;
 
 /// Never edit one that was released; add another.
-const MIGRATIONS: &[&str] = &[include_str!("../../../migrations/postgres/0001_journal.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../../migrations/postgres/0001_journal.sql"),
+    include_str!("../../../migrations/postgres/0002_checksums.sql"),
+];
 const LOCK: i64 = i64::from_be_bytes(*b"slotflip");
+const CONNECT: Duration = Duration::from_secs(10);
 
-pub async fn run(lease: Lease) -> Result<(), Error> {
+/// Gives the next segments their checksums, and returns the last of them.
+const ADD_CHECKSUMS: &str = "
+    WITH next AS (
+        SELECT pool, first_seq FROM slotflip_segments WHERE (pool, first_seq) > ($1, $2)
+        ORDER BY pool, first_seq LIMIT 2000
+    ), done AS (
+        UPDATE slotflip_segments AS s
+        SET checksum = slotflip_checksum(ARRAY[s.pool, s.first_seq, last_seq], events, notes)
+        FROM next WHERE (s.pool, s.first_seq) = (next.pool, next.first_seq) AND checksum IS NULL
+    )
+    SELECT * FROM next ORDER BY pool DESC, first_seq DESC LIMIT 1";
+
+pub async fn run(connections: &Connections) -> Result<(), Error> {
+    let lease = || connections.within(CONNECT, connections.lease(Purpose::Commit));
+    connections.within(SLOW, migrate(lease().await?)).await?;
+    let mut next = Some((i64::MIN, 0));
+    while let Some(after) = next {
+        next = connections.within(SLOW, add_checksums(lease().await?, after)).await?;
+    }
+    Ok(())
+}
+
+pub async fn require_current(connections: &Connections) -> Result<(), Error> {
+    let look = async {
+        let lease = connections.lease(Purpose::Read).await?;
+        match version(&lease).await? {
+            None => Err(Error::Unsuitable("it holds no slotflip tables".into())),
+            Some(version) if version == MIGRATIONS.len() && has_checksums(&lease).await? => {
+                lease.release()
+            }
+            Some(_) => Err(Error::older_schema()),
+        }
+    };
+    connections.within(CONNECT, look).await
+}
+
+async fn migrate(lease: Lease) -> Result<(), Error> {
+    begin(&lease).await?;
+    let applied = version(&lease).await?;
+    if applied.is_none() {
+        let sql = "CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)";
+        lease.batch_execute(sql).await?;
+    }
+    for (version, sql) in (1i32..).zip(MIGRATIONS).skip(applied.unwrap_or(0)) {
+        lease.batch_execute(sql).await?;
+        lease.execute("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
+    }
+    lease.commit().await
+}
+
+/// One step, which holds up no older replica. Returns where the next starts, if one is needed.
+async fn add_checksums(lease: Lease, after: (i64, i32)) -> Result<Option<(i64, i32)>, Error> {
+    begin(&lease).await?;
+    let mut next = None;
+    if !has_checksums(&lease).await? {
+        if let Some(last) = lease.query_opt(ADD_CHECKSUMS, &[&after.0, &after.1]).await? {
+            next = Some((last.try_get(0)?, last.try_get(1)?));
+        } else {
+            let sql = "ALTER TABLE slotflip_segments VALIDATE CONSTRAINT has_checksum";
+            lease.batch_execute(sql).await?;
+        }
+    }
+    lease.commit().await.map(|()| next)
+}
+
+async fn begin(lease: &Lease) -> Result<(), Error> {
     lease.batch_execute(BEGIN_BULK).await?;
     lease.execute("SELECT pg_advisory_xact_lock($1)", &[&LOCK]).await?;
+    Ok(())
+}
 
+/// None if the database has never held slotflip's tables.
+async fn version(lease: &Lease) -> Result<Option<usize>, Error> {
     // Asked of the catalogue, so that a role which may not create tables can still start.
     let sql = "SELECT current_setting('server_encoding'), EXISTS (
                    SELECT FROM pg_tables
@@ -22,19 +97,18 @@ pub async fn run(lease: Lease) -> Result<(), Error> {
         return Err(Error::Unsuitable(format!("its encoding is {encoding}; create it as UTF8")));
     }
     if !facts.try_get::<_, bool>(1)? {
-        lease
-            .batch_execute("CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)")
-            .await?;
+        return Ok(None);
     }
-
     let latest = lease.query_one("SELECT max(version) FROM slotflip_migrations", &[]).await?;
     let applied = latest.try_get::<_, Option<i32>>(0)?.unwrap_or(0).unsigned_abs() as usize;
     if applied > MIGRATIONS.len() {
         return Err(Error::newer_schema(applied, MIGRATIONS.len()));
     }
-    for (version, sql) in (1i32..).zip(MIGRATIONS).skip(applied) {
-        lease.batch_execute(sql).await?;
-        lease.execute("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
-    }
-    lease.commit().await
+    Ok(Some(applied))
+}
+
+async fn has_checksums(lease: &Lease) -> Result<bool, Error> {
+    let sql = "SELECT convalidated FROM pg_constraint
+               WHERE conrelid = 'slotflip_segments'::regclass AND conname = 'has_checksum'";
+    Ok(lease.query_one(sql, &[]).await?.try_get(0)?)
 }

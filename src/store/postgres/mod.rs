@@ -17,8 +17,10 @@ use tokio_postgres::{Row, Statement};
 
 use self::connections::Purpose::{self, Commit, Read};
 use self::connections::{CONNECTIONS, Connections, Lease};
-use super::encoding::{self, Segment};
-use super::{Appended, Error, Head, Mark, PoolKey, PoolRow, Segments};
+use super::event_bytes::EventBytes;
+use super::pool_row::{DefinitionRow, ProfileRow};
+use super::segment::{self, Segment, SegmentRow};
+use super::{Appended, End, Error, Head, Mark, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
 
 /// How long an ordinary statement may take, connecting included, before the answer is 503.
@@ -39,8 +41,12 @@ const APPEND: &str = "
         WHERE key = (SELECT key FROM slotflip_pools WHERE key = $1 AND head = $2 AND mark = $3
                      FOR NO KEY UPDATE SKIP LOCKED)
         RETURNING key)
-    INSERT INTO slotflip_segments
-    SELECT key, added.* FROM moved, unnest($6::integer[], $7::integer[], $8::bytea[]) AS added";
+    INSERT INTO slotflip_segments (pool, first_seq, last_seq, events, notes, checksum)
+    SELECT key, added.*
+    FROM moved, unnest($6::integer[], $7::integer[], $8::bytea[], $9::bytea[], $10::bytea[]) AS added";
+
+const PROFILES: &str =
+    "SELECT key, id, profile, profile_checksum, length(slots) FROM slotflip_pools";
 
 pub struct Postgres {
     connections: Connections,
@@ -51,18 +57,32 @@ pub struct Postgres {
 
 impl Postgres {
     pub async fn open(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        let database = Self::new(url, metrics)?;
+        migrate::run(&database.connections).await?;
+        Ok(database)
+    }
+
+    pub async fn open_to_read(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
+        let database = Self::new(url, metrics)?;
+        migrate::require_current(&database.connections).await?;
+        Ok(database)
+    }
+
+    fn new(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
         let connections = Connections::new(url)?;
-        let lease = connections.within(Duration::from_secs(10), connections.lease(Commit)).await?;
-        connections.within(SLOW, migrate::run(lease)).await?;
         Ok(Self { connections, turns: Semaphore::new(CONNECTIONS / 2), metrics })
     }
 
     pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
-        const INSERT: &str = "INSERT INTO slotflip_pools (key, id, head, mark, profile, slots)
-                              VALUES ($1, $2, 0, 0, $3, $4) ON CONFLICT (id) DO NOTHING RETURNING key";
+        const INSERT: &str = "
+            INSERT INTO slotflip_pools
+                (key, id, head, mark, profile, slots, profile_checksum, definition_checksum)
+            VALUES ($1, $2, 0, 0, $3, $4, $5, $6) ON CONFLICT (id) DO NOTHING RETURNING key";
         let key = getrandom::u64().map_err(|error| Error::Unavailable(error.to_string()))?;
         let key = PoolKey(key.cast_signed());
-        let row: [&(dyn ToSql + Sync); 4] = [&key.0, &pool.id, &pool.profile, &pool.slots];
+        let checksums = pool.checksums(key);
+        let row: [&(dyn ToSql + Sync); 6] =
+            [&key.0, &pool.id, &pool.profile, &pool.slots, &&checksums.0[..], &&checksums.1[..]];
         if events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
             return Ok(!self.query(Commit, patience, INSERT, &row).await?.is_empty());
@@ -78,14 +98,14 @@ impl Postgres {
         if created.is_none() {
             return Ok(false);
         }
-        let mut head = encoding::head(key, None)?;
+        let mut head = segment::head(key, None)?;
         for part in events.0.chunks(256) {
             let statement =
                 async { extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await };
             if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
-            head = encoding::head(key, part.last())?;
+            head = segment::head(key, part.last())?;
         }
         self.connections.within(SLOW, lease.commit()).await.map(|()| true)
     }
@@ -125,23 +145,45 @@ impl Postgres {
         self.connections.within(QUICK, lock).await
     }
 
-    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<String>, Error> {
-        let sql = "SELECT profile FROM slotflip_pools WHERE id > $1 ORDER BY id LIMIT $2";
-        let rows = self.query(Read, QUICK, sql, &[&after, &i64::from(limit)]).await?;
-        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
+    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
+        let sql = format!("{PROFILES} WHERE id > $1 ORDER BY id LIMIT $2");
+        let rows = self.query(Read, QUICK, &sql, &[&after, &i64::from(limit)]).await?;
+        rows.iter().map(profile).collect()
     }
 
-    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
-        let sql = "SELECT key, head, mark FROM slotflip_pools WHERE id = $1";
-        self.query(Read, QUICK, sql, &[&id]).await?.first().map(head).transpose()
+    pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {
+        let sql = format!("{PROFILES} WHERE id = $1");
+        self.query(Read, QUICK, &sql, &[&id]).await?.first().map(profile).transpose()
     }
 
-    pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
-        let sql = "SELECT id, profile, slots FROM slotflip_pools WHERE key = $1";
-        let Some(row) = self.query(Read, 4 * QUICK, sql, &[&key.0]).await?.pop() else {
-            return Ok(None);
+    pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
+        const LOOK: &str = "
+            SELECT key, head, mark, current_setting('synchronous_standby_names') = ''
+            FROM (SELECT) AS one LEFT JOIN slotflip_pools ON id = $1";
+        // The message is written to the log, so this commit waits until the standby has all that
+        // came before. Unlike a row, it needs no lock.
+        const WAIT: &str = "
+            SELECT key, head, mark, message IS NOT NULL
+            FROM pg_logical_emit_message(true, 'slotflip', '') AS message
+            LEFT JOIN slotflip_pools ON id = $1";
+        let (purpose, sql) = if durably { (Commit, WAIT) } else { (Read, LOOK) };
+        let rows = self.query(purpose, QUICK, sql, &[&id]).await?;
+        let row = rows.first().ok_or_else(|| Error::Unavailable("a query gave no row".into()))?;
+        let exists = row.try_get::<_, Option<i64>>(0)?.is_some();
+        Ok(End { head: exists.then(|| head(row)).transpose()?, is_durable: row.try_get(3)? })
+    }
+
+    pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
+        let sql = "SELECT profile, slots, definition_checksum FROM slotflip_pools WHERE key = $1";
+        let rows = self.query(Read, 4 * QUICK, sql, &[&key.0]).await?;
+        let definition = |row: &Row| {
+            Ok(DefinitionRow {
+                profile: text(row, 0)?,
+                slots: bytes(row, 1)?,
+                checksum: bytes(row, 2)?,
+            })
         };
-        Ok(Some(PoolRow { id: row.try_get(0)?, profile: row.try_get(1)?, slots: row.try_get(2)? }))
+        rows.first().map(definition).transpose()
     }
 
     pub async fn read(
@@ -149,13 +191,19 @@ impl Postgres {
         key: PoolKey,
         seqs: RangeInclusive<u32>,
     ) -> Result<Vec<Segment>, Error> {
-        let sql = "SELECT first_seq, last_seq, events FROM slotflip_segments
+        let sql = "SELECT first_seq, last_seq, events, notes, checksum FROM slotflip_segments
                    WHERE pool = $1 AND first_seq <= $3 AND first_seq >=
                        (SELECT max(first_seq) FROM slotflip_segments WHERE pool = $1 AND first_seq <= $2)
                    ORDER BY first_seq";
         let (from, to) = (seqs.start().cast_signed(), seqs.end().cast_signed());
         let segment = |row: &Row| {
-            Ok(Segment { first_seq: seq(row, 0)?, last_seq: seq(row, 1)?, bytes: row.try_get(2)? })
+            let unchecked = SegmentRow {
+                first_seq: row.try_get::<_, i32>(0)?.into(),
+                last_seq: row.try_get::<_, i32>(1)?.into(),
+                bytes: EventBytes { events: bytes(row, 2)?, notes: bytes(row, 3)? },
+                checksum: bytes(row, 4)?,
+            };
+            unchecked.check(key)
         };
         self.query(Read, QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
     }
@@ -238,13 +286,26 @@ async fn extend(
 ) -> Result<Appended, Error> {
     let firsts: Vec<i32> = segments.iter().map(|s| s.first_seq.cast_signed()).collect();
     let lasts: Vec<i32> = segments.iter().map(|s| s.last_seq.cast_signed()).collect();
-    let bytes: Vec<&[u8]> = segments.iter().map(|s| s.bytes.as_slice()).collect();
-    let next = encoding::head(head.key, segments.last())?;
+    let events: Vec<&[u8]> = segments.iter().map(|s| &s.bytes.events[..]).collect();
+    let notes: Vec<&[u8]> = segments.iter().map(|s| &s.bytes.notes[..]).collect();
+    let checksums: Vec<Vec<u8>> = segments.iter().map(|s| s.checksum(head.key).into()).collect();
+    let next = segment::head(head.key, segments.last())?;
     let (from, to) = (head.seq.cast_signed(), next.seq.cast_signed());
     let rows = lease
         .execute(
             append,
-            &[&head.key.0, &from, &head.mark.0, &to, &next.mark.0, &firsts, &lasts, &bytes],
+            &[
+                &head.key.0,
+                &from,
+                &head.mark.0,
+                &to,
+                &next.mark.0,
+                &firsts,
+                &lasts,
+                &events,
+                &notes,
+                &checksums,
+            ],
         )
         .await?;
     Ok(if rows == 0 { Appended::Overtaken } else { Appended::Durably })
@@ -252,6 +313,25 @@ async fn extend(
 
 fn head(row: &Row) -> Result<Head, Error> {
     Ok(Head { key: PoolKey(row.try_get(0)?), seq: seq(row, 1)?, mark: Mark(row.try_get(2)?) })
+}
+
+fn profile(row: &Row) -> Result<ProfileRow, Error> {
+    Ok(ProfileRow {
+        key: PoolKey(row.try_get(0)?),
+        id: text(row, 1)?,
+        profile: text(row, 2)?,
+        checksum: bytes(row, 3)?,
+        slots_bytes: seq(row, 4)? as usize,
+    })
+}
+
+/// A null is as empty, and so fails its checksum.
+fn bytes(row: &Row, column: usize) -> Result<Vec<u8>, Error> {
+    Ok(row.try_get::<_, Option<_>>(column)?.unwrap_or_default())
+}
+
+fn text(row: &Row, column: usize) -> Result<Vec<u8>, Error> {
+    row.try_get(column).map(String::into_bytes).map_err(Error::corrupt)
 }
 
 fn seq(row: &Row, column: usize) -> Result<u32, Error> {

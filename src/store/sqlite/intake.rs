@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 use parking_lot::{MappedMutexGuard, Mutex, MutexGuard};
 use rusqlite::Connection;
 
-use crate::store::encoding::Segment;
+use super::rows;
+use crate::store::segment::{Segment, SegmentRow};
 use crate::store::{Error, PoolKey, Segments};
 
 #[derive(Default)]
@@ -14,12 +15,22 @@ pub struct Contents {
     pub pools: BTreeMap<PoolKey, Segments>,
     /// How much went into the table since it was last emptied.
     pub bytes: usize,
+    /// The rows that fail their checksum, by `rowid`. They stay in the table until their pool is
+    /// deleted, so that its journal never seems to end before them.
+    pub damaged: BTreeMap<i64, (PoolKey, Error)>,
 }
 
 impl Contents {
     pub fn add(&mut self, key: PoolKey, segment: Segment) {
-        self.bytes += segment.bytes.len();
+        self.bytes += segment.bytes.events.len() + segment.bytes.notes.len();
         self.pools.entry(key).or_default().join(segment);
+    }
+
+    fn of(&self, key: PoolKey) -> Result<&[Segment], Error> {
+        match self.damaged.values().find(|(owner, _)| *owner == key) {
+            Some((_, damage)) => Err(damage.clone()),
+            None => Ok(self.pools.get(&key).map_or(&[], |segments| &segments.0)),
+        }
     }
 }
 
@@ -37,28 +48,41 @@ impl Intake {
     pub fn reload(&self, connection: &Connection) -> Result<(), Error> {
         let mut known = self.0.lock();
         *known = None;
-        if !connection.is_autocommit() {
-            connection.execute_batch("ROLLBACK")?;
-        }
         let mut contents = Contents::default();
-        let mut all = connection.prepare_cached(
-            "SELECT first_seq, last_seq, events, pool FROM intake ORDER BY rowid",
-        )?;
+        let sql = format!("SELECT {}, pool, rowid FROM intake ORDER BY rowid", rows::SEGMENT);
+        let mut all = connection.prepare_cached(&sql)?;
         let mut rows = all.query([])?;
         while let Some(row) = rows.next()? {
-            contents.add(PoolKey(row.get(3)?), super::segment(row)?);
+            let (unchecked, key) = (rows::segment(row)?, PoolKey(row.get("pool")?));
+            match unchecked.clone().check(key) {
+                Ok(segment) => contents.add(key, segment),
+                Err(damage) => {
+                    let owner = true_owner(connection, &unchecked)?.unwrap_or(key);
+                    contents.damaged.insert(row.get("rowid")?, (owner, damage));
+                }
+            }
         }
         *known = Some(contents);
         Ok(())
     }
 
+    pub fn forget(&self) {
+        *self.0.lock() = None;
+    }
+
     pub fn last(&self, key: PoolKey) -> Result<Option<Segment>, Error> {
-        Ok(self.contents()?.pools.get(&key).and_then(|segments| segments.0.last().cloned()))
+        Ok(self.contents()?.of(key)?.last().cloned())
     }
 
     pub fn read(&self, key: PoolKey, seqs: &RangeInclusive<u32>) -> Result<Vec<Segment>, Error> {
         let contents = self.contents()?;
-        let segments = contents.pools.get(&key).into_iter().flat_map(|segments| &segments.0);
-        Ok(segments.filter(|segment| segment.overlaps(seqs)).cloned().collect())
+        Ok(contents.of(key)?.iter().filter(|segment| segment.overlaps(seqs)).cloned().collect())
     }
+}
+
+/// The pool that a row was written for, if what is damaged is the row's `pool`.
+fn true_owner(connection: &Connection, row: &SegmentRow) -> Result<Option<PoolKey>, Error> {
+    let mut pools = connection.prepare_cached("SELECT key FROM pools")?;
+    let mut keys = pools.query_map([], |pool| pool.get(0).map(PoolKey))?;
+    Ok(keys.find(|key| key.as_ref().map_or(true, |&key| row.belongs_to(key))).transpose()?)
 }

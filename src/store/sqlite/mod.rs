@@ -2,6 +2,9 @@
 
 mod file;
 mod intake;
+mod rows;
+mod schema;
+mod tenure;
 mod writer;
 
 use std::fs::File;
@@ -10,12 +13,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use rusqlite::{Connection, OptionalExtension, Row};
+use rusqlite::Connection;
 use tokio::sync::Semaphore;
 
 use self::intake::Intake;
 use self::writer::{Writer, WriterThread};
-use super::encoding::{self, Segment};
+use super::pool_row::{DefinitionRow, ProfileRow};
+use super::segment::{self, Segment};
 use super::{Appended, Error, Head, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
 
@@ -26,76 +30,84 @@ pub struct Sqlite {
     readers: Arc<Mutex<Vec<Connection>>>,
     reader_permits: Arc<Semaphore>,
     intake: Arc<Intake>,
-    writer: WriterThread,
-    _sole_owner: File,
+    /// With the lock on the file. None if it was opened to read.
+    writer: Option<(WriterThread, File)>,
 }
 
 impl Sqlite {
     pub fn open(path: &Path, metrics: Arc<Metrics>) -> Result<Self, Error> {
-        let path = std::path::absolute(path)?;
-        let (connection, tenure, sole_owner) = file::open(&path)?;
+        let file::Claimed { writer, readers, lock } =
+            file::open(&std::path::absolute(path)?, READERS)?;
         let intake = Arc::new(Intake::default());
-        intake.reload(&connection)?;
-        let readers = (0..READERS).map(|_| file::open_reader(&path)).collect::<Result<_, _>>()?;
-        Ok(Self {
-            readers: Arc::new(Mutex::new(readers)),
-            reader_permits: Arc::new(Semaphore::new(READERS)),
-            writer: WriterThread::spawn(connection, tenure, Arc::clone(&intake), metrics)?,
-            intake,
-            _sole_owner: sole_owner,
-        })
+        let writer = WriterThread::spawn(writer, Arc::clone(&intake), metrics)?;
+        Ok(Self::new(readers, intake, Some((writer, lock))))
+    }
+
+    pub fn open_to_read(path: &Path) -> Result<Self, Error> {
+        let (snapshot, intake) =
+            (file::open_snapshot(&std::path::absolute(path)?)?, Intake::default());
+        intake.reload(&snapshot)?;
+        Ok(Self::new(vec![snapshot], Arc::new(intake), None))
+    }
+
+    fn new(
+        readers: Vec<Connection>,
+        intake: Arc<Intake>,
+        writer: Option<(WriterThread, File)>,
+    ) -> Self {
+        let reader_permits = Arc::new(Semaphore::new(readers.len()));
+        Self { readers: Arc::new(Mutex::new(readers)), reader_permits, intake, writer }
     }
 
     pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
-        self.writer.run(move |writer| writer.create(&pool, &events)).await
+        self.writer()?.run(move |writer| writer.create(&pool, &events)).await
     }
 
+    /// The pool is gone after the first commit. Its events then go a few at a time, between the
+    /// commits of other pools.
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
-        self.writer.run(move |writer| writer.delete(key)).await
+        let existed = self.writer()?.run(move |writer| writer.begin_delete(key)).await?;
+        self.purge().await.map(|()| existed)
+    }
+
+    pub async fn purge(&self) -> Result<(), Error> {
+        while self.writer()?.run(Writer::purge_some).await? {}
+        Ok(())
     }
 
     pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
-        self.writer.append(head.key, events).await.map(|()| Appended::Durably)
+        self.writer()?.append(head.key, events).await.map(|()| Appended::Durably)
     }
 
-    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<String>, Error> {
+    pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
         let after = after.to_owned();
-        self.query(move |db| {
-            db.prepare_cached("SELECT profile FROM pools WHERE id > ?1 ORDER BY id LIMIT ?2")?
-                .query_map((after, limit), |row| row.get(0))?
-                .collect()
-        })
-        .await
+        self.query(move |db| rows::list(db, &after, limit)).await
+    }
+
+    pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {
+        let id = id.to_owned();
+        self.query(move |db| rows::find(db, &id)).await
     }
 
     pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
         let id = id.to_owned();
-        let find = move |db: &Connection| {
-            let mut by_id = db.prepare_cached("SELECT key FROM pools WHERE id = ?1")?;
-            by_id.query_row([id], |row| row.get(0).map(PoolKey)).optional()
-        };
-        let Some(key) = self.query(find).await? else { return Ok(None) };
-        let filed = move |db: &Connection| {
-            let sql = "SELECT first_seq, last_seq, events FROM segments WHERE pool = ?1
-                       ORDER BY first_seq DESC LIMIT 1";
-            db.prepare_cached(sql)?.query_row([key.0], segment).optional()
-        };
-        let last = match self.intake.last(key)? {
-            None => self.query(filed).await?,
-            newest => newest,
-        };
-        encoding::head(key, last.as_ref()).map(Some)
+        let Some(key) = self.query(move |db| rows::key(db, &id)).await? else { return Ok(None) };
+        if let Some(newest) = self.intake.last(key)? {
+            return segment::head(key, Some(&newest)).map(Some);
+        }
+        let (last, expected) = self.query(move |db| rows::last_filed(db, key)).await?;
+        let head = segment::head(key, last.map(|row| row.check(key)).transpose()?.as_ref())?;
+        if expected == Some(head.seq.into()) {
+            Ok(Some(head))
+        } else if self.exists(key).await? {
+            Err(Error::Corrupt(format!("its journal should not end at event {}", head.seq)))
+        } else {
+            Ok(None)
+        }
     }
 
-    pub async fn definition(&self, key: PoolKey) -> Result<Option<PoolRow>, Error> {
-        self.query(move |db| {
-            db.prepare_cached("SELECT id, profile, slots FROM pools WHERE key = ?1")?
-                .query_row([key.0], |row| {
-                    Ok(PoolRow { id: row.get(0)?, profile: row.get(1)?, slots: row.get(2)? })
-                })
-                .optional()
-        })
-        .await
+    pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
+        self.query(move |db| rows::definition(db, key)).await
     }
 
     pub async fn read(
@@ -108,31 +120,26 @@ impl Sqlite {
         if newest.first().is_some_and(|segment| segment.first_seq <= *seqs.start()) {
             return Ok(newest);
         }
-        let filed = self.query(move |db| {
-            db.prepare_cached(
-                "SELECT first_seq, last_seq, events FROM segments
-                 WHERE pool = ?1 AND first_seq <= ?3 AND first_seq >=
-                     (SELECT max(first_seq) FROM segments WHERE pool = ?1 AND first_seq <= ?2)
-                 ORDER BY first_seq",
-            )?
-            .query_map((key.0, seqs.start(), seqs.end()), segment)?
-            .collect::<Result<Vec<_>, _>>()
-        });
-        let mut segments = filed.await?;
-        segments.extend(newest);
-        Ok(segments)
+        let filed = self.query(move |db| rows::filed(db, key, &seqs)).await?;
+        filed.into_iter().map(|row| row.check(key)).chain(newest.into_iter().map(Ok)).collect()
     }
 
     /// Through the writer, so that a process which may no longer write is not ready.
     pub async fn ping(&self) -> Result<(), Error> {
-        self.writer.run(Writer::check_tenure).await
+        self.writer()?.run(Writer::check_tenure).await
     }
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
-        self.query(move |db| {
-            db.prepare_cached("SELECT 1 FROM pools WHERE key = ?1")?.exists([key.0])
-        })
-        .await
+        self.query(move |db| rows::exists(db, key)).await
+    }
+
+    pub async fn structural_faults(&self) -> Result<Vec<String>, Error> {
+        self.query(rows::structural_faults).await
+    }
+
+    fn writer(&self) -> Result<&WriterThread, Error> {
+        let writer = self.writer.as_ref().map(|(writer, _)| writer);
+        writer.ok_or_else(|| Error::Unsuitable("it was opened only to be read".into()))
     }
 
     async fn query<T: Send + 'static>(
@@ -151,8 +158,4 @@ impl Sqlite {
         })
         .await?
     }
-}
-
-fn segment(row: &Row<'_>) -> rusqlite::Result<Segment> {
-    Ok(Segment { first_seq: row.get(0)?, last_seq: row.get(1)?, bytes: row.get(2)? })
 }

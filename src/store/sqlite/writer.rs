@@ -7,18 +7,23 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, OptionalExtension};
 use tokio::sync::{mpsc, oneshot};
 
-use super::file::{BUSY_TIMEOUT, Tenure};
-use super::intake::{Contents, Intake};
+use super::file::BUSY_TIMEOUT;
+use super::intake::Intake;
+use super::rows::DELETED;
+use super::tenure::Tenure;
 use crate::metrics::Metrics;
+use crate::store::segment::Segment;
 use crate::store::{Error, PoolKey, PoolRow, Segments};
 
 /// Senders wait when this is full; each pool has at most one append under way.
 const QUEUE: usize = 1024;
 /// The size at which the intake is filed. It bounds both that pause and the work at start-up.
 const INTAKE_BYTES: usize = 1 << 20;
+/// How many segments of a deleted pool go in one commit, which other pools wait for.
+const PURGE_SEGMENTS: u32 = 128;
 
-const INTO_INTAKE: &str = "INSERT INTO intake VALUES (?1, ?2, ?3, ?4)";
-const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4)";
+const INTO_INTAKE: &str = "INSERT INTO intake VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
+const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
 
 type Reply<T> = oneshot::Sender<Result<T, Error>>;
 
@@ -45,10 +50,11 @@ impl Drop for JoinOnDrop {
 impl WriterThread {
     pub fn spawn(
         db: Connection,
-        tenure: Tenure,
         intake: Arc<Intake>,
         metrics: Arc<Metrics>,
     ) -> Result<Self, Error> {
+        let tenure = Tenure::begin(&db)?;
+        intake.reload(&db)?;
         let (jobs, queue) = mpsc::channel(QUEUE);
         let writer = Writer { db, tenure, intake, metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
@@ -112,24 +118,52 @@ impl Writer {
                        ON CONFLICT (id) DO NOTHING RETURNING key";
             let row = (&pool.id, &pool.profile, &pool.slots);
             let key = self.db.query_row(sql, row, |row| row.get(0).map(PoolKey)).optional()?;
-            key.map(|key| self.insert(INTO_SEGMENTS, key, events))
-                .transpose()
-                .map(|key| key.is_some())
+            let Some(key) = key else { return Ok(false) };
+            let (profile, definition) = pool.checksums(key);
+            let sql =
+                "UPDATE pools SET profile_checksum = ?2, definition_checksum = ?3 WHERE key = ?1";
+            self.db.execute(sql, (key.0, profile, definition))?;
+            self.file(key, events).map(|()| true)
         })
     }
 
-    pub fn delete(&self, key: PoolKey) -> Result<bool, Error> {
-        let deleted = self.transaction(|| {
+    /// Frees the pool's id, and leaves its segments to `purge_some`.
+    pub fn begin_delete(&self, key: PoolKey) -> Result<bool, Error> {
+        let marked = self.transaction(|| {
+            for (rowid, _) in self.intake.contents()?.damaged.iter().filter(|(_, d)| d.0 == key) {
+                self.db.execute("DELETE FROM intake WHERE rowid = ?1", [rowid])?;
+            }
             self.db.execute("DELETE FROM intake WHERE pool = ?1", [key.0])?;
-            Ok(self.db.execute("DELETE FROM pools WHERE key = ?1", [key.0])?)
+            let sql = format!(
+                "UPDATE pools SET id = '/' || key, profile = '', slots = x'' WHERE key = ?1 AND NOT {DELETED}"
+            );
+            Ok(self.db.execute(&sql, [key.0])?)
         })?;
-        self.intake.contents()?.pools.remove(&key);
-        // Old copies of the pool's pages are in the log. Every pool waits meanwhile, so if a
-        // reader is in the way for long, they stay until the log is overwritten.
-        self.db.busy_timeout(Duration::from_millis(50))?;
-        let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
-        self.db.busy_timeout(BUSY_TIMEOUT)?;
-        Ok(deleted > 0)
+        let mut contents = self.intake.contents()?;
+        contents.pools.remove(&key);
+        contents.damaged.retain(|_, (owner, _)| *owner != key);
+        Ok(marked > 0)
+    }
+
+    /// False if nothing was left to do.
+    pub fn purge_some(&self) -> Result<bool, Error> {
+        let sql = format!("SELECT key FROM pools WHERE {DELETED} LIMIT 1");
+        let Some(key) = self.db.query_row(&sql, [], |row| row.get::<_, i64>(0)).optional()? else {
+            return Ok(false);
+        };
+        let is_done = self.transaction(|| {
+            let sql = "DELETE FROM segments WHERE rowid IN (SELECT rowid FROM segments WHERE pool = ?1 LIMIT ?2)";
+            Ok(self.db.prepare_cached(sql)?.execute((key, PURGE_SEGMENTS))? == 0
+                && self.db.execute("DELETE FROM pools WHERE key = ?1", [key])? > 0)
+        })?;
+        if is_done {
+            // Old copies of the pool's pages are in the log. Every pool waits meanwhile, so if a
+            // reader is in the way for long, they stay until the log is overwritten.
+            self.db.busy_timeout(Duration::from_millis(50))?;
+            let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+            self.db.busy_timeout(BUSY_TIMEOUT)?;
+        }
+        Ok(true)
     }
 
     fn append(&self, appends: &mut Vec<(PoolKey, Segments)>) -> Result<(), Error> {
@@ -151,19 +185,31 @@ impl Writer {
     /// Moves the intake into `segments`, where each pool's short runs become long ones.
     fn file_intake(&self) -> Result<(), Error> {
         self.transaction(|| {
-            for (&key, events) in &self.intake.contents()?.pools {
-                self.insert(INTO_SEGMENTS, key, events)?;
-            }
-            Ok(self.db.execute("DELETE FROM intake", [])?)
+            let contents = self.intake.contents()?;
+            contents.pools.iter().try_for_each(|(&key, events)| self.file(key, events))?;
+            let damaged: Vec<_> = contents.damaged.keys().map(i64::to_string).collect();
+            let sql = format!("DELETE FROM intake WHERE rowid NOT IN ({})", damaged.join(","));
+            Ok(self.db.execute(&sql, [])?)
         })?;
-        *self.intake.contents()? = Contents::default();
+        let mut contents = self.intake.contents()?;
+        contents.pools.clear();
+        contents.bytes = 0;
+        Ok(())
+    }
+
+    fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
+        self.insert(INTO_SEGMENTS, key, events)?;
+        let seq = events.0.last().map_or(0, |segment| segment.last_seq);
+        self.db.prepare_cached("REPLACE INTO heads VALUES (?1, ?2)")?.execute((key.0, seq))?;
         Ok(())
     }
 
     fn insert(&self, sql: &str, key: PoolKey, events: &Segments) -> Result<(), Error> {
         let mut insert = self.db.prepare_cached(sql)?;
         for segment in &events.0 {
-            insert.execute((key.0, segment.first_seq, segment.last_seq, &segment.bytes))?;
+            let Segment { first_seq, last_seq, bytes } = segment;
+            let checksum = segment.checksum(key);
+            insert.execute((key.0, first_seq, last_seq, &bytes.events, &bytes.notes, checksum))?;
         }
         Ok(())
     }
@@ -171,18 +217,27 @@ impl Writer {
     fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         let run = |sql| self.db.prepare_cached(sql)?.execute([]);
         if self.intake.contents().is_err() {
-            self.intake.reload(&self.db)?;
+            self.recover()?;
         }
+        self.tenure.claim(&self.db)?;
         run("BEGIN IMMEDIATE")?;
         let result = self
             .check_tenure()
             .and_then(|()| work())
             .and_then(|value| run("COMMIT").map(|_| value).map_err(Error::from));
         if result.is_err()
-            && let Err(error) = self.intake.reload(&self.db)
+            && let Err(error) = self.recover()
         {
             tracing::error!(%error, "cannot read the database back after a failed commit");
         }
         result
+    }
+
+    /// Learns what became of a transaction that failed.
+    fn recover(&self) -> Result<(), Error> {
+        if !self.db.is_autocommit() {
+            self.db.execute_batch("ROLLBACK").inspect_err(|_| self.intake.forget())?;
+        }
+        self.intake.reload(&self.db)
     }
 }

@@ -5,7 +5,8 @@ use crate::support::Server;
 
 on_both_stores!(
     a_block_moves_nobody_and_outlasts_a_cancel,
-    a_place_returns_when_its_last_block_is_lifted
+    a_place_returns_when_its_last_block_is_lifted,
+    a_block_sent_twice_with_one_key_is_one_block,
 );
 
 const BLOCKS: &str = "/v1/pools/p/blocks";
@@ -52,4 +53,26 @@ fn a_place_returns_when_its_last_block_is_lifted(server: &mut Server) {
     assert_eq!(free(), json!([1, 0, 0, 1]));
     server.delete(&late).is(204);
     assert_eq!(free(), json!([1, 1, 1, 1]));
+}
+
+fn a_block_sent_twice_with_one_key_is_one_block(server: &mut Server) {
+    server.create(json!({"slots": 4}));
+    server.book(0, 0);
+    let block = |server: &Server, last: u32| {
+        server.keyed("k").post(BLOCKS, json!({"window": {"first": 0, "last": last}}))
+    };
+    let first = block(server, 1);
+    server.restart();
+    let again = block(server, 1);
+    assert_eq!(
+        (again.is(201), again.header("idempotency-replayed")),
+        (first.is(201), Some("true"))
+    );
+    assert_eq!(server.all(BLOCKS), [first.is(201)]);
+    block(server, 2).is_problem(422, "idempotency_key_reused");
+
+    server.delete(first.header("location").unwrap()).is(204);
+    assert_eq!(block(server, 1).is(201)["still_assigned_count"], 0);
+    assert!(server.all(BLOCKS).is_empty(), "a late retry blocks nothing again");
+    crate::support::slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
 }

@@ -11,9 +11,17 @@ use crate::support::{BINARY, isolated, slotflip};
 
 #[test]
 fn every_command_has_help_with_an_example() {
-    for command in
-        ["serve", "replay", "verify", "import", "instance", "bounds", "health", "completions"]
-    {
+    for command in [
+        "serve",
+        "replay",
+        "verify",
+        "import",
+        "check",
+        "instance",
+        "bounds",
+        "health",
+        "completions",
+    ] {
         assert!(slotflip(&[command, "--help"], "").succeeds().contains("Example"), "{command}");
     }
     slotflip(&[], "").fails(2, "Usage");

@@ -3,6 +3,7 @@
 mod balanced;
 mod connecting;
 mod faults;
+mod standby;
 mod tls;
 
 use serde_json::json;

@@ -88,7 +88,7 @@ export async function post(path, body) {
 const unsettled = new Map();
 
 /**
- * Posts a booking or a reschedule so that it takes effect once, however often it must be sent.
+ * Posts a booking, a reschedule or a block so that it takes effect once, however often it must be sent.
  * @template T
  * @param {string} path
  * @param {object} body

@@ -1,6 +1,6 @@
 // Everything that changes a pool: book, move, cancel, block and lift.
 
-/** @import { Block, List, Pool, Request, Slot, Window } from "./types.js" */
+/** @import { Block, Pool, Request, Slot, Window } from "./types.js" */
 import { get, poolPath, post, postOnce, send } from "./api.js";
 import { Notice, button, field, fill, form, h } from "./dom.js";
 import { count, placeName, windowName } from "./words.js";
@@ -170,14 +170,8 @@ export class Desk {
   async #block() {
     const [window, resource] = [this.chosen(), this.#resource.value || null];
     if (!window || !confirm(`Block ${resource ?? "all places"}, ${windowName(window, this.#slots)}?`)) return;
-    // A block takes no idempotency key, so one whose answer was lost is looked for first.
-    /** @type {List<Block>} */
-    const blocks = await get(`${this.#path}/blocks`, { limit: 1000 });
-    const same = blocks.items.find(
-      (b) => b.window.first === window.first && b.window.last === window.last && b.resource === resource,
-    );
     /** @type {Block} */
-    const block = same ?? (await post(`${this.#path}/blocks`, { window, resource }));
+    const block = await postOnce(`${this.#path}/blocks`, { window, resource });
     const held = block.still_assigned_count;
     const more = held ? `Nobody is moved: it still has ${count(held, "booking")}.` : "";
     this.#choose("", "");

@@ -1,20 +1,27 @@
-//! Pools and events as the bytes that both databases hold.
+//! Runs of consecutive events of one pool. One row for many events spares the database a row and
+//! an index entry for each.
+//!
+//! ```text
+//! | pool | first_seq | last_seq | events             | notes         | checksum |
+//! |  7   |    41     |    43    | ev 41 ev 42 ev 43  | note on ev 42 | 8 bytes  |
+//!  \______________________ what the checksum covers _______________/
+//! ```
 
 use std::ops::RangeInclusive;
 
+use super::checksum::{Checksum, checksum};
+use super::event_bytes::EventBytes;
 use super::{Error, Head, Mark, PoolKey};
-use crate::pool::{Definition, Event, Profile};
+use crate::pool::Event;
 
 /// Reading one event decodes its whole segment, so segments stay short.
 const SEGMENT_EVENTS: u32 = 128;
 
-/// Consecutive events of one pool, each in postcard's encoding, back to back. One row for many
-/// events spares the database a row and an index entry for each.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Segment {
     pub first_seq: u32,
     pub last_seq: u32,
-    pub bytes: Vec<u8>,
+    pub bytes: EventBytes,
 }
 
 impl Segment {
@@ -24,6 +31,41 @@ impl Segment {
 
     pub const fn overlaps(&self, seqs: &RangeInclusive<u32>) -> bool {
         self.first_seq <= *seqs.end() && *seqs.start() <= self.last_seq
+    }
+
+    pub fn checksum(&self, key: PoolKey) -> Checksum {
+        let EventBytes { events, notes } = &self.bytes;
+        checksum(&[key.0, self.first_seq.into(), self.last_seq.into()], &[events, notes])
+    }
+}
+
+/// A segment as a database gave it. It is trusted only through [`Self::check`].
+#[derive(Debug, Clone)]
+pub struct SegmentRow {
+    pub first_seq: i64,
+    pub last_seq: i64,
+    pub bytes: EventBytes,
+    pub checksum: Vec<u8>,
+}
+
+impl SegmentRow {
+    pub fn belongs_to(&self, key: PoolKey) -> bool {
+        let EventBytes { events, notes } = &self.bytes;
+        self.checksum == checksum(&[key.0, self.first_seq, self.last_seq], &[events, notes])
+    }
+
+    pub fn check(self, key: PoolKey) -> Result<Segment, Error> {
+        match (u32::try_from(self.first_seq), u32::try_from(self.last_seq)) {
+            (Ok(first_seq @ 1..), Ok(last_seq))
+                if first_seq <= last_seq && self.belongs_to(key) =>
+            {
+                Ok(Segment { first_seq, last_seq, bytes: self.bytes })
+            }
+            _ => Err(Error::Corrupt(format!(
+                "events {} to {} fail their checksum",
+                self.first_seq, self.last_seq
+            ))),
+        }
     }
 }
 
@@ -35,10 +77,10 @@ impl Segments {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
         let mut segment = match self.0.pop_if(|last| last.events() < SEGMENT_EVENTS) {
             Some(open) => open,
-            None => Segment { first_seq: event.seq, last_seq: 0, bytes: Vec::with_capacity(64) },
+            None => Segment { first_seq: event.seq, last_seq: 0, bytes: EventBytes::default() },
         };
         segment.last_seq = event.seq;
-        segment.bytes = postcard::to_extend(event, segment.bytes).map_err(corrupt)?;
+        segment.bytes.push(event)?;
         self.0.push(segment);
         Ok(())
     }
@@ -55,7 +97,7 @@ impl Segments {
                     && last.events() + next.events() <= SEGMENT_EVENTS =>
             {
                 last.last_seq = next.last_seq;
-                last.bytes.extend_from_slice(&next.bytes);
+                last.bytes.extend(&next.bytes);
             }
             _ => self.0.push(next),
         }
@@ -78,49 +120,11 @@ pub fn head(key: PoolKey, last: Option<&Segment>) -> Result<Head, Error> {
 pub fn events(segments: &[Segment], seqs: &RangeInclusive<u32>) -> Result<Vec<Event>, Error> {
     let mut events = Vec::with_capacity(seqs.size_hint().0);
     for segment in segments {
-        let mut rest = segment.bytes.as_slice();
-        while !rest.is_empty() {
-            let wanted = seqs.start() + events.len() as u32;
-            if wanted > *seqs.end() {
-                return Ok(events);
-            }
-            let event: Event;
-            (event, rest) = postcard::take_from_bytes(rest).map_err(corrupt)?;
-            if event.seq == wanted {
-                events.push(event);
-            }
+        let wanted = seqs.start() + events.len() as u32..=*seqs.end();
+        if segment.first_seq > *wanted.start() {
+            break;
         }
+        segment.bytes.decode(segment.first_seq, &wanted, &mut events)?;
     }
     Ok(events)
-}
-
-/// A pool's definition, ready to store.
-#[derive(Debug, Clone)]
-pub struct PoolRow {
-    pub(super) id: String,
-    pub(super) profile: String,
-    pub(super) slots: Vec<u8>,
-}
-
-impl PoolRow {
-    pub fn encode(definition: &Definition) -> Result<Self, Error> {
-        Ok(Self {
-            id: definition.profile.id.clone(),
-            profile: serde_json::to_string(&definition.profile).map_err(corrupt)?,
-            slots: postcard::to_stdvec(&definition.slots).map_err(corrupt)?,
-        })
-    }
-
-    pub(super) fn decode(self) -> Result<Definition, Error> {
-        let slots = postcard::from_bytes(&self.slots).map_err(corrupt)?;
-        Ok(Definition { profile: profile(&self.profile)?, slots })
-    }
-}
-
-pub fn profile(json: &str) -> Result<Profile, Error> {
-    serde_json::from_str(json).map_err(corrupt)
-}
-
-fn corrupt(error: impl std::fmt::Display) -> Error {
-    Error::Corrupt(error.to_string())
 }

@@ -1,0 +1,47 @@
+-- A replica of version 1 may be serving meanwhile. It ignores the new columns, and the triggers
+-- give its rows their checksums.
+
+-- As in src/store/checksum.rs.
+CREATE FUNCTION slotflip_checksum(numbers bigint[], VARIADIC parts bytea[]) RETURNS bytea
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT substring(sha256(
+        (SELECT string_agg(int8send(number), '' ORDER BY n)
+         FROM unnest(numbers) WITH ORDINALITY AS _ (number, n)) ||
+        (SELECT string_agg(int8send(length(part)) || part, '' ORDER BY n)
+         FROM unnest(parts) WITH ORDINALITY AS _ (part, n))
+    ) FOR 8)
+$$;
+
+ALTER TABLE slotflip_pools
+    ADD COLUMN profile_checksum bytea,
+    ADD COLUMN definition_checksum bytea;
+
+UPDATE slotflip_pools SET
+    profile_checksum = slotflip_checksum(ARRAY[key], convert_to(id, 'UTF8'), convert_to(profile, 'UTF8')),
+    definition_checksum = slotflip_checksum(ARRAY[key], convert_to(profile, 'UTF8'), slots);
+
+CREATE FUNCTION slotflip_checksum_pool() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.profile_checksum = slotflip_checksum(ARRAY[NEW.key], convert_to(NEW.id, 'UTF8'), convert_to(NEW.profile, 'UTF8'));
+    NEW.definition_checksum = slotflip_checksum(ARRAY[NEW.key], convert_to(NEW.profile, 'UTF8'), NEW.slots);
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER checksum BEFORE INSERT ON slotflip_pools
+FOR EACH ROW WHEN (NEW.profile_checksum IS NULL) EXECUTE FUNCTION slotflip_checksum_pool();
+
+-- Existing segments get theirs afterwards, a few at a time, so that no lock is held for long.
+-- The constraint is validated once all have one.
+ALTER TABLE slotflip_segments
+    ADD COLUMN notes bytea NOT NULL DEFAULT '',
+    ADD COLUMN checksum bytea,
+    ADD CONSTRAINT has_checksum CHECK (checksum IS NOT NULL) NOT VALID;
+
+CREATE FUNCTION slotflip_checksum_segment() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.checksum = slotflip_checksum(ARRAY[NEW.pool, NEW.first_seq, NEW.last_seq], NEW.events, NEW.notes);
+    RETURN NEW;
+END $$;
+
+CREATE TRIGGER checksum BEFORE INSERT ON slotflip_segments
+FOR EACH ROW WHEN (NEW.checksum IS NULL) EXECUTE FUNCTION slotflip_checksum_segment();

@@ -1,0 +1,83 @@
+//! A pool's definition as the bytes that both databases hold.
+
+use super::checksum::{Checksum, checksum};
+use super::{Error, PoolKey};
+use crate::pool::{Definition, Profile};
+
+/// A definition, ready to store.
+#[derive(Debug, Clone)]
+pub struct PoolRow {
+    pub(super) id: String,
+    pub(super) profile: String,
+    pub(super) slots: Vec<u8>,
+}
+
+impl PoolRow {
+    pub fn encode(definition: &Definition) -> Result<Self, Error> {
+        Ok(Self {
+            id: definition.profile.id.clone(),
+            profile: serde_json::to_string(&definition.profile).map_err(Error::corrupt)?,
+            slots: postcard::to_stdvec(&definition.slots).map_err(Error::corrupt)?,
+        })
+    }
+
+    /// For `profile_checksum` and `definition_checksum`. Lists need only the first, and so never
+    /// read the slots.
+    pub(super) fn checksums(&self, key: PoolKey) -> (Checksum, Checksum) {
+        let profile = self.profile.as_bytes();
+        (
+            checksum(&[key.0], &[self.id.as_bytes(), profile]),
+            checksum(&[key.0], &[profile, &self.slots]),
+        )
+    }
+}
+
+/// What a list reads of a pool, not yet checked.
+pub struct ProfileRow {
+    pub key: PoolKey,
+    pub id: Vec<u8>,
+    pub profile: Vec<u8>,
+    pub checksum: Vec<u8>,
+    pub slots_bytes: usize,
+}
+
+/// A stored pool, short of its slots and events.
+#[derive(Debug)]
+pub struct Listing {
+    pub id: String,
+    pub key: PoolKey,
+    /// An error here is damage to this pool alone.
+    pub profile: Result<Profile, Error>,
+    pub slots_bytes: usize,
+}
+
+impl From<ProfileRow> for Listing {
+    fn from(row: ProfileRow) -> Self {
+        let profile = if row.checksum == checksum(&[row.key.0], &[&row.id, &row.profile]) {
+            serde_json::from_slice(&row.profile).map_err(Error::corrupt)
+        } else {
+            Err(Error::corrupt("its settings fail their checksum"))
+        };
+        let id = String::from_utf8_lossy(&row.id).into_owned();
+        Self { id, key: row.key, profile, slots_bytes: row.slots_bytes }
+    }
+}
+
+/// What a load reads of a pool, not yet checked.
+pub struct DefinitionRow {
+    pub profile: Vec<u8>,
+    pub slots: Vec<u8>,
+    pub checksum: Vec<u8>,
+}
+
+impl DefinitionRow {
+    pub fn decode(&self, key: PoolKey) -> Result<Definition, Error> {
+        if self.checksum != checksum(&[key.0], &[&self.profile, &self.slots]) {
+            return Err(Error::corrupt("its definition fails its checksum"));
+        }
+        Ok(Definition {
+            profile: serde_json::from_slice(&self.profile).map_err(Error::corrupt)?,
+            slots: postcard::from_bytes(&self.slots).map_err(Error::corrupt)?,
+        })
+    }
+}

@@ -1,0 +1,97 @@
+//! The queries that read, and the rows that they give.
+
+use std::ops::RangeInclusive;
+
+use rusqlite::{Connection, OptionalExtension, Result, Row};
+
+use crate::store::PoolKey;
+use crate::store::event_bytes::EventBytes;
+use crate::store::pool_row::{DefinitionRow, ProfileRow};
+use crate::store::segment::SegmentRow;
+
+pub const SEGMENT: &str = "first_seq, last_seq, events, notes, checksum";
+/// True of a pool whose delete has begun. No real id has a `/`.
+pub const DELETED: &str = "(id >= '/' AND id < '0' AND profile = '')";
+const PROFILES: &str = "SELECT key, id, profile, profile_checksum, length(slots) FROM pools";
+
+pub fn list(db: &Connection, after: &str, limit: u32) -> Result<Vec<ProfileRow>> {
+    let sql = format!("{PROFILES} WHERE id > ?1 AND NOT {DELETED} ORDER BY id LIMIT ?2");
+    db.prepare_cached(&sql)?.query_map((after, limit), profile)?.collect()
+}
+
+pub fn find(db: &Connection, id: &str) -> Result<Option<ProfileRow>> {
+    db.prepare_cached(&format!("{PROFILES} WHERE id = ?1"))?.query_row([id], profile).optional()
+}
+
+pub fn key(db: &Connection, id: &str) -> Result<Option<PoolKey>> {
+    let mut by_id = db.prepare_cached("SELECT key FROM pools WHERE id = ?1")?;
+    by_id.query_row([id], |row| row.get(0).map(PoolKey)).optional()
+}
+
+pub fn exists(db: &Connection, key: PoolKey) -> Result<bool> {
+    db.prepare_cached(&format!("SELECT 1 FROM pools WHERE key = ?1 AND NOT {DELETED}"))?
+        .exists([key.0])
+}
+
+pub fn definition(db: &Connection, key: PoolKey) -> Result<Option<DefinitionRow>> {
+    let sql = format!(
+        "SELECT profile, slots, definition_checksum FROM pools WHERE key = ?1 AND NOT {DELETED}"
+    );
+    let definition = |row: &Row<'_>| {
+        Ok(DefinitionRow {
+            profile: bytes(row, 0)?,
+            slots: bytes(row, 1)?,
+            checksum: bytes(row, 2)?,
+        })
+    };
+    db.prepare_cached(&sql)?.query_row([key.0], definition).optional()
+}
+
+/// A pool's last segment in `segments`, and the `seq` at which it should end.
+pub fn last_filed(db: &Connection, key: PoolKey) -> Result<(Option<SegmentRow>, Option<i64>)> {
+    let sql = format!(
+        "SELECT {SEGMENT}, (SELECT seq FROM heads WHERE pool = ?1) AS head FROM (SELECT 1)
+         LEFT JOIN (SELECT * FROM segments WHERE pool = ?1 ORDER BY first_seq DESC LIMIT 1)"
+    );
+    db.prepare_cached(&sql)?.query_row([key.0], |row| {
+        let last = row.get::<_, Option<i64>>(0)?.map(|_| segment(row));
+        Ok((last.transpose()?, row.get("head")?))
+    })
+}
+
+pub fn filed(db: &Connection, key: PoolKey, seqs: &RangeInclusive<u32>) -> Result<Vec<SegmentRow>> {
+    let sql = "SELECT first_seq, last_seq, events, notes, checksum FROM segments
+               WHERE pool = ?1 AND first_seq <= ?3 AND first_seq >=
+                   (SELECT max(first_seq) FROM segments WHERE pool = ?1 AND first_seq <= ?2)
+               ORDER BY first_seq";
+    db.prepare_cached(sql)?.query_map((key.0, seqs.start(), seqs.end()), segment)?.collect()
+}
+
+pub fn structural_faults(db: &Connection) -> Result<Vec<String>> {
+    let sql = "SELECT * FROM pragma_integrity_check(20) WHERE integrity_check <> 'ok'";
+    db.prepare(sql)?.query_map([], |row| row.get(0))?.collect()
+}
+
+pub fn segment(row: &Row<'_>) -> Result<SegmentRow> {
+    Ok(SegmentRow {
+        first_seq: row.get(0)?,
+        last_seq: row.get(1)?,
+        bytes: EventBytes { events: bytes(row, 2)?, notes: bytes(row, 3)? },
+        checksum: bytes(row, 4)?,
+    })
+}
+
+fn profile(row: &Row<'_>) -> Result<ProfileRow> {
+    Ok(ProfileRow {
+        key: PoolKey(row.get(0)?),
+        id: bytes(row, 1)?,
+        profile: bytes(row, 2)?,
+        checksum: bytes(row, 3)?,
+        slots_bytes: row.get::<_, Option<u32>>(4)?.unwrap_or(0) as usize,
+    })
+}
+
+/// Text or a blob. Anything else is as empty, and so fails its own checksum and no other row's.
+fn bytes(row: &Row<'_>, column: usize) -> Result<Vec<u8>> {
+    Ok(row.get_ref(column)?.as_bytes().unwrap_or_default().to_vec())
+}
