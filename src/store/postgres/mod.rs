@@ -3,8 +3,6 @@
 
 mod connections;
 mod migrate;
-mod tls;
-mod url;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;

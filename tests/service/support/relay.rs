@@ -3,6 +3,7 @@
 use std::io::{self, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 
 use parking_lot::Mutex;
@@ -12,6 +13,8 @@ pub enum Fault {
     None,
     /// Connections stay open, and nothing gets through.
     Silence,
+    /// As `Silence`, and the end of a connection is lost too.
+    Partition,
     /// The server's next report of an insert is dropped, with its connection. Happens once.
     LoseAcknowledgement,
 }
@@ -19,6 +22,7 @@ pub enum Fault {
 pub struct Relay {
     pub port: u16,
     fault: Arc<Mutex<Fault>>,
+    accepted: Arc<AtomicUsize>,
 }
 
 impl Relay {
@@ -27,10 +31,12 @@ impl Relay {
         let relay = Self {
             port: listener.local_addr().unwrap().port(),
             fault: Arc::new(Mutex::new(Fault::None)),
+            accepted: Arc::default(),
         };
-        let fault = Arc::clone(&relay.fault);
+        let (fault, accepted) = (Arc::clone(&relay.fault), Arc::clone(&relay.accepted));
         thread::spawn(move || -> io::Result<()> {
             for near in listener.incoming().take(1000) {
+                accepted.fetch_add(1, SeqCst);
                 let (near, far) = (near?, TcpStream::connect(("127.0.0.1", target))?);
                 for (from, to) in [(near.try_clone()?, far.try_clone()?), (far, near)] {
                     let fault = Arc::clone(&fault);
@@ -40,6 +46,11 @@ impl Relay {
             Ok(())
         });
         relay
+    }
+
+    /// How many connections it has taken so far.
+    pub fn accepted(&self) -> usize {
+        self.accepted.load(SeqCst)
     }
 
     pub fn set(&self, fault: Fault) {
@@ -52,7 +63,7 @@ fn pump(mut from: TcpStream, mut to: TcpStream, fault: &Mutex<Fault>) -> io::Res
     while let Ok(length @ 1..) = from.read(&mut buffer) {
         let (bytes, mut fault) = (&buffer[..length], fault.lock());
         match *fault {
-            Fault::Silence => {}
+            Fault::Silence | Fault::Partition => {}
             Fault::LoseAcknowledgement if bytes.windows(10).any(|tag| tag == b"INSERT 0 1") => {
                 *fault = Fault::None;
                 break;
@@ -60,5 +71,6 @@ fn pump(mut from: TcpStream, mut to: TcpStream, fault: &Mutex<Fault>) -> io::Res
             _ => to.write_all(bytes)?,
         }
     }
-    to.shutdown(Shutdown::Both)
+    // The other direction's thread keeps the socket open.
+    if *fault.lock() == Fault::Partition { Ok(()) } else { to.shutdown(Shutdown::Both) }
 }

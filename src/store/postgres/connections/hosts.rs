@@ -1,0 +1,131 @@
+//! Finds the writable server among a URL's hosts, and among each host's addresses.
+
+use std::net::IpAddr;
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+use parking_lot::Mutex;
+use tokio::net::lookup_host;
+use tokio::time::{sleep, timeout};
+use tokio_postgres::Config;
+use tokio_postgres::config::{Host, LoadBalanceHosts, SslMode, SslNegotiation};
+use tokio_postgres_rustls::MakeRustlsConnect;
+
+use super::session::Session;
+use super::tls;
+use super::url::{Server, Target};
+use crate::store::Error;
+
+/// Every candidate is tried within this time, which leaves a call the rest of its own.
+const ALL_TRIED: Duration = Duration::from_secs(2);
+
+pub struct Hosts {
+    config: Config,
+    servers: Vec<Server>,
+    tls: MakeRustlsConnect,
+    /// The server and the address that worked last, and so are tried first.
+    last: Mutex<(usize, Option<IpAddr>)>,
+}
+
+impl Hosts {
+    pub fn new(Target { config, servers, security }: Target) -> Result<Self, Error> {
+        let first = match config.get_load_balance_hosts() {
+            LoadBalanceHosts::Random => random_below(servers.len()),
+            _ => 0,
+        };
+        let tls = tls::connector(&security)?;
+        Ok(Self { config, servers, tls, last: Mutex::new((first, None)) })
+    }
+
+    pub async fn connect(&self) -> Result<Session, Error> {
+        let (last, last_address) = *self.last.lock();
+        let mut servers: Vec<_> = self.servers.iter().enumerate().collect();
+        servers.sort_by_key(|&(index, _)| index != last);
+        let attempts = servers.into_iter().map(|(index, server)| async move {
+            match self.connect_to(server, last_address).await {
+                Ok((session, address)) => Ok((session, (index, address))),
+                // By number, since a badly escaped password can end up in a host's name.
+                Err(error) if self.servers.len() > 1 => {
+                    Err(Error::Unavailable(format!("host {}: {error}", index + 1)))
+                }
+                Err(error) => Err(error),
+            }
+        });
+        let (session, found) = first_to_succeed(attempts.collect()).await?;
+        *self.last.lock() = found;
+        Ok(session)
+    }
+
+    async fn connect_to(
+        &self,
+        server: &Server,
+        preferred: Option<IpAddr>,
+    ) -> Result<(Session, Option<IpAddr>), Error> {
+        let mut config = self.config.clone();
+        config.port(server.port);
+        let mut addresses = match (&server.host, server.address) {
+            (Host::Tcp(name), Some(address)) => {
+                config.host(name);
+                vec![address]
+            }
+            (Host::Tcp(name), None) => {
+                config.host(name);
+                lookup_host((name.as_str(), server.port)).await?.map(|found| found.ip()).collect()
+            }
+            #[cfg(unix)]
+            (Host::Unix(directory), _) => {
+                // As in libpq: a server offers no TLS on a socket.
+                config.host_path(directory).ssl_mode(SslMode::Disable);
+                config.ssl_negotiation(SslNegotiation::Postgres);
+                return Ok((self.open(config).await?, None));
+            }
+        };
+        if config.get_load_balance_hosts() == LoadBalanceHosts::Random {
+            let first = random_below(addresses.len());
+            addresses.rotate_left(first);
+        }
+        addresses.sort_by_key(|&address| Some(address) != preferred);
+        let attempts = addresses.into_iter().map(|address| {
+            let mut config = config.clone();
+            config.hostaddr(address);
+            async move { Ok((self.open(config).await?, Some(address))) }
+        });
+        first_to_succeed(attempts.collect()).await
+    }
+
+    /// The driver's own `connect_timeout` ends at the TCP handshake, which a frozen server passes.
+    async fn open(&self, config: Config) -> Result<Session, Error> {
+        let patience = config.get_connect_timeout().copied().unwrap_or(Duration::MAX);
+        timeout(patience, Session::open(config, self.tls.clone())).await.unwrap_or_else(|_| {
+            Err(Error::Unavailable(format!("no answer within connect_timeout, {patience:?}")))
+        })
+    }
+}
+
+/// Starts each attempt when an earlier one fails or has had its share of the time. The earlier
+/// ones carry on, so that a server which is merely slow is still reached.
+async fn first_to_succeed<T>(
+    attempts: Vec<impl Future<Output = Result<T, Error>>>,
+) -> Result<T, Error> {
+    let share = ALL_TRIED / attempts.len().max(1) as u32;
+    let (mut waiting, mut running) = (attempts.into_iter(), FuturesUnordered::new());
+    let mut failures = Vec::new();
+    loop {
+        running.extend(waiting.next());
+        tokio::select! {
+            ended = running.next() => match ended {
+                Some(Ok(found)) => return Ok(found),
+                Some(Err(error)) => failures.push(error.to_string()),
+                None => break,
+            },
+            () = sleep(share), if waiting.len() > 0 => {}
+        }
+    }
+    failures.dedup();
+    Err(Error::Unavailable(failures.join("; ")))
+}
+
+fn random_below(count: usize) -> usize {
+    (getrandom::u32().unwrap_or(0) as usize).checked_rem(count).unwrap_or(0)
+}

@@ -1,0 +1,44 @@
+//! The connections to PostgreSQL, and the deadlines that turn a hung server into an error.
+
+mod hosts;
+mod pool;
+mod session;
+mod tls;
+mod url;
+mod watch;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio_util::task::AbortOnDropHandle;
+
+use self::hosts::Hosts;
+use self::pool::Pool;
+pub use self::pool::{CONNECTIONS, Lease, Purpose};
+use crate::store::Error;
+
+pub struct Connections {
+    pool: Arc<Pool>,
+    _watch: AbortOnDropHandle<()>,
+}
+
+impl Connections {
+    pub fn new(url: &str) -> Result<Self, Error> {
+        let pool = Arc::new(Pool::new(Hosts::new(url::parse(url)?)?));
+        let watch = tokio::spawn(watch::run(Arc::clone(&pool)));
+        Ok(Self { pool, _watch: AbortOnDropHandle::new(watch) })
+    }
+
+    /// Waits without end, so call it [`within`](Self::within) a deadline.
+    pub async fn lease(&self, purpose: Purpose) -> Result<Lease, Error> {
+        self.pool.lease(purpose).await
+    }
+
+    pub async fn within<T>(
+        &self,
+        patience: Duration,
+        work: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Error> {
+        self.pool.within(patience, work).await
+    }
+}
