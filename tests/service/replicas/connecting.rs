@@ -250,3 +250,42 @@ fn connect_timeout_covers_a_server_that_accepts_and_says_nothing() {
     let url = format!("{}?connect_timeout=1", Postgres::url(relay.port));
     Run::of(&mut Database::postgres(&cluster).at(url).serve(), "").fails(1, "connect_timeout");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn the_urls_that_psql_takes_are_taken() {
+    let cluster = Postgres::start_with(|cluster| {
+        format!("unix_socket_directories = '{}'", cluster.directory().display())
+    });
+    let (port, directory) = (cluster.port, cluster.directory().display());
+    let options = [
+        "target_session_attrs=primary&gssencmode=disable&client_encoding=LATIN1",
+        "target_session_attrs=prefer-standby&gssencmode=prefer&sslcompression=0&sslsni=0",
+        "keepalives=1&keepalives_idle=30&keepalives_interval=5&keepalives_count=3",
+        "fallback_application_name=other&ssl_min_protocol_version=TLSv1.2&krbsrvname=postgres",
+    ];
+    let places = [
+        format!("/postgres?hostaddr=127.0.0.1&port={port}"),
+        format!("/postgres?host={directory}&port={port}&sslmode=require"),
+        format!("/postgres?host={directory}/missing,127.0.0.1&port={port}"),
+        format!(":{port}/postgres?host={directory}"),
+        format!("127.0.0.1/postgres?port={port}"),
+    ];
+    let urls = options.map(|options| with_options(&cluster, options).location).into_iter();
+    for url in urls.chain(places.map(|place| format!("postgres://postgres@{place}"))) {
+        Run::of(cluster.command("psql").args(["-X", &url]), "SELECT").succeeds();
+        let server = Server::start(&Database::postgres(&cluster).at(url), &[]);
+        server.post("/v1/pools", json!({"slots": 1, "name": "Röntgen ☢"})).is(201);
+        assert!(server.all("/v1/pools").iter().all(|pool| pool["name"] == "Röntgen ☢"));
+    }
+    for (options, saying) in [
+        ("target_session_attrs=standby", "a writable server is needed"),
+        ("gssencmode=require", "gssencmode asks for is not supported"),
+        ("sslpassword=secret", "sslpassword asks for is not supported"),
+        ("ssl=true", "does not support TLS"),
+        ("sslmodes=require", "unknown option"),
+    ] {
+        let said = Run::of(&mut with_options(&cluster, options).serve(), "").fails(1, saying);
+        assert!(!said.contains("secret"));
+    }
+}

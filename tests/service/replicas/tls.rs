@@ -1,6 +1,9 @@
 //! `sslmode`, against a server with a certificate from a private root.
 
 use std::fs;
+use std::io::Read;
+use std::net::TcpListener;
+use std::thread;
 
 use serde_json::json;
 
@@ -74,4 +77,23 @@ fn require_never_falls_back_to_plain_text() {
     let database = Database::postgres(&Postgres::start());
     let url = format!("{}?sslmode=require", database.location);
     Run::of(&mut database.clone().at(url).serve(), "").fails(1, "does not support TLS");
+}
+
+#[test]
+fn direct_negotiation_opens_with_a_hello_that_names_the_protocol() {
+    // Stands in for PostgreSQL 17, the first to take it.
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = Postgres::url(listener.local_addr().unwrap().port());
+    let hello = thread::spawn(move || {
+        let (mut client, mut header) = (listener.accept().unwrap().0, [0; 5]);
+        client.read_exact(&mut header).unwrap();
+        assert_eq!(header[0], 22, "not a TLS handshake");
+        let mut hello = vec![0; u16::from_be_bytes([header[3], header[4]]).into()];
+        client.read_exact(&mut hello).unwrap();
+        hello
+    });
+    let database = Database::sqlite().at(format!("{url}?sslmode=require&sslnegotiation=direct"));
+    Run::of(&mut database.serve(), "").fails(1, "TLS handshake");
+    let alpn = b"\x00\x10\x00\x0d\x00\x0b\x0apostgresql";
+    assert!(hello.join().unwrap().windows(alpn.len()).any(|bytes| bytes == alpn));
 }

@@ -9,6 +9,7 @@ use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_t
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
+use rustls::version::{TLS12, TLS13};
 use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
@@ -30,14 +31,26 @@ pub struct Security {
     pub roots: Option<PathBuf>,
     pub certificate: Option<PathBuf>,
     pub key: Option<PathBuf>,
+    /// Limits on the `N` of TLS 1.N.
+    pub oldest: Option<usize>,
+    pub newest: Option<usize>,
+    /// Sends no server name indication.
+    pub hides_name: bool,
+    /// Starts TLS without asking first.
+    pub direct: bool,
 }
 
 pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
     let refused = |error: rustls::Error| Error::Unsuitable(format!("cannot set up TLS: {error}"));
     let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
+    let allowed = security.oldest.unwrap_or(0)..=security.newest.unwrap_or(usize::MAX);
+    let versions = [(3, &TLS13), (2, &TLS12)].into_iter();
+    let versions: Vec<_> = versions
+        .filter_map(|(minor, version)| allowed.contains(&minor).then_some(version))
+        .collect();
     let builder = ClientConfig::builder_with_provider(provider)
-        .with_safe_default_protocol_versions()
+        .with_protocol_versions(&versions)
         .map_err(refused)?;
 
     let roots = (security.check != Check::Nothing).then(|| roots(security.roots.as_deref()));
@@ -47,7 +60,7 @@ pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
             .dangerous()
             .with_custom_certificate_verifier(Arc::new(AnyName { roots, algorithms })),
     };
-    let config = match (&security.certificate, &security.key) {
+    let mut config = match (&security.certificate, &security.key) {
         (None, None) => builder.with_no_client_auth(),
         (Some(certificate), Some(key)) => {
             let key = PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, error))?;
@@ -55,6 +68,11 @@ pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
         }
         _ => return Err(Error::Unsuitable("give sslcert and sslkey together".into())),
     };
+    config.enable_sni = !security.hides_name;
+    if security.direct {
+        // The server insists on it, to tell its own protocol from others.
+        config.alpn_protocols = vec![b"postgresql".to_vec()];
+    }
     Ok(MakeRustlsConnect::new(config))
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use percent_encoding::percent_decode_str;
 use tokio_postgres::Config;
-use tokio_postgres::config::{Host, SslMode};
+use tokio_postgres::config::{Host, SslMode, SslNegotiation};
 
 use super::tls::{Check, Security};
 use crate::store::Error;
@@ -30,6 +30,7 @@ pub fn parse(url: &str) -> Result<Target, Error> {
     let [front, hosts, path, query] = split(url);
     let (mut mode, mut security) = (None, Security::default());
     let (mut places, mut others) = (Vec::new(), Vec::new());
+    let mut application = String::from("slotflip");
     for option in query.trim_start_matches('?').split('&').filter(|option| !option.is_empty()) {
         let (name, raw) = option.split_once('=').unwrap_or((option, ""));
         let value = percent_decode_str(raw).decode_utf8_lossy().into_owned();
@@ -43,6 +44,13 @@ pub fn parse(url: &str) -> Result<Target, Error> {
             ("sslrootcert", _) => security.roots = Some(PathBuf::from(value)),
             ("sslcert", _) => security.certificate = Some(value.into()),
             ("sslkey", _) => security.key = Some(value.into()),
+            ("ssl", "true") | ("requiressl", "1") => mode = Some("require".into()),
+            ("sslsni", "0" | "1") => security.hides_name = value == "0",
+            ("ssl_min_protocol_version", _) => security.oldest = Some(tls_version(&value)?),
+            ("ssl_max_protocol_version", _) => security.newest = Some(tls_version(&value)?),
+            ("keepalives_count", _) => others.push(format!("keepalives_retries={raw}")),
+            ("fallback_application_name", _) => application = value,
+            _ if changes_nothing(name, &value)? => {}
             _ => others.push(option.to_owned()),
         }
     }
@@ -50,10 +58,56 @@ pub fn parse(url: &str) -> Result<Target, Error> {
     let mut config = read(&format!("{front}{path}"), &others)?;
     config.ssl_mode(ssl_mode(mode.as_deref(), &mut security)?);
     if config.get_application_name().is_none() {
-        config.application_name("slotflip");
+        config.application_name(application);
     }
+    security.direct = config.get_ssl_negotiation() == SslNegotiation::Direct;
     let servers = servers(&read(&format!("{front}{hosts}"), &places)?, hosts)?;
     Ok(Target { config, servers, security })
+}
+
+/// Whether an option makes no difference here. One that asks for a protection which is not on
+/// offer is refused, since ignoring it would weaken the connection in silence.
+fn changes_nothing(name: &str, value: &str) -> Result<bool, Error> {
+    match (name, value) {
+        ("target_session_attrs", "any" | "read-write" | "primary" | "prefer-standby")
+        | ("gssencmode", "disable" | "prefer")
+        | ("sslcertmode", "allow")
+        | ("requiressl", "0")
+        | ("min_protocol_version", "3.0")
+        | (
+            "client_encoding"
+            | "sslcompression"
+            | "max_protocol_version"
+            | "krbsrvname"
+            | "gsslib"
+            | "gssdelegation",
+            _,
+        ) => Ok(true),
+        ("target_session_attrs", _) => Err(unsuitable(
+            "a writable server is needed, so target_session_attrs may be read-write or primary",
+        )),
+        (
+            "gssencmode"
+            | "sslcertmode"
+            | "sslcrl"
+            | "sslcrldir"
+            | "sslpassword"
+            | "requirepeer"
+            | "require_auth"
+            | "passfile"
+            | "service"
+            | "min_protocol_version",
+            _,
+        ) => Err(Error::Unsuitable(format!("what {name} asks for is not supported"))),
+        _ => Ok(false),
+    }
+}
+
+/// The `N` of `TLSv1.N`.
+fn tls_version(name: &str) -> Result<usize, Error> {
+    let known = ["TLSv1", "TLSv1.1", "TLSv1.2", "TLSv1.3"];
+    let minor = known.iter().position(|known| known.eq_ignore_ascii_case(name));
+    minor.ok_or_else(|| unsuitable("a TLS version is TLSv1.2 or TLSv1.3"))
 }
 
 /// Into the scheme with the credentials, the hosts, the path and the query.
