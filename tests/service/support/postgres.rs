@@ -127,7 +127,7 @@ impl Postgres {
     /// Runs a program as the cluster's owner, in its directory.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(find(program));
-        command.current_dir(self.directory()).env("PGDATA", "data");
+        command.current_dir(self.directory()).env("PGDATA", "data").env("HOME", self.directory());
         if let Some((user, group)) = self.owner {
             command.uid(user).gid(group);
         }

@@ -5,6 +5,7 @@ mod pool;
 mod session;
 mod tls;
 mod url;
+mod verifier;
 mod watch;
 
 use std::sync::Arc;

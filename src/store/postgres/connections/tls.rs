@@ -3,16 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::verify_server_cert_signed_by_trust_anchor;
-use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature};
+use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
-use rustls::server::ParsedCertificate;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use rustls::version::{TLS12, TLS13};
-use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
+use rustls::{ClientConfig, RootCertStore};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
+use super::verifier::{Trust, Verifier, public_key};
 use crate::store::Error;
 
 /// What must be true of the server's certificate.
@@ -41,7 +40,6 @@ pub struct Security {
 }
 
 pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
-    let refused = |error: rustls::Error| Error::Unsuitable(format!("cannot set up TLS: {error}"));
     let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
     let allowed = security.oldest.unwrap_or(0)..=security.newest.unwrap_or(usize::MAX);
@@ -49,22 +47,17 @@ pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
     let versions: Vec<_> = versions
         .filter_map(|(minor, version)| allowed.contains(&minor).then_some(version))
         .collect();
-    let builder = ClientConfig::builder_with_provider(provider)
+    let builder = ClientConfig::builder_with_provider(Arc::clone(&provider))
         .with_protocol_versions(&versions)
         .map_err(refused)?;
 
-    let roots = (security.check != Check::Nothing).then(|| roots(security.roots.as_deref()));
-    let builder = match (roots.transpose()?, security.check) {
-        (Some(roots), Check::IssuerAndName) => builder.with_root_certificates(roots),
-        (roots, _) => builder
-            .dangerous()
-            .with_custom_certificate_verifier(Arc::new(AnyName { roots, algorithms })),
-    };
+    let trust = (security.check != Check::Nothing).then(|| trust(security)).transpose()?;
+    let verifier = Arc::new(Verifier { trust, algorithms });
+    let builder = builder.dangerous().with_custom_certificate_verifier(verifier);
     let mut config = match (&security.certificate, &security.key) {
         (None, None) => builder.with_no_client_auth(),
         (Some(certificate), Some(key)) => {
-            let key = PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, error))?;
-            builder.with_client_auth_cert(certificates(certificate)?, key).map_err(refused)?
+            builder.with_client_cert_resolver(Arc::new(identity(certificate, key, &provider)?))
         }
         _ => return Err(Error::Unsuitable("give sslcert and sslkey together".into())),
     };
@@ -76,16 +69,34 @@ pub fn connector(security: &Security) -> Result<MakeRustlsConnect, Error> {
     Ok(MakeRustlsConnect::new(config))
 }
 
-fn roots(file: Option<&Path>) -> Result<RootCertStore, Error> {
+fn trust(security: &Security) -> Result<Trust, Error> {
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(match file {
-        Some(file) => certificates(file)?,
-        None => rustls_native_certs::load_native_certs().certs,
-    });
+    let pinned = security.roots.as_deref().map(certificates).transpose()?;
+    roots.add_parsable_certificates(
+        pinned.clone().unwrap_or_else(|| rustls_native_certs::load_native_certs().certs),
+    );
     if roots.is_empty() {
         return Err(Error::Unsuitable("found no root certificate; give sslrootcert=FILE".into()));
     }
-    Ok(roots)
+    let checks_name = security.check == Check::IssuerAndName;
+    Ok(Trust { roots, pinned: pinned.unwrap_or_default(), checks_name })
+}
+
+/// rustls's own way refuses a certificate of version 1, which is for the server to judge.
+fn identity(
+    certificate: &Path,
+    key: &Path,
+    provider: &CryptoProvider,
+) -> Result<SingleCertAndKey, Error> {
+    let chain = certificates(certificate)?;
+    let own = chain.first().ok_or_else(|| unreadable(certificate, "it holds no certificate"))?;
+    let certified = public_key(own).map_err(|error| unreadable(certificate, error))?;
+    let key = PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, error))?;
+    let key = provider.key_provider.load_private_key(key).map_err(refused)?;
+    if key.public_key().is_some_and(|public| public != certified) {
+        return Err(Error::Unsuitable("sslkey is not the key of sslcert".into()));
+    }
+    Ok(CertifiedKey::new(chain, key).into())
 }
 
 fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
@@ -97,55 +108,6 @@ fn unreadable(file: &Path, error: impl std::fmt::Display) -> Error {
     Error::Unsuitable(format!("cannot read {}: {error}", file.display()))
 }
 
-/// Accepts a certificate for any host: from one of `roots`, or from anyone if there are none.
-#[derive(Debug)]
-struct AnyName {
-    roots: Option<RootCertStore>,
-    algorithms: WebPkiSupportedAlgorithms,
-}
-
-impl ServerCertVerifier for AnyName {
-    fn verify_server_cert(
-        &self,
-        end_entity: &CertificateDer<'_>,
-        intermediates: &[CertificateDer<'_>],
-        _name: &ServerName<'_>,
-        _ocsp: &[u8],
-        now: UnixTime,
-    ) -> Result<ServerCertVerified, rustls::Error> {
-        if let Some(roots) = &self.roots {
-            let certificate = ParsedCertificate::try_from(end_entity)?;
-            let all = self.algorithms.all;
-            verify_server_cert_signed_by_trust_anchor(
-                &certificate,
-                roots,
-                intermediates,
-                now,
-                all,
-            )?;
-        }
-        Ok(ServerCertVerified::assertion())
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, rustls::Error> {
-        verify_tls12_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, rustls::Error> {
-        verify_tls13_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.algorithms.supported_schemes()
-    }
+fn refused(error: impl std::fmt::Display) -> Error {
+    Error::Unsuitable(format!("cannot set up TLS: {error}"))
 }
