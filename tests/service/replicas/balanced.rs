@@ -1,6 +1,10 @@
-//! Three replicas behind the shipped nginx configuration.
+//! Replicas behind the shipped nginx configuration.
 
-use std::sync::Arc;
+use std::io::{BufRead, BufReader};
+use std::net::TcpListener;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
 
 use rustix::process::Signal;
 use serde_json::json;
@@ -83,4 +87,123 @@ fn the_proxy_keeps_the_services_conventions() {
     proxy.ask("p", 0, 0).is_problem(503, "overloaded");
     proxy.keyed("k").ask("p", 0, 0).is_problem(503, "overloaded");
     assert!(nginx.log().contains("POST 201") && !nginx.log().contains("secret"));
+}
+
+/// Two stand-ins for replicas that die as soon as a call reaches them, and the calls that did.
+fn dying_replicas() -> ([String; 2], mpsc::Receiver<String>) {
+    let (reached, calls) = mpsc::channel();
+    let addresses = [reached.clone(), reached].map(|reached| {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap().to_string();
+        thread::spawn(move || {
+            for connection in listener.incoming().take(3) {
+                let mut lines = BufReader::new(connection.unwrap()).lines();
+                reached.send(lines.next().unwrap().unwrap()).unwrap();
+            }
+        });
+        address
+    });
+    (addresses, calls)
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn a_call_that_reached_a_replica_is_sent_again_only_if_that_is_safe() {
+    for (method, path, keyed, times) in [
+        ("GET", "/v1/pools/p/changes?wait=10", false, 2),
+        ("POST", "/v1/pools/p/requests", true, 2),
+        ("POST", "/v1/pools/p/requests/batch", true, 2),
+        ("POST", "/v1/pools/p/requests/r/reschedule?follow=true", true, 2),
+        ("POST", "/v1/pools/p/requests/r/room", true, 2),
+        ("POST", "/v1/pools/p/blocks", true, 2),
+        ("POST", "/v1/pools/p/blocks", false, 1),
+        ("POST", "/v1/pools/p/requests", false, 1),
+        ("POST", "/v1/pools", true, 1),
+        ("PATCH", "/v1/pools/p", true, 1),
+        ("DELETE", "/v1/pools/p", false, 1),
+        ("DELETE", "/v1/pools/p/requests/r", true, 1),
+    ] {
+        let (addresses, calls) = dying_replicas();
+        let nginx = Nginx::before_addresses(&addresses);
+        let client = if keyed { nginx.client.keyed("k") } else { nginx.client.clone() };
+        client.send(method, path, "").is_problem(503, "overloaded");
+        let expected = vec![format!("{method} {path} HTTP/1.1"); times];
+        assert_eq!(calls.try_iter().collect::<Vec<_>>(), expected);
+        eventually("it is logged", || nginx.log().contains(&format!(" {method} 503 ")));
+    }
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn a_delete_passes_a_dead_replica_and_waits_for_a_slow_one() {
+    let server = Server::on_sqlite();
+    server.create(json!({"slots": 1}));
+    let dead = format!("127.0.0.1:{}", reserve_port());
+    let nginx = Nginx::before_addresses(&[dead.clone(), server.address.clone()]);
+    server.freeze();
+    thread::scope(|scope| {
+        let delete = scope.spawn(|| nginx.client.delete("/v1/pools/p"));
+        // Longer than any other call may take.
+        thread::sleep(Duration::from_secs(16));
+        server.signal(Signal::CONT);
+        let answer = delete.join().unwrap();
+        assert_eq!((answer.status, answer.header("access-control-allow-origin")), (204, None));
+    });
+    eventually("it is logged", || nginx.log().contains(&format!("{dead} : {}", server.address)));
+    server.get("/v1/pools/p").is_problem(404, "not_found");
+    drop(server);
+    nginx.client.delete("/v1/pools/p").is_problem(503, "overloaded");
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn the_proxy_leaves_ids_and_origins_to_the_service() {
+    let allowed = "https://clinic.example";
+    let replicas = [Server::start(&Database::sqlite(), &[("CORS_ORIGIN", allowed)])];
+    let nginx = Nginx::before(&replicas);
+    for (sent, kept) in [("mine-1", true), ("not plain", false), (&"x".repeat(65), false)] {
+        let answer = nginx.client.with("X-Request-Id", sent).get("/v1/pools/missing");
+        let ids: Vec<_> = answer.headers.get_all("x-request-id").iter().collect();
+        assert_eq!((ids.len(), ids[0] == sent), (1, kept));
+        let id = ids[0].to_str().unwrap();
+        eventually("both log it", || nginx.log().contains(id) && replicas[0].log().contains(id));
+    }
+    for (origin, expected) in [(allowed, &[allowed][..]), ("https://other.example", &[])] {
+        let page = nginx.client.with("Origin", origin).with("Access-Control-Request-Method", "GET");
+        for (method, path) in
+            [("GET", "/v1/pools"), ("DELETE", "/v1/pools/p"), ("OPTIONS", "/v1/pools")]
+        {
+            let headers = page.send(method, path, "").headers;
+            let found: Vec<_> = headers.get_all("access-control-allow-origin").iter().collect();
+            assert_eq!(found, expected, "{method} from {origin}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn the_proxys_own_errors_can_be_read_and_traced_and_log_no_query() {
+    let nginx = Nginx::before_addresses(&[format!("127.0.0.1:{}", reserve_port())]);
+    nginx.lose_temporary_files();
+    for (method, path, length, status, code) in [
+        ("POST", "/v1/pools", 0, 503, "overloaded"),
+        ("GET", "/v1/pools/p/calendar.ics", 0, 503, "overloaded"),
+        ("DELETE", "/v1/pools/p", 0, 503, "overloaded"),
+        ("POST", "/v1/pools", 17 << 20, 413, "body_too_large"),
+        ("POST", "/v1/pools", 1 << 16, 500, "internal"),
+        ("POST", "/keyed", 0, 404, "not_found"),
+    ] {
+        let id = format!("{method}-{status}");
+        let client = nginx.client.with("X-Request-Id", &id).with("Origin", "https://page.example");
+        let answer = client.send(method, &format!("{path}?key=secret"), " ".repeat(length));
+        answer.is_problem(status, code);
+        let headers =
+            ["x-request-id", "access-control-allow-origin", "access-control-expose-headers"];
+        assert_eq!(
+            headers.map(|name| answer.header(name)),
+            [Some(id.as_str()), Some("*"), Some("Retry-After, X-Request-Id")]
+        );
+        eventually("it is logged", || nginx.log().contains(&format!("{id} {method} {status}")));
+    }
+    assert!(!nginx.log().contains("secret"), "{}", nginx.log());
 }
