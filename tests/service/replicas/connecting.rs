@@ -169,7 +169,7 @@ fn a_server_that_turns_read_only_is_left_until_it_turns_back() {
     assert!(server.log().contains("standby or read-only"));
     cluster.set("default_transaction_read_only", "off");
     eventually("it is ready", || server.get("/readyz").status == 200);
-    server.book(0, 99);
+    eventually("it books again", || server.ask("p", 0, 99).status == 201);
 }
 
 #[test]
