@@ -53,13 +53,13 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Tim
     let parts = date_parts(date);
     let has_name = parts.iter().flatten().any(|part| matches!(part, Part::Month(_)));
     let day_first = given.is_none() && (has_name || dotted.count() >= 2);
-    let named_day = words(date).find_map(|word| named(&WEEKDAYS, word));
+    let named_day = words(date).find_map(|word| position_of_name(&WEEKDAYS, word));
     let on_that_weekday = |&date: &Date| named_day.is_none_or(|day| day == weekday(date));
     let compact = compact(cell);
     ORDERS.map(|order| {
-        let date =
-            parts.and_then(|parts| arrange(parts, if day_first { DateOrder::Dmy } else { order }));
-        let time = date.filter(on_that_weekday).and_then(|date| combine(date, clock));
+        let date = parts
+            .and_then(|parts| date_in_order(parts, if day_first { DateOrder::Dmy } else { order }));
+        let time = date.filter(on_that_weekday).and_then(|date| at_clock(date, clock));
         (order, time.or(compact))
     })
 }
@@ -120,16 +120,16 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         .filter(|word| !["", "t", "at", "of"].contains(word))
 }
 
-fn named(names: &[&str], word: &str) -> Option<usize> {
+fn position_of_name(names: &[&str], word: &str) -> Option<usize> {
     names.iter().position(|name| word.len() >= 3 && name.starts_with(word))
 }
 
 fn date_parts(text: &str) -> Option<[Part; 3]> {
-    let words = words(text).filter(|word| named(&WEEKDAYS, word).is_none());
+    let words = words(text).filter(|word| position_of_name(&WEEKDAYS, word).is_none());
     let part = |word: &str| {
         let suffixes = ["st", "nd", "rd", "th", "t"];
         let digits = suffixes.iter().find_map(|suffix| word.strip_suffix(suffix)).unwrap_or(word);
-        match named(&MONTHS, word) {
+        match position_of_name(&MONTHS, word) {
             Some(index) => Some(Part::Month(index as i8 + 1)),
             None if digits.len() == 4 => digits.parse().ok().map(Part::Year),
             None => digits.parse().ok().filter(|_| digits.len() <= 2).map(Part::Short),
@@ -138,7 +138,7 @@ fn date_parts(text: &str) -> Option<[Part; 3]> {
     words.take(4).map(part).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
-fn arrange(parts: [Part; 3], order: DateOrder) -> Option<Date> {
+fn date_in_order(parts: [Part; 3], order: DateOrder) -> Option<Date> {
     use Part::{Month, Short, Year};
     let year = |part| match part {
         Year(year) => Some(year),
@@ -159,7 +159,7 @@ fn arrange(parts: [Part; 3], order: DateOrder) -> Option<Date> {
     }
 }
 
-fn combine(date: Date, clock: &str) -> Option<TimeSpec> {
+fn at_clock(date: Date, clock: &str) -> Option<TimeSpec> {
     if clock.is_empty() {
         return TimeSpec::new(date, None, None).ok();
     }

@@ -1,10 +1,11 @@
 //! `slotflip replay`
 
+mod ambiguity;
 mod dates;
 mod numbers;
 mod report;
 mod table;
-mod wishes;
+mod windows;
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -17,8 +18,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use self::dates::DateOrder;
 use self::numbers::DecimalMark;
 use self::report::Report;
-use self::table::{Form, Table};
-use self::wishes::Spelling;
+use self::table::{Table, WindowKind};
+use self::windows::WindowReader;
 use super::{bad_usage, input, tell};
 use crate::http::parse_json;
 use crate::matching::bounds::Sample;
@@ -77,7 +78,7 @@ pub struct Args {
     decimal_mark: Option<DecimalMark>,
     /// Which columns hold the window, if the header names more than one kind
     #[arg(long, value_name = "KIND")]
-    columns: Option<Form>,
+    columns: Option<WindowKind>,
     /// List bad rows and carry on without them
     #[arg(long)]
     skip_bad_rows: bool,
@@ -89,12 +90,12 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let text = input::read_text(&args.file)?;
     let progress = progress_bar(text.len());
     let skipped =
-        feed(&mut pool, &text, args, &progress).with_context(|| input::name(&args.file))?;
+        book_rows(&mut pool, &text, args, &progress).with_context(|| input::name(&args.file))?;
     drop(text);
 
     let analysis = Analysis::new(pool.snapshot(Moment::MIN));
-    let ranking =
-        (!args.json || args.details).then(|| rank(&analysis, args.draws, &mut random, &progress));
+    let ranking = (!args.json || args.details)
+        .then(|| sample_ranking(&analysis, args.draws, &mut random, &progress));
     drop(progress);
     match ranking {
         None => report::statistics(&analysis, out),
@@ -125,24 +126,24 @@ fn definition(args: &Args, seed: Seed) -> Result<Definition> {
 }
 
 /// Decides every row as the service would, and returns how many were skipped.
-fn feed(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Result<u64> {
+fn book_rows(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Result<u64> {
     let table = Table::find(text, args.columns)?;
     let profile = &pool.definition().profile;
     ensure!(
-        table.form != Form::FromTo || profile.timed,
+        table.kind != WindowKind::FromTo || profile.timed,
         "`from` and `to` are times, which need slots with times: describe them with --pool POOL.json"
     );
     ensure!(
-        table.form != Form::Around || profile.window_length.is_some(),
+        table.kind != WindowKind::Around || profile.window_length.is_some(),
         "`around` needs a length: give --window-length, or `window_length` in the pool's file"
     );
-    let spelling =
-        progress.suspend(|| Spelling::settle(&table, args.date_order, args.decimal_mark))?;
+    let windows =
+        progress.suspend(|| WindowReader::for_table(&table, args.date_order, args.decimal_mark))?;
 
     let mut bad = 0;
     table.for_each_row(|row| {
         progress.set_position(row.offset as u64);
-        let decided = row.cells.and_then(|cells| spelling.wish(cells)).and_then(|wish| {
+        let decided = row.cells.and_then(|cells| windows.read(cells)).and_then(|wish| {
             let command = Command::Book(Entry { wish, reference: None });
             pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
                 .map_err(|refusal| refusal.detail)
@@ -167,7 +168,12 @@ fn feed(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Res
 }
 
 /// What Ranking serves under the pool's own seed and `draws - 1` more.
-fn rank(analysis: &Analysis, draws: u16, random: &mut Random, progress: &ProgressBar) -> Sample {
+fn sample_ranking(
+    analysis: &Analysis,
+    draws: u16,
+    random: &mut Random,
+    progress: &ProgressBar,
+) -> Sample {
     let snapshot = analysis.snapshot();
     let line = snapshot.definition.slots.line();
     progress.set_message("ranking");

@@ -9,13 +9,13 @@ const HEADER_LINES: usize = 100;
 
 /// The columns that hold a window.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Form {
+pub enum WindowKind {
     FirstLast,
     FromTo,
     Around,
 }
 
-impl Form {
+impl WindowKind {
     pub const fn names(self) -> [&'static str; 2] {
         match self {
             Self::FirstLast => ["first", "last"],
@@ -26,7 +26,7 @@ impl Form {
 }
 
 pub struct Table<'a> {
-    pub form: Form,
+    pub kind: WindowKind,
     /// From the header on.
     text: &'a str,
     lines_above: u64,
@@ -44,7 +44,7 @@ pub struct Row<'a> {
 
 impl<'a> Table<'a> {
     /// `text` has `\n` for line ends.
-    pub fn find(text: &'a str, wanted: Option<Form>) -> Result<Self> {
+    pub fn find(text: &'a str, wanted: Option<WindowKind>) -> Result<Self> {
         ensure!(!text.trim().is_empty(), "the file is empty");
         let mut rest = text;
         for (lines_above, line) in (0..).zip(text.split_inclusive('\n').take(HEADER_LINES)) {
@@ -54,9 +54,9 @@ impl<'a> Table<'a> {
                 let names: Vec<_> = header.iter().map(|name| clean(name).to_lowercase()).collect();
                 match window_columns(&names, wanted) {
                     Ok(None) => {}
-                    Ok(Some((form, columns))) => {
+                    Ok(Some((kind, columns))) => {
                         return Ok(Self {
-                            form,
+                            kind,
                             text: rest,
                             lines_above,
                             delimiter,
@@ -118,7 +118,7 @@ impl<'a> Table<'a> {
         }
         let cells = self.columns.map(|column| clean(record.get(column).unwrap_or_default()));
         match cells.iter().position(|cell| cell.is_empty()) {
-            Some(empty) => Err(format!("`{}` is empty", self.form.names()[empty])),
+            Some(empty) => Err(format!("`{}` is empty", self.kind.names()[empty])),
             None => Ok(cells),
         }
     }
@@ -134,24 +134,24 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
 
 fn window_columns(
     names: &[String],
-    wanted: Option<Form>,
-) -> Result<Option<(Form, [usize; 2])>, String> {
+    wanted: Option<WindowKind>,
+) -> Result<Option<(WindowKind, [usize; 2])>, String> {
     let position = |name| names.iter().position(|candidate| candidate == name);
-    let forms = [Form::FirstLast, Form::FromTo, Form::Around];
+    let kinds = [WindowKind::FirstLast, WindowKind::FromTo, WindowKind::Around];
     let mut found =
-        forms.into_iter().filter(|&form| wanted.is_none_or(|w| w == form)).filter_map(|form| {
-            let [first, second] = form.names().map(position);
-            Some((form, [first?, second?]))
+        kinds.into_iter().filter(|&kind| wanted.is_none_or(|w| w == kind)).filter_map(|kind| {
+            let [first, second] = kind.names().map(position);
+            Some((kind, [first?, second?]))
         });
-    let Some((form, columns)) = found.next() else { return Ok(None) };
+    let Some((kind, columns)) = found.next() else { return Ok(None) };
     if found.next().is_some() {
         return Err("the header names more than one kind of window; choose with --columns \
                     first-last, from-to or around"
             .into());
     }
-    match form.names().iter().find(|&name| names.iter().filter(|other| other == name).count() > 1) {
+    match kind.names().iter().find(|&name| names.iter().filter(|other| other == name).count() > 1) {
         Some(name) => Err(format!("the header names `{name}` twice; rename one")),
-        None => Ok(Some((form, columns))),
+        None => Ok(Some((kind, columns))),
     }
 }
 
