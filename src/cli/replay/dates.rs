@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use jiff::SignedDuration;
-use jiff::civil::Date;
-use jiff::tz::Offset;
+use jiff::civil::{Date, Time};
+use jiff::fmt::temporal::Pieces;
 
+use super::clocks::{self, Clock, WHOLE_DAY};
 use crate::pool::{TimeSpec, weekday};
 
 const MONTHS: [&str; 12] = [
@@ -24,6 +24,11 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// Chinese, Japanese and Korean put these before the clock, where other words are passed over.
+const HALVES_OF_DAY: [(&str, [&str; 5]); 2] = [
+    ("am", ["午前", "上午", "오전", "凌晨", "早上"]),
+    ("pm", ["午後", "下午", "오후", "晚上", "傍晚"]),
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum DateOrder {
@@ -37,17 +42,42 @@ pub enum DateOrder {
 
 const ORDERS: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
 
+/// A time as a cell shows it, with 24:00 and its offset still to be seen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct CellTime {
+    pub date: Date,
+    pub clock: Option<Clock>,
+}
+
+impl CellTime {
+    /// `None` outside the years that a pool knows.
+    pub fn spec(self) -> Option<TimeSpec> {
+        let Some(clock) = self.clock else { return TimeSpec::new(self.date, None, None).ok() };
+        let local = self.date.at(0, 0, 0, 0).checked_add(clock.since_midnight).ok()?;
+        TimeSpec::new(local.date(), Some(local.time()), clock.offset).ok()
+    }
+
+    /// For `to`, where 24:00 is the day's end even if the clocks skip the next day's 00:00.
+    pub fn spec_of_end(self) -> Option<TimeSpec> {
+        let day_end = Clock { since_midnight: WHOLE_DAY, offset: None };
+        Self { clock: self.clock.filter(|&clock| clock != day_end), ..self }.spec()
+    }
+}
+
 /// The time under each order of a date's parts, where it is a real one. With no order `given`,
 /// dots mean that the day comes first, as they do in every country that writes them, and
 /// so does a month's name between two short numbers.
-pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<TimeSpec>); 3] {
-    if cell.as_bytes().get(4) == Some(&b'-')
-        && let Ok(standard) = cell.parse()
-    {
+pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<CellTime>); 3] {
+    if let Some(standard) = iso_8601(cell) {
         return ORDERS.map(|order| (order, Some(standard)));
     }
     let text = normalise(cell);
-    let (date, clock) = split_clock(&text);
+    let (date, clock_text) = split_clock(&text);
+    let clock = clocks::read(clock_text);
+    // In `2036-06-03+02:00` the digits are an offset.
+    if !clock_text.is_empty() && (clock.is_none() || date.ends_with('+')) {
+        return ORDERS.map(|order| (order, None));
+    }
     let dotted =
         date.as_bytes().windows(2).filter(|pair| pair[0].is_ascii_digit() && pair[1] == b'.');
     let parts = date_parts(date);
@@ -55,24 +85,39 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Tim
     let day_first = given.is_none() && (has_name || dotted.count() >= 2);
     let named_day = words(date).find_map(|word| position_of_name(&WEEKDAYS, word));
     let on_that_weekday = |&date: &Date| named_day.is_none_or(|day| day == weekday(date));
-    let compact = compact(cell);
     ORDERS.map(|order| {
         let date = parts
             .and_then(|parts| date_in_order(parts, if day_first { DateOrder::Dmy } else { order }));
-        let time = date.filter(on_that_weekday).and_then(|date| at_clock(date, clock));
-        (order, time.or(compact))
+        let time = date.filter(on_that_weekday).map(|date| CellTime { date, clock });
+        (order, time.filter(|time| time.spec().is_some()))
     })
+}
+
+/// As the service reads it: `2036-06-02T09:30`, or `20360602T0930`.
+fn iso_8601(cell: &str) -> Option<CellTime> {
+    let compact = cell.get(..8)?.bytes().all(|byte| byte.is_ascii_digit());
+    if !compact && cell.as_bytes().get(4) != Some(&b'-') {
+        return None;
+    }
+    let pieces = Pieces::parse(cell).ok().filter(|p| p.time_zone_annotation().is_none())?;
+    let clock = pieces.time().map(|time| Clock {
+        since_midnight: time.duration_since(Time::midnight()),
+        offset: pieces.to_numeric_offset(),
+    });
+    Some(CellTime { date: pieces.date(), clock })
 }
 
 /// Lower case, with the rarer spellings of a clock put into the usual one.
 fn normalise(cell: &str) -> String {
-    let text = cell.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
+    let text = lower_case(cell);
     // JavaScript adds a zone's name after its offset.
     let text = text
         .split_once(" (")
-        .filter(|(time, _)| time.contains("gmt"))
+        .filter(|(time, name)| match time.split_once("gmt") {
+            Some((_, "")) => !name.contains(char::is_numeric),
+            offset => offset.is_some(),
+        })
         .map_or(&*text, |(time, _)| time);
-    let text = text.trim_end_matches(" uhr");
     let digits = |part: &str, lengths: RangeInclusive<usize>| {
         lengths.contains(&part.bytes().take_while(u8::is_ascii_digit).count())
     };
@@ -94,9 +139,18 @@ fn normalise(cell: &str) -> String {
     dotted_clock.unwrap_or_else(|| text.into())
 }
 
-/// ISO 8601 without separators, such as `20360602T0930`.
-fn compact(cell: &str) -> Option<TimeSpec> {
-    cell.get(..8)?.bytes().all(|byte| byte.is_ascii_digit()).then(|| cell.parse().ok())?
+/// Also spells each half of the day as `am` or `pm`, after the clock.
+fn lower_case(cell: &str) -> String {
+    let text = cell.to_lowercase().replace("a.m.", "am").replace("p.m.", "pm");
+    let moved = HALVES_OF_DAY.iter().filter(|_| !text.is_ascii()).find_map(|(half, words)| {
+        let (date, after) = words.iter().find_map(|word| text.split_once(word))?;
+        let (clock, zone) = clocks::split_digits(after.trim_start());
+        // Japanese counts each half from 0.
+        let clock = clock.strip_prefix("0:").map_or(clock.into(), |rest| format!("12:{rest}"));
+        (!clock.is_empty()).then(|| format!("{date} {clock} {half}{zone}"))
+    });
+    let text = moved.unwrap_or(text);
+    text.trim_end_matches(" uhr").into()
 }
 
 /// The clock starts with the digits before the first colon, or before a closing `am` or `pm`.
@@ -116,7 +170,8 @@ enum Part {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_ascii_alphanumeric())
+    // A digit of another script stays in its word, or `1３` would be read as 1.
+    text.split(|c: char| !c.is_ascii_alphabetic() && !c.is_numeric())
         .filter(|word| !["", "t", "at", "of"].contains(word))
 }
 
@@ -157,54 +212,4 @@ fn date_in_order(parts: [Part; 3], order: DateOrder) -> Option<Date> {
         [y, Short(m), Short(d)] if order == DateOrder::Ymd => date(y, m, d),
         _ => None,
     }
-}
-
-fn at_clock(date: Date, clock: &str) -> Option<TimeSpec> {
-    if clock.is_empty() {
-        return TimeSpec::new(date, None, None).ok();
-    }
-    let (digits, rest) = clock.split_at(
-        clock.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(clock.len()),
-    );
-    let mut fields = digits.splitn(3, ':');
-    let hour: i64 = fields.next()?.parse().ok()?;
-    let minute: i64 = fields.next().map_or(Ok(0), str::parse).ok().filter(|&minute| minute < 60)?;
-    let second = fields
-        .next()
-        .map_or(Ok(0.0), |s| s.replace(',', ".").parse())
-        .ok()
-        .filter(|&s| s < 60.0)?;
-
-    let rest = rest.trim_start();
-    let (hour, zone) = match (rest.strip_prefix("am"), rest.strip_prefix("pm"), hour) {
-        (Some(zone), _, 1..=12) => (hour % 12, zone),
-        (_, Some(zone), 1..=12) => (hour % 12 + 12, zone),
-        (None, None, 0..=24) => (hour, rest),
-        _ => return None,
-    };
-    let elapsed = SignedDuration::from_mins(hour * 60 + minute)
-        + SignedDuration::try_from_secs_f64(second).ok()?;
-    let local = date
-        .at(0, 0, 0, 0)
-        .checked_add(elapsed)
-        .ok()
-        .filter(|_| elapsed <= SignedDuration::from_hours(24))?;
-    let offset = if zone.trim().is_empty() { None } else { Some(offset(zone.trim())?) };
-    TimeSpec::new(local.date(), Some(local.time()), offset).ok()
-}
-
-/// `z`, `utc` or `gmt`, or an offset such as `+02`, `+0200` or `gmt+02:00`. Names such as `ist`
-/// mean several zones, and are not read.
-fn offset(zone: &str) -> Option<Offset> {
-    let rest = ["z", "utc", "gmt"].iter().find_map(|name| zone.strip_prefix(name)).unwrap_or(zone);
-    if rest.is_empty() {
-        return Some(Offset::UTC);
-    }
-    let (sign, digits) =
-        rest.strip_prefix('+').map(|d| (1, d)).or(rest.strip_prefix('-').map(|d| (-1, d)))?;
-    let digits = digits.replace(':', "");
-    let number = i32::from(digits.parse::<u16>().ok()?);
-    let (hours, minutes) =
-        if digits.len() <= 2 { (number, 0) } else { (number / 100, number % 100) };
-    Offset::from_seconds(sign * (hours * 60 + minutes) * 60).ok().filter(|_| minutes < 60)
 }

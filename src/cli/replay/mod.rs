@@ -1,7 +1,10 @@
 //! `slotflip replay`
 
 mod ambiguity;
+mod clocks;
 mod dates;
+#[cfg(test)]
+mod mutation_tests;
 mod numbers;
 mod report;
 mod table;

@@ -3,10 +3,10 @@
 use anyhow::Result;
 
 use super::ambiguity::FormatDetector;
-use super::dates::{self, DateOrder};
+use super::dates::{self, CellTime, DateOrder};
 use super::numbers::{self, DecimalMark};
 use super::table::{Table, WindowKind};
-use crate::pool::{Around, TimeSpec, Wish};
+use crate::pool::{Around, Wish};
 
 /// Reads windows in the date order and with the decimal mark of one file.
 pub struct WindowReader {
@@ -50,7 +50,8 @@ impl WindowReader {
             self.index(cell).ok_or_else(|| format!("`{name}` is `{cell:.60}`, not {what}"))
         };
         let time = |name: &str, cell: &str, or_else: &str| {
-            self.time(cell).ok_or_else(|| {
+            let spec = if name == "to" { CellTime::spec_of_end } else { CellTime::spec };
+            self.time(cell).and_then(spec).ok_or_else(|| {
                 format!("`{name}` is `{cell:.60}`, not {or_else}{TIME}{}", serial_date_advice(cell))
             })
         };
@@ -72,7 +73,7 @@ impl WindowReader {
         numbers::readings(cell).into_iter().find(|&(mark, _)| mark == self.mark)?.1
     }
 
-    fn time(&self, cell: &str) -> Option<TimeSpec> {
+    fn time(&self, cell: &str) -> Option<CellTime> {
         dates::readings(cell, self.given_order)
             .into_iter()
             .find(|&(order, _)| order == self.order)?

@@ -91,6 +91,8 @@ fn usual_spellings_of_a_time_agree() {
         "Tuesday, June 3rd, 2036 at 9:30AM",
         "Tue, 03 Jun 2036 02:30:00 -0500",
         "Jun 3 2036 1:00 PM GMT+5:30",
+        "2036年6月3日 午前9:30",
+        "2036. 6. 3. 오후 4:30 +09:00",
     ] {
         assert_eq!(
             window_in(TIMED, five_times("around;x", spelling)),
@@ -105,6 +107,9 @@ fn usual_spellings_of_a_time_agree() {
         "2036-06-03 09:30 IST",
         "49829.395",
         "3 Juni 2036 9:30",
+        "3１.06.2036 09:30",
+        "2036-06-03+09:30",
+        "03.06.2036 14:00-16:00",
     ] {
         replay(TIMED, five_times("around", unreal)).fails(1, "line 2: `around` is");
     }
@@ -144,10 +149,34 @@ fn whole_numbers_may_be_formatted() {
         assert_eq!(window_in(INDEXED, five_times("first;last", row)), json!([1000, 1003]), "{row}");
     }
     replay(INDEXED, five_times("first;last", "1.00E+03;1003")).fails(1, "line 2: `first` is");
+    for damaged in ["-,000", "+0,123", "1 234,567", ".+5e2"] {
+        replay(INDEXED, five_times("first;last", &format!("{damaged};1003")))
+            .fails(1, "not a slot's index");
+    }
     let file = five_times("first;last", "1.000;1.000");
     replay(INDEXED, &file).fails(1, "--decimal-mark point or --decimal-mark comma");
     assert_eq!(
         window_in(&[INDEXED, &["--decimal-mark", "comma"]].concat(), file),
         json!([1000, 1000])
     );
+}
+
+fn pool_file(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    file
+}
+
+#[test]
+fn a_day_can_end_at_24_00_even_where_midnight_is_skipped() {
+    let hours = json!([{"open": "22:00", "close": "24:00"}]);
+    let schedule =
+        json!({"from": "2018-11-03", "to": "2018-11-04", "slot_minutes": 60, "hours": hours});
+    let pool =
+        pool_file(json!({"schedule": schedule, "time_zone": "America/Sao_Paulo"}).to_string());
+    let arguments = ["--pool", pool.path().to_str().unwrap()];
+    for end in ["2018-11-03T24:00", "3.11.2018 24:00:00", "3 Nov 2018 24:00 -03:00"] {
+        let file = five_times("from,to", &format!("2018-11-03 22:00,{end}"));
+        assert_eq!(window_in(&arguments, file), json!([0, 1]), "{end}");
+    }
 }
