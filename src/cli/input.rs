@@ -31,17 +31,31 @@ pub fn open(path: &Path) -> Result<impl BufRead + use<>> {
     opening().with_context(|| format!("cannot read {}", name(path)))
 }
 
-/// The whole of a file, with every line ending in `\n`.
+pub struct Decoded {
+    /// Every line ends in `\n`.
+    pub text: String,
+    /// The file is neither UTF-8 nor UTF-16, and was read as Windows-1252.
+    pub encoding_is_guessed: bool,
+}
+
+/// The whole of a file, for callers to whom only its ASCII matters.
 pub fn read_text(path: &Path) -> Result<String> {
+    Ok(read_and_decode(path)?.text)
+}
+
+pub fn read_and_decode(path: &Path) -> Result<Decoded> {
     let mut bytes = Vec::new();
     let read = open(path)?.take(MOST_BYTES + 1).read_to_end(&mut bytes);
     read.with_context(|| format!("cannot read {}", name(path)))?;
     ensure!(bytes.len() as u64 <= MOST_BYTES, "{} is larger than 2 GiB", name(path));
-    // Headers, numbers and times are the same bytes in every code page, so which one a
-    // file uses need not be known.
-    let text = String::from_utf8(bytes)
-        .unwrap_or_else(|legacy| WINDOWS_1252.decode(legacy.as_bytes()).0.into_owned());
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    // Numbers and times are the same bytes in every code page, and no file says which it uses.
+    let (text, encoding_is_guessed) = match String::from_utf8(bytes) {
+        Ok(text) => (text, false),
+        Err(legacy) => (WINDOWS_1252.decode(legacy.as_bytes()).0.into_owned(), true),
+    };
+    let text =
+        if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+    Ok(Decoded { text, encoding_is_guessed })
 }
 
 /// UTF-16 without a byte-order mark shows in the zero half of its first character.

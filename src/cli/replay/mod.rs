@@ -11,7 +11,7 @@ mod table;
 mod windows;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -28,7 +28,7 @@ use crate::http::parse_json;
 use crate::matching::bounds::Sample;
 use crate::matching::{PlaceSet, Random, Rule, Seed, Vacancies};
 use crate::pool::{
-    Analysis, Command, Definition, Draw, Entry, Moment, Policy, Pool, PoolSpec, SlotsSpec,
+    Analysis, Command, Definition, Draw, Entry, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
 };
 
 /// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
@@ -114,8 +114,7 @@ fn definition(args: &Args, seed: Seed) -> Result<Definition> {
         Definition::new(spec, Draw { heads: true, seed }, Moment::MIN)
     };
     if let Some(path) = &args.pool {
-        let spec = parse_json(input::read_text(path)?.as_bytes());
-        return spec.and_then(build).with_context(|| input::name(path));
+        return build(read_pool_file(path)?).with_context(|| input::name(path));
     }
     let (slots, capacity, window_length) =
         (args.slots.map(SlotsSpec::Count), args.capacity, args.window_length);
@@ -126,6 +125,22 @@ fn definition(args: &Args, seed: Seed) -> Result<Definition> {
             refusal.detail
         ))
     })
+}
+
+/// A legacy code page changes only names, never the figures, so the file is read if it can be.
+fn read_pool_file(path: &Path) -> Result<PoolSpec> {
+    let (file, name) = (input::read_and_decode(path)?, input::name(path));
+    let spec = parse_json(file.text.as_bytes());
+    if file.encoding_is_guessed {
+        // In Shift-JIS, GBK and Big5, half of a character can be a backslash.
+        let broken = spec.as_ref().is_err_and(|refusal| refusal.reason == Reason::InvalidJson);
+        ensure!(!broken, "{name} is not UTF-8, and not JSON in Windows-1252; save it as UTF-8");
+        tell(format_args!(
+            "note: {name} is not UTF-8, so it is read as Windows-1252; \
+             if it is in another encoding its names are garbled, so save it as UTF-8"
+        ));
+    }
+    spec.context(name)
 }
 
 /// Decides every row as the service would, and returns how many were skipped.

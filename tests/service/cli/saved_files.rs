@@ -180,3 +180,21 @@ fn a_day_can_end_at_24_00_even_where_midnight_is_skipped() {
         assert_eq!(window_in(&arguments, file), json!([0, 1]), "{end}");
     }
 }
+
+#[test]
+fn a_pool_file_that_is_not_utf8_is_named_as_such() {
+    let with_label = |label: &str, encoding: &'static encoding_rs::Encoding| {
+        let pool = pool_file(encoding.encode(&json!({"slots": [{"label": label}]}).to_string()).0);
+        let arguments = ["replay", "-", "--pool", pool.path().to_str().unwrap()];
+        slotflip(&arguments, five_times("first,last", "0,0"))
+    };
+    // The second byte of 表 is a backslash.
+    let error = with_label("予約表A", encoding_rs::SHIFT_JIS).fails(1, "is not UTF-8");
+    assert!(!error.contains("escape"), "{error}");
+    assert!(with_label("会議室", encoding_rs::SHIFT_JIS).err.contains("is not UTF-8"));
+
+    let western = with_label("Röntgen", encoding_rs::WINDOWS_1252);
+    assert!(western.err.contains("read as Windows-1252"), "{western:?}");
+    assert!(western.succeeds().contains("Röntgen to Röntgen"));
+    assert_eq!(with_label("予約表A", encoding_rs::UTF_8).err, "");
+}
