@@ -93,6 +93,30 @@ pub fn readings(cell: &str, given: Option<DateOrder>) -> [(DateOrder, Option<Cel
     })
 }
 
+/// A clock in a column of its own, where `945`, `0945` and `9.45` can be nothing else.
+pub fn clock_alone(cell: &str) -> Option<Clock> {
+    let text = lower_case(cell);
+    let (digits, rest) = clocks::split_digits(text.trim_start());
+    if digits.contains(':') {
+        return clocks::read(text.trim_start());
+    }
+    let has_half = ["am", "pm"].iter().any(|half| rest.trim_start().starts_with(half));
+    // A column of numbers with a gap in it is often saved as decimals.
+    let digits = digits.strip_suffix(".0").unwrap_or(digits);
+    let with_colons = match (digits.split_once('.'), digits.len()) {
+        _ if digits.contains(',') => return None,
+        // A spreadsheet's 0.25 is a quarter of a day.
+        (Some((hour, minute)), _) if hour != "0" && minute.len() == 2 => format!("{hour}:{minute}"),
+        (None, 1 | 2) if has_half => digits.into(),
+        // 1 to 24 could be hours or minutes.
+        (None, 1 | 2) if matches!(digits.parse(), Ok(0 | 25..=59)) => format!("0:{digits}"),
+        (None, end @ (3 | 4)) => format!("{}:{}", &digits[..end - 2], &digits[end - 2..]),
+        (None, 6) => format!("{}:{}:{}", &digits[..2], &digits[2..4], &digits[4..]),
+        _ => return None,
+    };
+    clocks::read(&(with_colons + rest))
+}
+
 /// As the service reads it: `2036-06-02T09:30`, or `20360602T0930`.
 fn iso_8601(cell: &str) -> Option<CellTime> {
     let compact = cell.get(..8)?.bytes().all(|byte| byte.is_ascii_digit());

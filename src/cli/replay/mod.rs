@@ -2,6 +2,7 @@
 
 mod ambiguity;
 mod clocks;
+mod columns;
 mod dates;
 #[cfg(test)]
 mod mutation_tests;
@@ -18,10 +19,11 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::value_parser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use self::columns::{NamedColumn, WantedColumns, WindowKind};
 use self::dates::DateOrder;
 use self::numbers::DecimalMark;
 use self::report::Report;
-use self::table::{Table, WindowKind};
+use self::table::Table;
 use self::windows::WindowReader;
 use super::{bad_usage, input, tell};
 use crate::http::parse_json;
@@ -42,9 +44,11 @@ Examples:
   slotflip replay demand.csv --slots 40 --capacity 2
   slotflip replay examples/clinic-week.csv --pool examples/clinic-week.json
   slotflip replay export.csv --pool pool.json --date-order dmy --json
+  slotflip replay visits.csv --pool pool.json --column from=date+start --column to=date+end
 
 The file has one request a row, in order of arrival, under a header that names first,last or
-from,to or around. Other columns are ignored, and times may lie in the past.")]
+from,to or around; --column takes other names. Other columns are ignored, and times may lie in
+the past.")]
 pub struct Args {
     /// The requests, or - for standard input
     #[arg(value_name = "FILE.csv")]
@@ -79,6 +83,9 @@ pub struct Args {
     /// How to read a number such as 1.000
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
+    /// The column that holds first, last, from, to or around; HEADER+HEADER joins a date and a clock
+    #[arg(long = "column", value_name = "NAME=HEADER")]
+    named_columns: Vec<NamedColumn>,
     /// Which columns hold the window, if the header names more than one kind
     #[arg(long, value_name = "KIND")]
     columns: Option<WindowKind>,
@@ -88,12 +95,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
+    let wanted = WantedColumns::new(args.columns, &args.named_columns).map_err(bad_usage)?;
     let mut random = Random::new(args.seed.into());
     let mut pool = Pool::new(Arc::new(definition(args, random.seed())?));
     let text = input::read_text(&args.file)?;
     let progress = progress_bar(text.len());
-    let skipped =
-        book_rows(&mut pool, &text, args, &progress).with_context(|| input::name(&args.file))?;
+    let skipped = Table::find(&text, &wanted)
+        .and_then(|table| book_rows(&mut pool, &table, args, &progress))
+        .with_context(|| input::name(&args.file))?;
     drop(text);
 
     let analysis = Analysis::new(pool.snapshot(Moment::MIN));
@@ -144,21 +153,25 @@ fn read_pool_file(path: &Path) -> Result<PoolSpec> {
 }
 
 /// Decides every row as the service would, and returns how many were skipped.
-fn book_rows(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -> Result<u64> {
-    let table = Table::find(text, args.columns)?;
+fn book_rows(
+    pool: &mut Pool,
+    table: &Table<'_>,
+    args: &Args,
+    progress: &ProgressBar,
+) -> Result<u64> {
     let profile = &pool.definition().profile;
     ensure!(
-        table.kind != WindowKind::FromTo || profile.timed,
+        table.kind() != WindowKind::FromTo || profile.timed,
         "`from` and `to` are times, which need slots with times: describe them with --pool POOL.json"
     );
     ensure!(
-        table.kind != WindowKind::Around || profile.window_length.is_some(),
+        table.kind() != WindowKind::Around || profile.window_length.is_some(),
         "`around` needs a length: give --window-length, or `window_length` in the pool's file"
     );
     let windows =
-        progress.suspend(|| WindowReader::for_table(&table, args.date_order, args.decimal_mark))?;
+        progress.suspend(|| WindowReader::for_table(table, args.date_order, args.decimal_mark))?;
 
-    let mut bad = 0;
+    let (mut booked, mut bad) = (0_u64, 0);
     table.for_each_row(|row| {
         progress.set_position(row.offset as u64);
         let decided = row.cells.and_then(|cells| windows.read(cells)).and_then(|wish| {
@@ -166,6 +179,7 @@ fn book_rows(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -
             pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
                 .map_err(|refusal| refusal.detail)
         });
+        booked += u64::from(decided.is_ok());
         if let Err(why) = decided {
             bad += 1;
             if args.skip_bad_rows || bad <= LISTED_BAD_ROWS {
@@ -180,7 +194,9 @@ fn book_rows(pool: &mut Pool, text: &str, args: &Args, progress: &ProgressBar) -
             String::new()
         };
         let rows = if bad == 1 { "row" } else { "rows" };
-        bail!("{bad} bad {rows}{listed}; correct the file, or pass --skip-bad-rows");
+        let advice =
+            if booked == 0 { format!("\n{}", table.header.advice()) } else { String::new() };
+        bail!("{bad} bad {rows}{listed}; correct the file, or pass --skip-bad-rows{advice}");
     }
     Ok(bad)
 }

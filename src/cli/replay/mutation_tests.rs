@@ -2,6 +2,7 @@
 //! what the cell's own digits spell.
 
 use fastrand::Rng;
+use jiff::SignedDuration;
 use jiff::civil::date;
 use jiff::tz::Offset;
 
@@ -167,6 +168,32 @@ fn a_damaged_time_is_refused_or_read_as_written() {
                 assert!(spells_time(&mutant, order, time), "{mutant:?} as {time:?}, {order:?}");
                 accepted += 1;
             }
+        }
+    }
+    assert!(accepted > 1000, "only {accepted} readings were checked");
+}
+
+#[test]
+fn a_damaged_clock_is_refused_or_read_as_written() {
+    let mut accepted = 0;
+    for (cell, minutes) in [
+        ("945", 585),
+        ("0945", 585),
+        ("2400", 1440),
+        ("214500", 1305),
+        ("21.45", 1305),
+        ("9:45 PM", 1305),
+        ("12 a.m.", 0),
+        ("09:45:00+02:00", 585),
+    ] {
+        let known = dates::clock_alone(cell).unwrap();
+        assert_eq!(known.since_midnight, SignedDuration::from_mins(minutes), "{cell}");
+        for mutant in mutants(cell).map(|mutant| mutant.to_lowercase()) {
+            let Some(clock) = dates::clock_alone(&mutant) else { continue };
+            let runs = runs_of_digits(&mutant);
+            let spelled = clock_values(&mutant, clock).is_some_and(|v| runs_are(&runs, &v));
+            assert!(spelled, "{mutant:?} as {clock:?}");
+            accepted += 1;
         }
     }
     assert!(accepted > 1000, "only {accepted} readings were checked");

@@ -3,77 +3,106 @@
 use anyhow::{Result, bail, ensure};
 use csv::{Reader, ReaderBuilder, StringRecord};
 
+use super::columns::{Columns, Field, Header, WantedColumns, WindowKind};
+
 const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How far down the header may be, under a title or notes.
 const HEADER_LINES: usize = 100;
-
-/// The columns that hold a window.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum WindowKind {
-    FirstLast,
-    FromTo,
-    Around,
-}
-
-impl WindowKind {
-    pub const fn names(self) -> [&'static str; 2] {
-        match self {
-            Self::FirstLast => ["first", "last"],
-            Self::FromTo => ["from", "to"],
-            Self::Around => ["around", "around"],
-        }
-    }
-}
+/// Several times what a spreadsheet can hold.
+const MOST_COLUMNS: usize = 100_000;
 
 pub struct Table<'a> {
-    pub kind: WindowKind,
+    pub header: Header,
+    columns: Columns,
     /// From the header on.
     text: &'a str,
     lines_above: u64,
     delimiter: u8,
-    columns: [usize; 2],
-    width: usize,
 }
 
 pub struct Row<'a> {
     pub line: u64,
     pub offset: usize,
-    /// The window's two cells, or why the row cannot be trusted.
-    pub cells: Result<[&'a str; 2], String>,
+    /// The cells, or why the row cannot be trusted.
+    pub cells: Result<Cells<'a>, String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cells<'a> {
+    record: &'a StringRecord,
+    columns: &'a Columns,
+}
+
+/// What one row says for one field.
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub field: Field,
+    pub text: &'a str,
+    /// From a second column, if `text` is only the date.
+    pub clock: Option<&'a str>,
+}
+
+impl<'a> Cells<'a> {
+    /// `None` if the field has no column, or its cell is empty.
+    pub fn optional(self, field: Field) -> Option<Cell<'a>> {
+        let (_, position) = self.columns.positions.iter().find(|(known, _)| *known == field)?;
+        let text = self.text(position.column);
+        let clock = position.clock_column.map(|column| self.text(column));
+        (!text.is_empty()).then_some(Cell { field, text, clock })
+    }
+
+    pub fn required(self, field: Field) -> Result<Cell<'a>, String> {
+        match self.optional(field) {
+            None => Err(format!("`{field}` is empty")),
+            Some(Cell { clock: Some(""), .. }) => Err(format!("the clock of `{field}` is empty")),
+            Some(cell) => Ok(cell),
+        }
+    }
+
+    pub fn text(self, column: usize) -> &'a str {
+        clean(self.record.get(column).unwrap_or_default())
+    }
+}
+
+impl Cell<'_> {
+    pub fn is_not(self, wanted: &str) -> String {
+        format!("`{}` is `{:.60}`, not {wanted}", self.field, self.text)
+    }
 }
 
 impl<'a> Table<'a> {
     /// `text` has `\n` for line ends.
-    pub fn find(text: &'a str, wanted: Option<WindowKind>) -> Result<Self> {
+    pub fn find(text: &'a str, wanted: &WantedColumns<'_>) -> Result<Self> {
         ensure!(!text.trim().is_empty(), "the file is empty");
-        let mut rest = text;
+        let (mut rest, mut likeliest) = (text, Header::default());
         for (lines_above, line) in (0..).zip(text.split_inclusive('\n').take(HEADER_LINES)) {
             for delimiter in DELIMITERS.into_iter().filter(|_| line != "\n") {
-                let header =
+                let record =
                     reader(rest, delimiter).into_records().next().transpose()?.unwrap_or_default();
-                let names: Vec<_> = header.iter().map(|name| clean(name).to_lowercase()).collect();
-                match window_columns(&names, wanted) {
-                    Ok(None) => {}
-                    Ok(Some((kind, columns))) => {
-                        return Ok(Self {
-                            kind,
-                            text: rest,
-                            lines_above,
-                            delimiter,
-                            columns,
-                            width: names.len(),
-                        });
+                let header = Header::new(record.iter().take(MOST_COLUMNS).map(clean));
+                match wanted.find_in(&header) {
+                    Ok(Some(columns)) => {
+                        return Ok(Self { header, columns, text: rest, lines_above, delimiter });
                     }
+                    Ok(None) if header.word_count() > likeliest.word_count() => likeliest = header,
+                    Ok(None) => {}
                     Err(why) => bail!("line {}: {why}", lines_above + 1),
                 }
             }
             rest = &rest[line.len()..];
         }
+        if likeliest.width() > 0 {
+            bail!("no header names the columns {wanted}\n{}", likeliest.advice());
+        }
         let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
         bail!(
-            "no header names the columns `first` and `last`, or `from` and `to`, or `around`; \
-             the file starts with `{first:.80}`"
+            "no header names the columns {wanted}; the file starts with `{first:.80}`. \
+             Add a header, or name its columns with --column NAME=HEADER"
         )
+    }
+
+    pub const fn kind(&self) -> WindowKind {
+        self.columns.kind
     }
 
     /// Visits every row under the header that is not empty.
@@ -95,7 +124,7 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn cells<'r>(&self, record: &'r StringRecord, raw: &str) -> Result<[&'r str; 2], String> {
+    fn cells<'r>(&'r self, record: &'r StringRecord, raw: &str) -> Result<Cells<'r>, String> {
         // The reader forgives a stray quote by taking the following rows into its cell.
         let border = [char::from(self.delimiter), '\n'];
         let hides_rows = |cell: &str| {
@@ -109,18 +138,14 @@ impl<'a> Table<'a> {
                 "a quote opens here and takes in the rows after it; remove or close it".into()
             );
         }
-        if record.iter().skip(self.width).any(|cell| !clean(cell).is_empty()) {
+        if record.iter().skip(self.header.width()).any(|cell| !clean(cell).is_empty()) {
             return Err(format!(
                 "the row has {} cells and the header {}, so its columns may have shifted",
                 record.len(),
-                self.width
+                self.header.width()
             ));
         }
-        let cells = self.columns.map(|column| clean(record.get(column).unwrap_or_default()));
-        match cells.iter().position(|cell| cell.is_empty()) {
-            Some(empty) => Err(format!("`{}` is empty", self.kind.names()[empty])),
-            None => Ok(cells),
-        }
+        Ok(Cells { record, columns: &self.columns })
     }
 }
 
@@ -130,29 +155,6 @@ fn reader(text: &str, delimiter: u8) -> Reader<&[u8]> {
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes())
-}
-
-fn window_columns(
-    names: &[String],
-    wanted: Option<WindowKind>,
-) -> Result<Option<(WindowKind, [usize; 2])>, String> {
-    let position = |name| names.iter().position(|candidate| candidate == name);
-    let kinds = [WindowKind::FirstLast, WindowKind::FromTo, WindowKind::Around];
-    let mut found =
-        kinds.into_iter().filter(|&kind| wanted.is_none_or(|w| w == kind)).filter_map(|kind| {
-            let [first, second] = kind.names().map(position);
-            Some((kind, [first?, second?]))
-        });
-    let Some((kind, columns)) = found.next() else { return Ok(None) };
-    if found.next().is_some() {
-        return Err("the header names more than one kind of window; choose with --columns \
-                    first-last, from-to or around"
-            .into());
-    }
-    match kind.names().iter().find(|&name| names.iter().filter(|other| other == name).count() > 1) {
-        Some(name) => Err(format!("the header names `{name}` twice; rename one")),
-        None => Ok(Some((kind, columns))),
-    }
 }
 
 /// Drops what editors and spreadsheets put around a value: space, invisible marks, quotes that

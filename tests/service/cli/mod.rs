@@ -1,5 +1,6 @@
 //! The offline commands.
 
+mod named_columns;
 mod paper;
 mod replay;
 mod saved_files;

@@ -4,23 +4,23 @@ use serde_json::{Value, json};
 
 use crate::support::{Run, slotflip};
 
-const INDEXED: &[&str] = &["--slots", "2000"];
-const TIMED: &[&str] = &["--pool", "examples/clinic-week.json"];
+pub const INDEXED: &[&str] = &["--slots", "2000"];
+pub const TIMED: &[&str] = &["--pool", "examples/clinic-week.json"];
 
-fn replay(arguments: &[&str], file: impl AsRef<[u8]>) -> Run {
+pub fn replay(arguments: &[&str], file: impl AsRef<[u8]>) -> Run {
     slotflip(&[&["replay", "-", "--json", "--details"], arguments].concat(), file)
 }
 
 /// The first and last slot of a window, which shows as the bottleneck when it is asked for often.
 #[track_caller]
-fn window_in(arguments: &[&str], file: impl AsRef<[u8]>) -> Value {
+pub fn window_in(arguments: &[&str], file: impl AsRef<[u8]>) -> Value {
     let report: Value = serde_json::from_str(&replay(arguments, file).succeeds()).unwrap();
     let range = &report["bottlenecks"][0];
     assert_eq!((&report["requests"], &range["requests"]), (&json!(5), &json!(5)));
     json!([range["first"], range["last"]])
 }
 
-fn five_times(header: &str, row: &str) -> String {
+pub fn five_times(header: &str, row: &str) -> String {
     format!("{header}\n{}", format!("{row}\n").repeat(5))
 }
 
@@ -161,7 +161,7 @@ fn whole_numbers_may_be_formatted() {
     );
 }
 
-fn pool_file(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
+pub fn pool_file(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     file
