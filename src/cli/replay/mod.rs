@@ -1,6 +1,7 @@
 //! `slotflip replay`
 
 mod ambiguity;
+mod cancelled;
 mod clocks;
 mod columns;
 mod dates;
@@ -19,10 +20,11 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::value_parser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use self::cancelled::CancelledRows;
 use self::columns::{NamedColumn, WantedColumns, WindowKind};
 use self::dates::DateOrder;
 use self::numbers::DecimalMark;
-use self::report::Report;
+use self::report::{LeftOut, Report};
 use self::table::Table;
 use self::windows::WindowReader;
 use super::{bad_usage, input, tell};
@@ -49,6 +51,7 @@ Examples:
 The file has one request a row, in order of arrival, under a header that names first,last or
 from,to or around; --column takes other names. Other columns are ignored, and times may lie in
 the past.")]
+#[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub struct Args {
     /// The requests, or - for standard input
     #[arg(value_name = "FILE.csv")]
@@ -92,6 +95,9 @@ pub struct Args {
     /// List bad rows and carry on without them
     #[arg(long)]
     skip_bad_rows: bool,
+    /// Leave out rows whose `status` is cancelled or expired, as in the service's own export
+    #[arg(long)]
+    skip_cancelled: bool,
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
@@ -100,7 +106,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let mut pool = Pool::new(Arc::new(definition(args, random.seed())?));
     let text = input::read_text(&args.file)?;
     let progress = progress_bar(text.len());
-    let skipped = Table::find(&text, &wanted)
+    let left_out = Table::find(&text, &wanted)
         .and_then(|table| book_rows(&mut pool, &table, args, &progress))
         .with_context(|| input::name(&args.file))?;
     drop(text);
@@ -111,8 +117,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     drop(progress);
     match ranking {
         None => report::statistics(&analysis, out),
-        Some(ranking) if args.json => Report::new(analysis, ranking, args.seed, skipped).json(out),
-        Some(ranking) => Report::new(analysis, ranking, args.seed, skipped).text(out),
+        Some(ranking) if args.json => Report::new(analysis, ranking, args.seed, left_out).json(out),
+        Some(ranking) => Report::new(analysis, ranking, args.seed, left_out).text(out),
     }
 }
 
@@ -152,13 +158,13 @@ fn read_pool_file(path: &Path) -> Result<PoolSpec> {
     spec.context(name)
 }
 
-/// Decides every row as the service would, and returns how many were skipped.
+/// Decides every row as the service would, and returns how many were left out.
 fn book_rows(
     pool: &mut Pool,
     table: &Table<'_>,
     args: &Args,
     progress: &ProgressBar,
-) -> Result<u64> {
+) -> Result<LeftOut> {
     let profile = &pool.definition().profile;
     ensure!(
         table.kind() != WindowKind::FromTo || profile.timed,
@@ -168,12 +174,16 @@ fn book_rows(
         table.kind() != WindowKind::Around || profile.window_length.is_some(),
         "`around` needs a length: give --window-length, or `window_length` in the pool's file"
     );
+    let mut cancelled = CancelledRows::new(&table.header, args.skip_cancelled)?;
     let windows =
         progress.suspend(|| WindowReader::for_table(table, args.date_order, args.decimal_mark))?;
 
     let (mut booked, mut bad) = (0_u64, 0);
     table.for_each_row(|row| {
         progress.set_position(row.offset as u64);
+        if row.cells.as_ref().is_ok_and(|&cells| cancelled.leave_out(cells)) {
+            return;
+        }
         let decided = row.cells.and_then(|cells| windows.read(cells)).and_then(|wish| {
             let command = Command::Book(Entry { wish, reference: None });
             pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
@@ -187,6 +197,9 @@ fn book_rows(
             }
         }
     })?;
+    if let Some(note) = cancelled.note() {
+        progress.suspend(|| tell(format_args!("note: {note}")));
+    }
     if bad > 0 && !args.skip_bad_rows {
         let listed = if bad > LISTED_BAD_ROWS {
             format!(" (the first {LISTED_BAD_ROWS} are listed)")
@@ -198,7 +211,7 @@ fn book_rows(
             if booked == 0 { format!("\n{}", table.header.advice()) } else { String::new() };
         bail!("{bad} bad {rows}{listed}; correct the file, or pass --skip-bad-rows{advice}");
     }
-    Ok(bad)
+    Ok(LeftOut { bad, cancelled: cancelled.left_out() })
 }
 
 /// What Ranking serves under the pool's own seed and `draws - 1` more.

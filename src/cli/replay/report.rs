@@ -22,20 +22,27 @@ fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
     Ok(writeln!(out, "{}", serde_json::to_string_pretty(value)?)?)
 }
 
+/// Counts of the rows that were not replayed.
+#[derive(Clone, Copy)]
+pub struct LeftOut {
+    pub bad: u64,
+    pub cancelled: u64,
+}
+
 pub struct Report {
     analysis: Analysis,
     ranking: Sample,
     seed: u64,
-    skipped_rows: u64,
+    left_out: LeftOut,
     /// The worst first.
     bottlenecks: Vec<Bottleneck>,
 }
 
 impl Report {
-    pub fn new(mut analysis: Analysis, ranking: Sample, seed: u64, skipped_rows: u64) -> Self {
+    pub fn new(mut analysis: Analysis, ranking: Sample, seed: u64, left_out: LeftOut) -> Self {
         let mut bottlenecks = analysis.bottlenecks().to_vec();
         bottlenecks.sort_by_key(|range| Reverse(range.requests - range.places));
-        Self { analysis, ranking, seed, skipped_rows, bottlenecks }
+        Self { analysis, ranking, seed, left_out, bottlenecks }
     }
 
     pub fn json(&self, out: &mut impl Write) -> Result<()> {
@@ -56,7 +63,7 @@ impl Report {
             ranking: self.ranking,
             lost_to_capacity: figures.requests() - figures.optimum,
             lost_to_order: f64::from(figures.optimum) - figures.policies.flip,
-            skipped_rows: self.skipped_rows,
+            skipped_rows: self.left_out.bad,
             bottlenecks: &self.bottlenecks,
         };
         print_json(&details, out)
@@ -70,8 +77,11 @@ impl Report {
             "Requests: {requests}   Slots: {}   Places: {}",
             pool.profile.slot_count, pool.profile.places
         )?;
-        if self.skipped_rows > 0 {
-            writeln!(out, "Bad rows left out: {}", self.skipped_rows)?;
+        if self.left_out.bad > 0 {
+            writeln!(out, "Bad rows left out: {}", self.left_out.bad)?;
+        }
+        if self.left_out.cancelled > 0 {
+            writeln!(out, "Cancelled rows left out: {}", self.left_out.cancelled)?;
         }
         writeln!(out, "\nOptimum, with hindsight: {optimum}")?;
         writeln!(out, "Lost to lack of capacity, under any policy: {}\n", requests - optimum)?;

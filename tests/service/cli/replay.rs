@@ -37,6 +37,33 @@ fn the_json_is_the_services_statistics_less_what_the_coin_decides() {
 }
 
 #[test]
+fn a_booking_that_moved_twice_can_be_counted_once() {
+    let server = Server::on_sqlite();
+    server.create(json!({"slots": 3}));
+    let moved = server.reschedule(&server.book(0, 0), 1, 1).is(201);
+    server.reschedule(&moved, 2, 2).is(201);
+    let exported = server.text("/v1/pools/p/requests.csv");
+
+    let all = slotflip(&["replay", "-", "--slots", "3"], &exported);
+    assert!(all.err.contains("(2 here)") && all.err.contains("--skip-cancelled"), "{all:?}");
+    assert!(all.succeeds().contains("Requests: 3 "));
+    let live = slotflip(&["replay", "-", "--slots", "3", "--skip-cancelled"], &exported);
+    assert_eq!(live.err, "");
+    assert!(live.succeeds().contains("1   Slots: 3   Places: 3\nCancelled rows left out: 2"));
+}
+
+#[test]
+fn only_cancelled_and_expired_rows_are_skipped() {
+    let file = "\u{feff}status,first,last,more\nassigned,0,0\nunmatched,0,0\npending,1,1\n\
+                waiting,1,1,cancelled\nexpired,2,2\ncancelled,2,2\nCanceled,,\n";
+    assert_eq!(stats(&["--slots", "3", "--skip-cancelled"], file)["requests"], 4);
+    for (header, why) in [("first,last", "has none"), ("first,last,status,status", "twice")] {
+        slotflip(&["replay", "-", "--slots", "3", "--skip-cancelled"], header).fails(1, why);
+        assert_eq!(stats(&["--slots", "3"], header)["requests"], 0);
+    }
+}
+
+#[test]
 fn losses_are_split_between_capacity_and_order() {
     let details = stats(&["--slots", "4", "--details"], "first,last\n0,1\n0,0\n3,3\n3,3\n3,3\n");
     assert_eq!((&details["lost_to_capacity"], &details["lost_to_order"]), (&json!(2), &json!(0.5)));
