@@ -7,6 +7,7 @@ mod columns;
 mod dates;
 #[cfg(test)]
 mod mutation_tests;
+mod notes;
 mod numbers;
 mod report;
 mod table;
@@ -23,6 +24,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use self::cancelled::CancelledRows;
 use self::columns::{NamedColumn, WantedColumns, WindowKind};
 use self::dates::DateOrder;
+use self::notes::Notes;
 use self::numbers::DecimalMark;
 use self::report::{LeftOut, Report};
 use self::table::Table;
@@ -165,7 +167,7 @@ fn book_rows(
     args: &Args,
     progress: &ProgressBar,
 ) -> Result<LeftOut> {
-    let profile = &pool.definition().profile;
+    let profile = pool.definition().profile.clone();
     ensure!(
         table.kind() != WindowKind::FromTo || profile.timed,
         "`from` and `to` are times, which need slots with times: describe them with --pool POOL.json"
@@ -178,13 +180,16 @@ fn book_rows(
     let windows =
         progress.suspend(|| WindowReader::for_table(table, args.date_order, args.decimal_mark))?;
 
+    let mut notes = Notes::new(&profile, &table.header, &windows);
     let (mut booked, mut bad) = (0_u64, 0);
     table.for_each_row(|row| {
         progress.set_position(row.offset as u64);
         if row.cells.as_ref().is_ok_and(|&cells| cancelled.leave_out(cells)) {
             return;
         }
-        let decided = row.cells.and_then(|cells| windows.read(cells)).and_then(|wish| {
+        let decided = row.cells.and_then(|cells| {
+            let wish = windows.read(cells)?;
+            notes.observe(row.line, cells);
             let command = Command::Book(Entry { wish, reference: None });
             pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
                 .map_err(|refusal| refusal.detail)
@@ -197,7 +202,7 @@ fn book_rows(
             }
         }
     })?;
-    if let Some(note) = cancelled.note() {
+    for note in notes.finish().chain(cancelled.note()) {
         progress.suspend(|| tell(format_args!("note: {note}")));
     }
     if bad > 0 && !args.skip_bad_rows {

@@ -45,6 +45,10 @@ impl WindowReader {
         Ok(Self { kind, given_order, order, mark: mark.map_or_else(|| marks.finish(), Ok)? })
     }
 
+    pub const fn kind(&self) -> WindowKind {
+        self.kind
+    }
+
     pub fn read(&self, cells: Cells<'_>) -> Result<Wish, String> {
         let index = |field| {
             let cell = cells.required(field)?;
@@ -64,7 +68,7 @@ impl WindowReader {
     }
 
     /// A date that has a clock joined to it is no index, even if it is all digits.
-    fn index(&self, cell: Cell<'_>) -> Option<i64> {
+    pub fn index(&self, cell: Cell<'_>) -> Option<i64> {
         let mut readings = numbers::readings(cell.text).into_iter();
         readings.find(|&(mark, _)| mark == self.mark && cell.clock.is_none())?.1
     }
@@ -75,7 +79,7 @@ impl WindowReader {
         spec.ok_or_else(|| not_a_time(cell))
     }
 
-    fn time(&self, cell: Cell<'_>) -> Result<CellTime, String> {
+    pub fn time(&self, cell: Cell<'_>) -> Result<CellTime, String> {
         let mut readings = dates::readings(cell.text, self.given_order).into_iter();
         let time = readings.find(|&(order, _)| order == self.order).and_then(|(_, time)| time);
         let time = time.ok_or_else(|| not_a_time(cell))?;

@@ -1,6 +1,7 @@
 //! The offline commands.
 
 mod named_columns;
+mod notes;
 mod paper;
 mod replay;
 mod saved_files;
