@@ -15,7 +15,8 @@ const STRAY_CHARACTERS: &str = "00112345679 .,:/-+'(eEtTzapm\0\u{a0}\u{202f}â€™Ã
 
 /// Up to three changes to `cell`, many times over.
 fn mutants(cell: &str) -> impl Iterator<Item = String> {
-    let (mut random, strays) = (Rng::with_seed(2036), Vec::from_iter(STRAY_CHARACTERS.chars()));
+    let mut random = Rng::with_seed(2036);
+    let strays: Vec<char> = STRAY_CHARACTERS.chars().collect();
     (0..MUTANTS_PER_CELL).map(move |_| {
         let mut text: Vec<char> = cell.chars().collect();
         for _ in 0..random.usize(1..=text.len().min(3)) {
