@@ -5,6 +5,7 @@ mod connecting;
 mod faults;
 mod standby;
 mod tls;
+mod upgrade;
 
 use serde_json::json;
 

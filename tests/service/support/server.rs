@@ -38,7 +38,11 @@ impl Database {
 
     /// The command that serves it on any free port.
     pub fn serve(&self) -> Command {
-        let mut command = isolated(BINARY);
+        self.serve_with(BINARY)
+    }
+
+    pub fn serve_with(&self, binary: &str) -> Command {
+        let mut command = isolated(binary);
         command
             .arg("serve")
             .env("SLOTFLIP_DATABASE", &self.location)

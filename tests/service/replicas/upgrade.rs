@@ -1,0 +1,103 @@
+//! A replica of the last release beside one of today's. `.ci/build-released` builds it.
+
+use serde_json::{Value, json};
+
+use crate::api::{at_once, clinic};
+use crate::support::{Database, Postgres, Run, Server, Workload, isolated, slotflip};
+
+const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
+
+fn released(database: &Database) -> Server {
+    Server::run(database.serve_with(RELEASED), database)
+}
+
+fn old_and_new() -> (Server, Server) {
+    let old = released(&Database::postgres(&Postgres::start()));
+    let new = Server::start(&old.database, &[]);
+    (old, new)
+}
+
+/// Whether `new` says all that `old` does. Answers may gain fields.
+fn extends(new: &Value, old: &Value) -> bool {
+    match (new, old) {
+        (Value::Object(new), Value::Object(old)) => {
+            old.iter().all(|(name, old)| new.get(name).is_some_and(|new| extends(new, old)))
+        }
+        (Value::Array(new), Value::Array(old)) => {
+            new.len() == old.len() && new.iter().zip(old).all(|(new, old)| extends(new, old))
+        }
+        _ => new == old,
+    }
+}
+
+fn check(database: &Database) {
+    slotflip(&["check", "--database", &database.location], "").succeeds();
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and the last release"]
+fn the_old_replica_keeps_booking_while_the_new_one_migrates() {
+    let cluster = Postgres::start();
+    let old = released(&Database::postgres(&cluster));
+    let workload = Workload::start(&old, true);
+    workload.advance(500);
+    let new = Server::start(&old.database, &[]);
+    workload.advance(500);
+    workload.finish(&old);
+    assert!(extends(&new.stats(), &old.stats()));
+    assert_eq!(cluster.sql("SELECT count(*) FROM slotflip_segments WHERE checksum IS NULL"), "0");
+    check(&new.database);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and the last release"]
+fn calls_that_use_nothing_new_work_on_both() {
+    let (old, new) = old_and_new();
+    for (one, other) in [(&old, &new), (&new, &old)] {
+        let mut body = clinic();
+        (body["id"], body["policy"]) = ("p".into(), "ranking".into());
+        one.post("/v1/pools", body.clone()).is(201);
+        other.post("/v1/pools", body).is(200);
+
+        let morning = json!({"window": {"from": "2036-06-02T08:00", "to": "2036-06-02T13:00"}});
+        let booked = one.keyed("k").post("/v1/pools/p/requests", morning.clone()).is(201);
+        assert_eq!(
+            other.keyed("k").post("/v1/pools/p/requests", morning.clone()).is(201)["id"],
+            booked["id"]
+        );
+        one.cancel(&other.reschedule(&booked, 6, 7).is(201));
+        let block = one.keyed("b").post("/v1/pools/p/blocks", morning);
+        assert_eq!(other.book(0, 5)["status"], "unmatched");
+        other.delete(block.header("location").unwrap()).is(204);
+        let answers = at_once(40, |index| [one, other][index % 2].book(0, 11));
+        assert_eq!(answers.iter().filter(|request| request["status"] == "assigned").count(), 24);
+
+        for part in ["", "/p", "/p/slots", "/p/requests", "/p/stats", "/p/bottlenecks"] {
+            let [new, old] =
+                [&new, &old].map(|server| server.get(&format!("/v1/pools{part}")).is(200));
+            assert!(extends(&new, &old), "{new}\n{old}");
+        }
+        slotflip(&["verify", "-"], old.text("/v1/pools/p/journal")).succeeds();
+        Run::of(isolated(RELEASED).args(["verify", "-"]), new.text("/v1/pools/p/journal"))
+            .succeeds();
+        check(&new.database);
+        other.delete("/v1/pools/p").is(204);
+    }
+}
+
+#[test]
+#[ignore = "needs the last release"]
+fn a_file_that_the_last_release_wrote_opens_whole_and_is_then_refused_by_it() {
+    let mut old = released(&Database::sqlite());
+    old.create(json!({"slots": 100}));
+    let requests =
+        vec![json!({"window": {"first": 0, "last": 99}, "reference": "x".repeat(250)}); 3000];
+    for _ in 0..3 {
+        old.post("/v1/pools/p/requests/batch", json!({"requests": requests})).is(201);
+    }
+    let journal = old.text("/v1/pools/p/journal");
+    old.kill();
+    assert!(Server::start(&old.database, &[]).text("/v1/pools/p/journal") == journal);
+    check(&old.database);
+    Run::of(&mut old.database.serve_with(RELEASED), "").fails(1, "newer version of slotflip");
+}
