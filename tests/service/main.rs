@@ -27,6 +27,7 @@ macro_rules! on_both_stores {
 }
 
 mod api;
+mod backup;
 mod budgets;
 mod cli;
 mod connections;
