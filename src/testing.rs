@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::pool::{
-    Change, Command, Definition, Draw, Entry, Event, Idempotency, Moment, Pool, Refusal, Room,
-    WindowSpec, Wish,
+    Change, Command, Definition, Draw, Event, GrowthLimits, Idempotency, Moment, Pool, Refusal,
+    WantedRequest, WantedWindow, WindowSpec,
 };
 
 /// Property tests draw the same cases on every run.
@@ -50,7 +50,7 @@ pub fn define(body: Value) -> Result<Definition, Refusal> {
     Definition::new(serde_json::from_value(body).unwrap(), draw, at("2036-01-01T00:00Z"))
 }
 
-pub fn wish(window: Value) -> Wish {
+pub fn wanted(window: Value) -> WantedWindow {
     serde_json::from_value::<WindowSpec>(window).unwrap().try_into().unwrap()
 }
 
@@ -77,15 +77,16 @@ pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
         let call = Idempotency::new(&pool.seq().to_le_bytes(), &command);
         let call =
             Some(call).filter(|_| !matches!(command, Command::Cancel(_) | Command::Unblock(_)));
-        let outcome = pool.execute(&command, call, at("2036-06-01T00:00Z"), Room::MOST).unwrap();
+        let outcome =
+            pool.execute(&command, call, at("2036-06-01T00:00Z"), GrowthLimits::WIDEST).unwrap();
         events.extend_from_slice(outcome.events());
         outcome.events()[0].change.clone()
     };
-    let wish = wish(json!({"from": "2036-06-02", "to": "2036-06-02"}));
-    let entry = Entry { wish, reference: Some("visit-1".into()) };
+    let wanted = wanted(json!({"from": "2036-06-02", "to": "2036-06-02"}));
+    let entry = WantedRequest { wanted, reference: Some("visit-1".into()) };
     let Change::Request(old) = run(Command::Batch(vec![entry; 2])) else { panic!() };
-    let moved = run(Command::Reschedule { old: old.into(), followed: None, wish });
-    let block = run(Command::Block { wish, resource: Some("B".into()) });
+    let moved = run(Command::Reschedule { old: old.into(), followed: None, wanted });
+    let block = run(Command::Block { wanted, resource: Some("B".into()) });
     let (Change::Request(moved), Change::Block(block)) = (moved, block) else { panic!() };
     run(Command::Cancel(moved.id));
     run(Command::Unblock(block.id));

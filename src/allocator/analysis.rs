@@ -8,7 +8,7 @@ use crate::budget::Share;
 use crate::pool::Analysis;
 
 /// A pool's latest analysis, and an instant at which it was up to date.
-pub struct Study {
+pub struct CachedAnalysis {
     pub analysis: Analysis,
     pub share: Share,
     current_at: Instant,
@@ -23,16 +23,16 @@ impl Allocator {
         read: impl FnOnce(&mut Analysis) -> T + Send + 'static,
     ) -> Result<T, Error> {
         let asked = Instant::now();
-        let desk = self.table.desk(id)?;
-        let mut kept = Arc::clone(&desk.study).lock_owned().await;
-        if kept.as_ref().is_some_and(|study| study.current_at >= asked) {
-            let done = self.compute(move || kept.as_mut().map(|study| read(&mut study.analysis)));
+        let entry = self.table.entry(id)?;
+        let mut kept = Arc::clone(&entry.analysis).lock_owned().await;
+        if kept.as_ref().is_some_and(|cached| cached.current_at >= asked) {
+            let done = self.compute(move || kept.as_mut().map(|cached| read(&mut cached.analysis)));
             return done.await?.ok_or_else(|| Error::internal("an analysis went missing"));
         }
 
         let current_at = Instant::now();
         let (share, old) = match kept.take() {
-            Some(study) => (study.share, Some(study.analysis)),
+            Some(cached) => (cached.share, Some(cached.analysis)),
             None => (self.memory.share(), None),
         };
         // Room comes first, because a snapshot keeps the pool's memory even if it is unloaded.
@@ -45,7 +45,7 @@ impl Allocator {
                 Some(old) => old.advance(snapshot),
                 None => Analysis::new(snapshot),
             };
-            read(&mut kept.insert(Study { analysis, share, current_at }).analysis)
+            read(&mut kept.insert(CachedAnalysis { analysis, share, current_at }).analysis)
         })
         .await
     }

@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
-use super::writer::Order;
-use super::{Allocator, Error, Export, Handle, Page};
-use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, Wish};
+use super::writer::Submission;
+use super::{Allocator, Error, Export, Page, PoolHandle};
+use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
-const MOST_HOLDERS: usize = 10_000;
+const MOST_LISTED: usize = 10_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct BlockReport {
     pub block: Block,
     /// The earliest of the live requests that hold a place under the block.
-    pub holders: Vec<Id>,
-    pub holder_count: usize,
+    pub assigned: Vec<Id>,
+    pub assigned_count: usize,
 }
 
 impl Allocator {
@@ -22,12 +22,12 @@ impl Allocator {
     pub async fn block(
         self: &Arc<Self>,
         id: &str,
-        wish: Wish,
+        wanted: WantedWindow,
         resource: Option<String>,
         key: Option<&[u8]>,
-    ) -> Result<(Handle, BlockReport, bool), Error> {
-        let order = Order::new(Command::Block { wish, resource }, key, None);
-        let (pool, outcome) = self.submit(id, order).await?;
+    ) -> Result<(PoolHandle, BlockReport, bool), Error> {
+        let submission = Submission::new(Command::Block { wanted, resource }, key, None);
+        let (pool, outcome) = self.submit(id, submission).await?;
         let (events, replayed) = match outcome {
             Outcome::Recorded(events) => (events, false),
             Outcome::Replayed(seqs) => (self.fetch(&pool, seqs.collect()).await?, true),
@@ -40,13 +40,13 @@ impl Allocator {
         let report = page.items.into_iter().find(|report| report.block == block);
         Ok((
             pool,
-            report.unwrap_or(BlockReport { block, holders: Vec::new(), holder_count: 0 }),
+            report.unwrap_or(BlockReport { block, assigned: Vec::new(), assigned_count: 0 }),
             replayed,
         ))
     }
 
     pub async fn unblock(self: &Arc<Self>, id: &str, block: Id) -> Result<(), Error> {
-        self.submit(id, Order::new(Command::Unblock(block), None, None)).await.map(drop)
+        self.submit(id, Submission::new(Command::Unblock(block), None, None)).await.map(drop)
     }
 
     /// The blocks in force that were made after `after`, oldest first.
@@ -55,10 +55,10 @@ impl Allocator {
         id: &str,
         after: u32,
         limit: usize,
-    ) -> Result<(Handle, Page<BlockReport>), Error> {
-        let seen = self.view_durably(id, |open| {
-            let blocks = Page::of(open.pool.blocks_after(after), limit, |b| b.id.seq());
-            (open.pool.seq(), (Export::of(open), blocks))
+    ) -> Result<(PoolHandle, Page<BlockReport>), Error> {
+        let seen = self.view_durably(id, |loaded| {
+            let blocks = Page::of(loaded.pool.blocks_after(after), limit, |b| b.id.seq());
+            (loaded.pool.seq(), (Export::of(loaded), blocks))
         });
         let (export, blocks) = seen.await?;
         Ok((export.pool.clone(), self.report(export, blocks).await?))
@@ -71,19 +71,19 @@ impl Allocator {
     ) -> Result<Page<BlockReport>, Error> {
         let Export { pool, ledger, .. } = export;
         let definition = Arc::clone(&pool.definition);
-        let found = self.compute(move || find_holders(&ledger, &definition.slots, blocks)).await?;
+        let found = self.compute(move || find_assigned(&ledger, &definition.slots, blocks)).await?;
         let mut items = Vec::new();
-        for (block, seqs, holder_count) in found.items {
+        for (block, seqs, assigned_count) in found.items {
             let made = self.fetch(&pool, seqs).await?;
-            let holders = made.iter().filter_map(|event| Some(event.booking()?.id)).collect();
-            items.push(BlockReport { block, holders, holder_count });
+            let assigned = made.iter().filter_map(|event| Some(event.request()?.id)).collect();
+            items.push(BlockReport { block, assigned, assigned_count });
         }
         Ok(Page { items, next: found.next })
     }
 }
 
-/// For each block, the `seq`s of its earliest holders and the count of all.
-fn find_holders(
+/// For each block, the `seq`s of its earliest assigned and the count of all.
+fn find_assigned(
     ledger: &Ledger,
     slots: &Slots,
     blocks: Page<Block>,
@@ -91,26 +91,26 @@ fn find_holders(
     let spans = blocks.items.iter().map(|block| slots.line().places_in(block.window));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
     let live = ledger.requests(1..=ledger.seq()).filter(|(_, request)| request.is_live());
-    let mut held: Vec<(u32, u32)> = live
+    let mut taken: Vec<(u32, u32)> = live
         .filter_map(|(seq, request)| Some((request.place().filter(|p| hull.contains(p))?, seq)))
         .collect();
-    held.sort_unstable();
+    taken.sort_unstable();
 
     let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
     let mut listed = 0;
     for block in blocks.items {
         let places = slots.line().places_in(block.window);
-        let [start, end] = [places.start, places.end].map(|p| held.partition_point(|h| h.0 < p));
-        let under = held[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
+        let [start, end] = [places.start, places.end].map(|p| taken.partition_point(|h| h.0 < p));
+        let under = taken[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
         let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();
         let count = seqs.len();
         listed += count;
-        if let Some((last, ..)) = page.items.last().filter(|_| listed > MOST_HOLDERS) {
+        if let Some((last, ..)) = page.items.last().filter(|_| listed > MOST_LISTED) {
             page.next = Some(last.id.seq());
             break;
         }
         seqs.sort_unstable();
-        seqs.truncate(MOST_HOLDERS);
+        seqs.truncate(MOST_LISTED);
         page.items.push((block, seqs, count));
     }
     page

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use tokio::runtime::{self, RuntimeFlavor};
 
 use super::memory::Memory;
-use super::{Error, Handle};
+use super::{Error, PoolHandle};
 use crate::budget::Share;
 use crate::pool::{Change, Pool};
-use crate::store::{self, Head, Mark, PoolKey, Store};
+use crate::store::{self, EventFingerprint, Head, PoolKey, Store};
 
 /// How many events are read from the store at a time.
 pub const READ_EVENTS: u32 = 4096;
@@ -21,11 +21,11 @@ const BASE_BYTES: usize = 4096;
 /// Stored slots, and the same decoded, take at most about this many times their stored size.
 const SLOTS_EXPANSION: usize = 8;
 
-pub struct Open {
+pub struct LoadedPool {
     pub key: PoolKey,
     pub pool: Pool,
     /// Of the latest committed event.
-    pub mark: Mark,
+    pub fingerprint: EventFingerprint,
     /// Up to where the journal is known to be as durable as a fresh commit.
     pub durable: Option<u32>,
     /// An export keeps this too, for as long as it keeps the pool's memory.
@@ -50,7 +50,7 @@ pub enum Need {
     Durable,
 }
 
-impl Open {
+impl LoadedPool {
     /// A pool without its events, with room taken for those up to `head`.
     async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
         let Source { store, memory } = source;
@@ -61,19 +61,25 @@ impl Open {
         let definition = Arc::new(store.definition(head.key).await?);
         let pool =
             tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
-        Ok(Self { key: head.key, pool, mark: Mark::default(), durable: None, share: share.into() })
+        Ok(Self {
+            key: head.key,
+            pool,
+            fingerprint: EventFingerprint::default(),
+            durable: None,
+            share: share.into(),
+        })
     }
 
     pub fn heap_bytes(&self) -> usize {
         BASE_BYTES + self.pool.heap_bytes()
     }
 
-    pub fn handle(&self) -> Handle {
-        Handle { key: self.key, definition: Arc::clone(self.pool.definition()) }
+    pub fn handle(&self) -> PoolHandle {
+        PoolHandle { key: self.key, definition: Arc::clone(self.pool.definition()) }
     }
 
     pub const fn head(&self) -> Head {
-        Head { key: self.key, seq: self.pool.seq(), mark: self.mark }
+        Head { key: self.key, seq: self.pool.seq(), fingerprint: self.fingerprint }
     }
 
     /// Applies the journal's events up to `head`. False if that journal does not continue this
@@ -85,14 +91,14 @@ impl Open {
             let events =
                 store.read(self.key, known.max(1)..=head.seq.min(known + READ_EVENTS)).await?;
             let (seen, new) = events.split_at(usize::from(known > 0));
-            if seen.iter().any(|event| Mark::of(event) != self.mark) {
+            if seen.iter().any(|event| EventFingerprint::of(event) != self.fingerprint) {
                 return Ok(false);
             }
             let has_blocks =
                 new.iter().any(|e| matches!(e.change, Change::Block(_) | Change::Unblock(_)));
-            in_place(has_blocks, || {
+            run_blocking_if(has_blocks, || {
                 new.iter().try_for_each(|event| {
-                    self.pool.apply(event).map(|()| self.mark = Mark::of(event))
+                    self.pool.apply(event).map(|()| self.fingerprint = EventFingerprint::of(event))
                 })
             })?;
             memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
@@ -104,7 +110,7 @@ impl Open {
 
 /// Runs `work` here. If it `may_be_long`, as a block over millions of places is, this thread's
 /// other tasks move elsewhere first.
-pub fn in_place<T>(may_be_long: bool, work: impl FnOnce() -> T) -> T {
+pub fn run_blocking_if<T>(may_be_long: bool, work: impl FnOnce() -> T) -> T {
     if may_be_long && runtime::Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread {
         tokio::task::block_in_place(work)
     } else {
@@ -114,7 +120,7 @@ pub fn in_place<T>(may_be_long: bool, work: impl FnOnce() -> T) -> T {
 
 #[derive(Default)]
 pub struct Cache {
-    open: Option<Open>,
+    loaded: Option<LoadedPool>,
     /// An instant at which `open` was the whole journal; none if it may never have been.
     complete_at: Option<Instant>,
     failure: Option<(Instant, String)>,
@@ -128,7 +134,7 @@ impl Cache {
         source: Source<'_>,
         id: &str,
         need: Need,
-    ) -> Result<&mut Open, Error> {
+    ) -> Result<&mut LoadedPool, Error> {
         if self.meeting(need).is_none() {
             if let Some((_, cause)) =
                 self.failure.as_ref().filter(|(at, _)| at.elapsed() < BACK_OFF)
@@ -136,7 +142,7 @@ impl Cache {
                 return Err(Error::Unavailable(cause.clone()));
             }
             let began = Instant::now();
-            self.doubt();
+            self.mark_stale();
             // Boxed, so that the common path does not carry this future's size.
             let caught_up = Box::pin(self.catch_up(source, id, need)).await;
             caught_up
@@ -144,13 +150,13 @@ impl Cache {
                 .inspect_err(|error| self.back_off(error))?;
             self.confirm(began);
         }
-        self.open.as_mut().ok_or_else(Error::no_pool)
+        self.loaded.as_mut().ok_or_else(Error::no_pool)
     }
 
     /// The pool, if it meets `need` without a word to the store.
-    pub fn meeting(&self, need: Need) -> Option<&Open> {
+    pub fn meeting(&self, need: Need) -> Option<&LoadedPool> {
         let complete_at = self.complete_at?;
-        self.open.as_ref().filter(|_| match need {
+        self.loaded.as_ref().filter(|_| match need {
             Need::Cached => true,
             Need::Since(asked) => complete_at >= asked,
             Need::Durable => false,
@@ -159,14 +165,19 @@ impl Cache {
 
     async fn catch_up(&mut self, source: Source<'_>, id: &str, need: Need) -> Result<(), Error> {
         let end = source.store.end(id, matches!(need, Need::Durable)).await?;
-        let continues = match self.open.as_mut().zip(end.head) {
-            Some((open, head)) => open.follow(source, head).await?,
+        let continues = match self.loaded.as_mut().zip(end.head) {
+            Some((loaded, head)) => loaded.follow(source, head).await?,
             None => false,
         };
         if !continues {
-            self.open = None;
+            self.loaded = None;
             let head = end.head.ok_or_else(Error::no_pool)?;
-            if !self.open.insert(Open::load(source, id, head).await?).follow(source, head).await? {
+            if !self
+                .loaded
+                .insert(LoadedPool::load(source, id, head).await?)
+                .follow(source, head)
+                .await?
+            {
                 return Err(if source.store.end(id, false).await?.head == end.head {
                     store::Error::wrong_end().into()
                 } else {
@@ -174,8 +185,8 @@ impl Cache {
                 });
             }
         }
-        if let Some(open) = self.open.as_mut().filter(|_| end.is_durable) {
-            open.durable = Some(open.pool.seq());
+        if let Some(loaded) = self.loaded.as_mut().filter(|_| end.is_durable) {
+            loaded.durable = Some(loaded.pool.seq());
         }
         Ok(())
     }
@@ -185,7 +196,7 @@ impl Cache {
     }
 
     /// Makes the next use ask the store where the journal ends.
-    pub const fn doubt(&mut self) {
+    pub const fn mark_stale(&mut self) {
         self.complete_at = None;
     }
 
@@ -200,6 +211,6 @@ impl Cache {
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.open.as_ref().map_or(0, |open| open.share.bytes())
+        self.loaded.as_ref().map_or(0, |loaded| loaded.share.bytes())
     }
 }

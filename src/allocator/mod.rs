@@ -4,14 +4,14 @@
 mod analysis;
 mod blocks;
 mod cache;
-mod desk;
+mod entry;
 mod error;
+mod maintenance;
 mod memory;
 mod pools;
 mod requests;
 #[cfg(test)]
 mod simulation;
-mod sweep;
 mod table;
 mod writer;
 
@@ -23,11 +23,11 @@ use tokio_util::task::TaskTracker;
 
 pub use blocks::BlockReport;
 pub use error::Error;
-pub use requests::{Booked, Export, Filter, Request, Target};
+pub use requests::{CurrentRequest, Decided, Export, Filter, Target};
 
-use self::cache::{Need, Open, Source};
+use self::cache::{LoadedPool, Need, Source};
 use self::memory::Memory;
-use self::table::Table;
+use self::table::PoolTable;
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Moment, Pool, limits};
 use crate::store::{PoolKey, Store};
@@ -50,7 +50,7 @@ pub struct Settings {
 
 /// One pool in particular, even if its id is later given to another.
 #[derive(Debug, Clone)]
-pub struct Handle {
+pub struct PoolHandle {
     key: PoolKey,
     pub definition: Arc<Definition>,
 }
@@ -81,7 +81,7 @@ pub struct Allocator {
     clock: Clock,
     settings: Settings,
     metrics: Arc<Metrics>,
-    table: Arc<Table>,
+    table: Arc<PoolTable>,
     memory: Arc<Memory>,
     computations: Arc<Semaphore>,
     /// Work that must finish even if its caller hangs up.
@@ -90,7 +90,7 @@ pub struct Allocator {
 
 impl Allocator {
     pub fn new(store: Store, clock: Clock, settings: Settings, metrics: Arc<Metrics>) -> Arc<Self> {
-        let table = Arc::new(Table::default());
+        let table = Arc::new(PoolTable::default());
         let pools = Arc::clone(&table);
         let memory = Memory::new(settings.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
         Arc::new(Self {
@@ -122,10 +122,10 @@ impl Allocator {
     /// Looks at a pool, with every answer that any replica gave before this call, and nothing
     /// uncommitted. `look` holds up the pool's writer, so it must be brief.
     pub async fn inspect<T>(&self, id: &str, look: impl FnOnce(&Pool) -> T) -> Result<T, Error> {
-        self.view(id, |open| look(&open.pool)).await
+        self.view(id, |loaded| look(&loaded.pool)).await
     }
 
-    async fn view<T>(&self, id: &str, look: impl FnOnce(&Open) -> T) -> Result<T, Error> {
+    async fn view<T>(&self, id: &str, look: impl FnOnce(&LoadedPool) -> T) -> Result<T, Error> {
         self.view_meeting(id, self.fresh(), look).await
     }
 
@@ -134,15 +134,15 @@ impl Allocator {
     async fn view_durably<T>(
         &self,
         id: &str,
-        look: impl Fn(&Open) -> (u32, T),
+        look: impl Fn(&LoadedPool) -> (u32, T),
     ) -> Result<T, Error> {
-        let seen = self.view(id, |open| {
-            let (seq, seen) = look(open);
-            (Some(seq) <= open.durable).then_some(seen)
+        let seen = self.view(id, |loaded| {
+            let (seq, seen) = look(loaded);
+            (Some(seq) <= loaded.durable).then_some(seen)
         });
         match seen.await? {
             Some(seen) => Ok(seen),
-            None => Box::pin(self.view_meeting(id, Need::Durable, |open| look(open).1)).await,
+            None => Box::pin(self.view_meeting(id, Need::Durable, |loaded| look(loaded).1)).await,
         }
     }
 
@@ -150,16 +150,16 @@ impl Allocator {
         &self,
         id: &str,
         need: Need,
-        look: impl FnOnce(&Open) -> T,
+        look: impl FnOnce(&LoadedPool) -> T,
     ) -> Result<T, Error> {
-        let desk = self.table.desk(id)?;
-        let mut cache = Arc::clone(&desk.cache).lock_owned().await;
+        let entry = self.table.entry(id)?;
+        let mut cache = Arc::clone(&entry.cache).lock_owned().await;
         if cache.meeting(need).is_none() {
             // A task of its own, or each caller who hung up would start the load afresh.
             let (store, memory) = (Arc::clone(&self.store), Arc::clone(&self.memory));
             let loading = self.tasks.spawn(async move {
-                cache.current(Source { store: &store, memory: &memory }, &desk.id, need).await?;
-                desk.note_size(&cache);
+                cache.current(Source { store: &store, memory: &memory }, &entry.id, need).await?;
+                entry.note_size(&cache);
                 Ok::<_, Error>(cache)
             });
             cache = loading.await.map_err(Error::internal)??;

@@ -33,7 +33,8 @@ impl Allocator {
                 tracing::info!(pool = id, rule = rule.name(), "pool created");
                 return Ok((wanted.profile, true));
             }
-            let found = self.view_durably(&wanted.profile.id, |open| (0, open.handle().definition));
+            let found =
+                self.view_durably(&wanted.profile.id, |loaded| (0, loaded.handle().definition));
             match found.await {
                 Ok(found) if found.has_terms_of(&wanted) => {
                     return Ok((found.profile.clone(), false));
@@ -63,7 +64,7 @@ impl Allocator {
     }
 
     pub async fn delete(self: &Arc<Self>, id: &str) -> Result<(), Error> {
-        let (allocator, desk) = (Arc::clone(self), self.table.desk(id)?);
+        let (allocator, entry) = (Arc::clone(self), self.table.entry(id)?);
         let Some(Listing { key, .. }) = self.store.find(id).await? else {
             // A second delete takes this for done, so the first must be durable.
             if !self.store.end(id, false).await?.is_durable {
@@ -73,7 +74,7 @@ impl Allocator {
         };
         // A task of its own, or a caller who hung up would free the lock before the delete lands.
         let task = self.tasks.spawn(async move {
-            let mut cache = desk.cache.lock().await;
+            let mut cache = entry.cache.lock().await;
             cache.forget();
             allocator.store.delete(key).await
         });

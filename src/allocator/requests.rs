@@ -3,12 +3,13 @@
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::cache::{Open, READ_EVENTS};
-use super::writer::Order;
-use super::{Allocator, Error, Handle, Page};
+use super::cache::{LoadedPool, READ_EVENTS};
+use super::writer::Submission;
+use super::{Allocator, Error, Page, PoolHandle};
 use crate::budget::Share;
 use crate::pool::{
-    Booking, Change, Command, Event, Id, Ledger, Moment, Outcome, Reason, Standing, Status, Wish,
+    Change, Command, Event, Id, Ledger, Moment, Outcome, Reason, Request, RequestState, Status,
+    WantedWindow,
 };
 
 /// Events this close together are read in one go, along with those between.
@@ -17,34 +18,28 @@ const NEARBY: u32 = 256;
 const FOLLOWS: usize = 16;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Request {
-    pub booking: Booking,
+pub struct CurrentRequest {
+    pub made: Request,
     pub created_at: Moment,
     pub changed_at: Moment,
     pub status: Status,
     pub replaced_by: Option<Id>,
 }
 
-impl Request {
+impl CurrentRequest {
     /// The request that an event made, as it stood at that moment.
     fn made_by(event: Event) -> Option<Self> {
-        let Change::Request(booking) = event.change else { return None };
-        let status = Status::of_new(booking.place);
-        Some(Self {
-            booking,
-            created_at: event.at,
-            changed_at: event.at,
-            status,
-            replaced_by: None,
-        })
+        let Change::Request(made) = event.change else { return None };
+        let status = Status::of_new(made.place);
+        Some(Self { made, created_at: event.at, changed_at: event.at, status, replaced_by: None })
     }
 }
 
 /// The requests that one call made, now or on an earlier try with the same key.
 #[derive(Debug)]
-pub struct Booked {
-    pub pool: Handle,
-    pub requests: Vec<Request>,
+pub struct Decided {
+    pub pool: PoolHandle,
+    pub requests: Vec<CurrentRequest>,
     pub replayed: bool,
 }
 
@@ -71,19 +66,19 @@ pub struct Filter {
 
 /// What memory knows of a request.
 #[derive(Debug, Clone, Copy)]
-struct Pick {
+struct Summary {
     seq: u32,
     status: Status,
     changed_by: Option<u32>,
 }
 
-impl Pick {
-    fn of((seq, standing): (u32, &Standing)) -> Self {
-        Self { seq, status: standing.status(), changed_by: standing.changed_by() }
+impl Summary {
+    fn of((seq, state): (u32, &RequestState)) -> Self {
+        Self { seq, status: state.status(), changed_by: state.changed_by() }
     }
 
-    fn latest_seq(picks: &[Self]) -> u32 {
-        picks.iter().map(|pick| pick.changed_by.unwrap_or(pick.seq)).max().unwrap_or(0)
+    fn latest_seq(summaries: &[Self]) -> u32 {
+        summaries.iter().map(|summary| summary.changed_by.unwrap_or(summary.seq)).max().unwrap_or(0)
     }
 
     fn all(ledger: &Ledger, seqs: RangeInclusive<u32>) -> Vec<Self> {
@@ -94,17 +89,17 @@ impl Pick {
 /// A pool as of one `seq`, to be read a part at a time.
 #[derive(Debug)]
 pub struct Export {
-    pub pool: Handle,
+    pub pool: PoolHandle,
     pub(super) ledger: Ledger,
     _memory: Arc<Share>,
 }
 
 impl Export {
-    pub(super) fn of(open: &Open) -> Self {
+    pub(super) fn of(loaded: &LoadedPool) -> Self {
         Self {
-            pool: open.handle(),
-            ledger: open.pool.ledger().clone(),
-            _memory: Arc::clone(&open.share),
+            pool: loaded.handle(),
+            ledger: loaded.pool.ledger().clone(),
+            _memory: Arc::clone(&loaded.share),
         }
     }
 
@@ -127,26 +122,26 @@ impl Allocator {
         id: &str,
         command: Command,
         key: Option<&[u8]>,
-    ) -> Result<Booked, Error> {
-        let (pool, outcome) = self.submit(id, Order::new(command, key, None)).await?;
-        self.booked(pool, outcome).await
+    ) -> Result<Decided, Error> {
+        let (pool, outcome) = self.submit(id, Submission::new(command, key, None)).await?;
+        self.decided(pool, outcome).await
     }
 
     pub async fn reschedule(
         self: &Arc<Self>,
         id: &str,
         target: Target,
-        wish: Wish,
+        wanted: WantedWindow,
         key: Option<&[u8]>,
-    ) -> Result<Booked, Error> {
+    ) -> Result<Decided, Error> {
         for _ in 0..FOLLOWS {
             let (pool, old) = self.request(id, target).await?;
             let was_live = old.status != Status::Cancelled;
             let followed = target.follow.then_some(target.id);
-            let command = Command::Reschedule { old: Box::new(old.booking), followed, wish };
-            match self.submit(id, Order::new(command, key, Some(&pool))).await {
+            let command = Command::Reschedule { old: Box::new(old.made), followed, wanted };
+            match self.submit(id, Submission::new(command, key, Some(&pool))).await {
                 Err(error) if target.follow && was_live && error.is(Reason::RequestCancelled) => {}
-                decided => return self.booked(pool, decided?.1).await,
+                decided => return self.decided(pool, decided?.1).await,
             }
         }
         Err(Error::Overloaded)
@@ -156,35 +151,39 @@ impl Allocator {
         self: &Arc<Self>,
         id: &str,
         target: Target,
-    ) -> Result<(Handle, Request), Error> {
+    ) -> Result<(PoolHandle, CurrentRequest), Error> {
         for _ in 0..FOLLOWS {
             let (pool, found) = self.request(id, target).await?;
             if found.status == Status::Cancelled {
                 return Ok((pool, found));
             }
-            let order = Order::new(Command::Cancel(found.booking.id), None, Some(&pool));
+            let submission = Submission::new(Command::Cancel(found.made.id), None, Some(&pool));
             // With no event, it has ended since it was read, perhaps by a reschedule.
-            if let Some(event) = self.submit(id, order).await?.1.events().first() {
+            if let Some(event) = self.submit(id, submission).await?.1.events().first() {
                 let cancelled =
-                    Request { status: Status::Cancelled, changed_at: event.at, ..found };
+                    CurrentRequest { status: Status::Cancelled, changed_at: event.at, ..found };
                 return Ok((pool, cancelled));
             }
         }
         Err(Error::Overloaded)
     }
 
-    pub async fn request(&self, id: &str, target: Target) -> Result<(Handle, Request), Error> {
-        let seen = self.view_durably(id, |open| {
-            let (ledger, named) = (open.pool.ledger(), target.id.seq());
+    pub async fn request(
+        &self,
+        id: &str,
+        target: Target,
+    ) -> Result<(PoolHandle, CurrentRequest), Error> {
+        let seen = self.view_durably(id, |loaded| {
+            let (ledger, named) = (loaded.pool.ledger(), target.id.seq());
             let latest = target.follow.then(|| ledger.latest(named)).filter(|&seq| seq != named);
             let seqs = std::iter::once(named).chain(latest);
-            let picks = seqs.filter_map(|seq| Some(Pick::of((seq, ledger.request(seq)?))));
-            let picks: Vec<_> = picks.collect();
-            (Pick::latest_seq(&picks), (open.handle(), picks))
+            let summaries = seqs.filter_map(|seq| Some(Summary::of((seq, ledger.request(seq)?))));
+            let summaries: Vec<_> = summaries.collect();
+            (Summary::latest_seq(&summaries), (loaded.handle(), summaries))
         });
-        let (pool, picks) = seen.await?;
-        let mut found = self.fill_in(&pool, &picks).await?;
-        let is_real = found.first().is_some_and(|named| named.booking.id == target.id);
+        let (pool, summaries) = seen.await?;
+        let mut found = self.fill_in(&pool, &summaries).await?;
+        let is_real = found.first().is_some_and(|named| named.made.id == target.id);
         Ok((pool, found.pop().filter(|_| is_real).ok_or_else(Error::no_request)?))
     }
 
@@ -195,10 +194,10 @@ impl Allocator {
         filter: Filter,
         cursor: Option<u32>,
         limit: usize,
-    ) -> Result<(Handle, Page<Request>), Error> {
+    ) -> Result<(PoolHandle, Page<CurrentRequest>), Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
         let Filter { status, reference, newest_first } = filter;
-        let may_match = reference.as_deref().map(Standing::may_have);
+        let may_match = reference.as_deref().map(RequestState::may_have);
         let scan = tokio::task::spawn_blocking(move || {
             let seqs: Box<dyn Iterator<Item = _>> = if newest_first {
                 Box::new(
@@ -207,28 +206,28 @@ impl Allocator {
             } else {
                 Box::new(ledger.requests(cursor.unwrap_or(0).saturating_add(1)..=u32::MAX))
             };
-            let passing = seqs.filter(|(_, standing)| {
-                status.is_none_or(|status| standing.status() == status)
-                    && may_match.as_ref().is_none_or(|may_match| may_match(standing))
+            let passing = seqs.filter(|(_, state)| {
+                status.is_none_or(|status| state.status() == status)
+                    && may_match.as_ref().is_none_or(|may_match| may_match(state))
             });
-            Page::of(passing.map(Pick::of), limit, |pick| pick.seq)
+            Page::of(passing.map(Summary::of), limit, |summary| summary.seq)
         });
-        let Page { items: picks, next } = scan.await.map_err(Error::internal)?;
-        let mut items = self.fill_in(&pool, &picks).await?;
-        items.retain(|request| reference.is_none() || request.booking.reference == reference);
+        let Page { items: summaries, next } = scan.await.map_err(Error::internal)?;
+        let mut items = self.fill_in(&pool, &summaries).await?;
+        items.retain(|request| reference.is_none() || request.made.reference == reference);
         Ok((pool, Page { items, next }))
     }
 
     pub async fn export(&self, id: &str) -> Result<Export, Error> {
-        self.view_durably(id, |open| (open.pool.seq(), Export::of(open))).await
+        self.view_durably(id, |loaded| (loaded.pool.seq(), Export::of(loaded))).await
     }
 
     pub async fn exported_requests(
         &self,
         export: &Export,
         part: RangeInclusive<u32>,
-    ) -> Result<Vec<Request>, Error> {
-        self.fill_in(&export.pool, &Pick::all(&export.ledger, part)).await
+    ) -> Result<Vec<CurrentRequest>, Error> {
+        self.fill_in(&export.pool, &Summary::all(&export.ledger, part)).await
     }
 
     pub async fn exported_events(
@@ -239,43 +238,48 @@ impl Allocator {
         self.read(&export.pool, part).await
     }
 
-    async fn booked(&self, pool: Handle, outcome: Outcome) -> Result<Booked, Error> {
+    async fn decided(&self, pool: PoolHandle, outcome: Outcome) -> Result<Decided, Error> {
         match outcome {
             Outcome::Recorded(events) => {
-                let requests = events.into_iter().filter_map(Request::made_by).collect();
-                Ok(Booked { pool, requests, replayed: false })
+                let requests = events.into_iter().filter_map(CurrentRequest::made_by).collect();
+                Ok(Decided { pool, requests, replayed: false })
             }
             Outcome::Replayed(seqs) => Box::pin(self.replayed(pool, seqs)).await,
         }
     }
 
-    async fn replayed(&self, pool: Handle, seqs: Range<u32>) -> Result<Booked, Error> {
-        let picks = self.view_durably(&pool.definition.profile.id, |open| {
-            let picks = Pick::all(open.pool.ledger(), seqs.start..=seqs.end - 1);
-            (Pick::latest_seq(&picks), (open.key == pool.key).then_some(picks))
+    async fn replayed(&self, pool: PoolHandle, seqs: Range<u32>) -> Result<Decided, Error> {
+        let summaries = self.view_durably(&pool.definition.profile.id, |loaded| {
+            let summaries = Summary::all(loaded.pool.ledger(), seqs.start..=seqs.end - 1);
+            (Summary::latest_seq(&summaries), (loaded.key == pool.key).then_some(summaries))
         });
-        let picks = picks.await?.ok_or_else(Error::no_pool)?;
-        Ok(Booked { requests: self.fill_in(&pool, &picks).await?, pool, replayed: true })
+        let summaries = summaries.await?.ok_or_else(Error::no_pool)?;
+        Ok(Decided { requests: self.fill_in(&pool, &summaries).await?, pool, replayed: true })
     }
 
-    async fn fill_in(&self, pool: &Handle, picks: &[Pick]) -> Result<Vec<Request>, Error> {
-        let seqs = picks.iter().flat_map(|pick| [Some(pick.seq), pick.changed_by]).flatten();
+    async fn fill_in(
+        &self,
+        pool: &PoolHandle,
+        summaries: &[Summary],
+    ) -> Result<Vec<CurrentRequest>, Error> {
+        let seqs =
+            summaries.iter().flat_map(|summary| [Some(summary.seq), summary.changed_by]).flatten();
         let found = self.fetch(pool, seqs.collect()).await?;
         let at = |seq| Some(&found[found.binary_search_by_key(&seq, |event| event.seq).ok()?]);
-        let complete = |pick: &Pick| {
-            let made = Request::made_by(at(pick.seq)?.clone())?;
-            let Some(change) = pick.changed_by.map(at) else { return Some(made) };
-            let (changed_at, replaced_by) = (change?.at, change?.booking().map(|next| next.id));
-            Some(Request { status: pick.status, changed_at, replaced_by, ..made })
+        let complete = |summary: &Summary| {
+            let made = CurrentRequest::made_by(at(summary.seq)?.clone())?;
+            let Some(change) = summary.changed_by.map(at) else { return Some(made) };
+            let (changed_at, replaced_by) = (change?.at, change?.request().map(|next| next.id));
+            Some(CurrentRequest { status: summary.status, changed_at, replaced_by, ..made })
         };
-        let requests: Option<_> = picks.iter().map(complete).collect();
+        let requests: Option<_> = summaries.iter().map(complete).collect();
         requests.ok_or_else(|| Error::internal("a request is not in the journal"))
     }
 
     /// The events at `seqs`, in `seq` order.
     pub(super) async fn fetch(
         &self,
-        pool: &Handle,
+        pool: &PoolHandle,
         mut seqs: Vec<u32>,
     ) -> Result<Vec<Event>, Error> {
         seqs.sort_unstable();
@@ -288,7 +292,11 @@ impl Allocator {
         Ok(found)
     }
 
-    async fn read(&self, pool: &Handle, seqs: RangeInclusive<u32>) -> Result<Vec<Event>, Error> {
+    async fn read(
+        &self,
+        pool: &PoolHandle,
+        seqs: RangeInclusive<u32>,
+    ) -> Result<Vec<Event>, Error> {
         let events = self.store.read(pool.key, seqs).await;
         events.map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))
     }

@@ -7,27 +7,27 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 
 use super::Error;
-use super::desk::Desk;
+use super::entry::PoolEntry;
 use crate::pool::is_pool_id;
 
 /// Ten minutes.
 const MOST_IDLE_SWEEPS: u32 = 600;
 
 #[derive(Default)]
-pub struct Table(RwLock<HashMap<String, Arc<Desk>>>);
+pub struct PoolTable(RwLock<HashMap<String, Arc<PoolEntry>>>);
 
-impl Table {
-    pub fn desk(&self, id: &str) -> Result<Arc<Desk>, Error> {
+impl PoolTable {
+    pub fn entry(&self, id: &str) -> Result<Arc<PoolEntry>, Error> {
         if !is_pool_id(id) {
             return Err(Error::no_pool());
         }
         let known = self.0.read().get(id).cloned();
-        let desk = known.unwrap_or_else(|| {
-            let mut desks = self.0.write();
-            Arc::clone(desks.entry(id.to_owned()).or_insert_with(|| Arc::new(Desk::new(id))))
+        let entry = known.unwrap_or_else(|| {
+            let mut entries = self.0.write();
+            Arc::clone(entries.entry(id.to_owned()).or_insert_with(|| Arc::new(PoolEntry::new(id))))
         });
-        desk.touch();
-        Ok(desk)
+        entry.touch();
+        Ok(entry)
     }
 
     /// Unloads pools worth `bytes`: the longest idle first, and of equals the largest.
@@ -35,14 +35,14 @@ impl Table {
         let mut all: Vec<_> = self
             .all()
             .into_iter()
-            .map(|desk| (desk.idle_sweeps(), desk.heap_bytes(), desk))
+            .map(|entry| (entry.idle_sweeps(), entry.heap_bytes(), entry))
             .collect();
         all.sort_unstable_by_key(|&(idle, size, _)| Reverse((idle, size)));
-        for (_, size, desk) in all {
+        for (_, size, entry) in all {
             if bytes == 0 || size == 0 {
                 continue;
             }
-            desk.unload();
+            entry.unload();
             bytes = bytes.saturating_sub(size);
         }
     }
@@ -51,7 +51,7 @@ impl Table {
     /// `cache_bytes`. Returns how many are left.
     pub fn sweep(&self, cache_bytes: usize) -> usize {
         let mut all: Vec<_> =
-            self.all().into_iter().map(|desk| (desk.age(), desk.heap_bytes(), desk)).collect();
+            self.all().into_iter().map(|entry| (entry.age(), entry.heap_bytes(), entry)).collect();
         all.sort_unstable_by_key(|&(idle, ..)| idle);
         let mut total = 0;
         all.retain(|&(idle, size, _)| {
@@ -59,18 +59,18 @@ impl Table {
             size == 0 || idle >= MOST_IDLE_SWEEPS || idle > 0 && total > cache_bytes
         });
 
-        let mut desks = self.0.write();
-        for (.., desk) in &all {
+        let mut entries = self.0.write();
+        for (.., entry) in &all {
             // Only the map and this list hold it, and the write lock keeps it that way. Were it
             // in use, the next caller would start a second writer for the same pool.
-            if Arc::strong_count(desk) == 2 {
-                desks.remove(&desk.id);
+            if Arc::strong_count(entry) == 2 {
+                entries.remove(&entry.id);
             }
         }
-        desks.len()
+        entries.len()
     }
 
-    fn all(&self) -> Vec<Arc<Desk>> {
+    fn all(&self) -> Vec<Arc<PoolEntry>> {
         self.0.read().values().cloned().collect()
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::printable;
 use super::shared_flags::DatabaseArg;
 use crate::pool::Pool;
-use crate::store::{Error, Listing, Mark, Store};
+use crate::store::{Error, EventFingerprint, Listing, Store};
 
 const POOLS_AT_A_TIME: u32 = 1000;
 const EVENTS_AT_A_TIME: u32 = 4096;
@@ -80,13 +80,13 @@ async fn check_pool(store: &Store, listing: Listing) -> Result<u32, Error> {
     listing.profile?;
     let head = store.end(&listing.id, false).await?.head.ok_or(Error::Gone)?;
     let mut pool = Pool::new(Arc::new(store.definition(head.key).await?));
-    let mut mark = Mark::default();
+    let mut fingerprint = EventFingerprint::default();
     while pool.seq() < head.seq {
         let seqs = pool.seq() + 1..=head.seq.min(pool.seq() + EVENTS_AT_A_TIME);
         for event in store.read(head.key, seqs).await? {
             pool.apply(&event).map_err(|fault| Error::Corrupt(fault.to_string()))?;
-            mark = Mark::of(&event);
+            fingerprint = EventFingerprint::of(&event);
         }
     }
-    if mark == head.mark { Ok(head.seq) } else { Err(Error::wrong_end()) }
+    if fingerprint == head.fingerprint { Ok(head.seq) } else { Err(Error::wrong_end()) }
 }

@@ -3,36 +3,36 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::{Around, Booking, Id, Refusal, WindowSpec, Wish, limits};
+use super::{Around, Id, Refusal, Request, WantedWindow, WindowSpec, limits};
 
 /// One request, checked as far as it can be without its pool.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Entry {
-    pub wish: Wish,
+pub struct WantedRequest {
+    pub wanted: WantedWindow,
     pub reference: Option<String>,
 }
 
-impl Entry {
+impl WantedRequest {
     pub fn new(window: WindowSpec, reference: Option<String>) -> Result<Self, Refusal> {
         limits::check_text(reference.as_deref()).map_err(|r| r.at("reference"))?;
-        Ok(Self { wish: Wish::try_from(window).map_err(|r| r.at("window"))?, reference })
+        Ok(Self { wanted: WantedWindow::try_from(window).map_err(|r| r.at("window"))?, reference })
     }
 }
 
 /// A command that names a request carries one already found in the journal, so its id is real.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Command {
-    Book(Entry),
-    Batch(Vec<Entry>),
+    Book(WantedRequest),
+    Batch(Vec<WantedRequest>),
     Cancel(Id),
     /// `followed` is the id that the caller named, if `old` was found by following it.
     Reschedule {
-        old: Box<Booking>,
+        old: Box<Request>,
         followed: Option<Id>,
-        wish: Wish,
+        wanted: WantedWindow,
     },
     Block {
-        wish: Wish,
+        wanted: WantedWindow,
         resource: Option<String>,
     },
     Unblock(Id),
@@ -58,19 +58,19 @@ pub struct Idempotency {
 
 impl Idempotency {
     pub fn new(key: &[u8], command: &Command) -> Self {
-        let mut call = Fingerprint(Sha256::new());
+        let mut call = CallHasher(Sha256::new());
         match command {
             Command::Book(entry) => call.text("request").entry(entry),
-            Command::Batch(entries) => entries.iter().fold(call.text("batch"), Fingerprint::entry),
-            Command::Reschedule { followed: Some(id), wish, .. } => {
-                call.text("follow").text(&id.to_string()).wish(*wish)
+            Command::Batch(entries) => entries.iter().fold(call.text("batch"), CallHasher::entry),
+            Command::Reschedule { followed: Some(id), wanted, .. } => {
+                call.text("follow").text(&id.to_string()).wanted(*wanted)
             }
-            Command::Reschedule { old, followed: None, wish } => {
-                call.text("reschedule").text(&old.id.to_string()).wish(*wish)
+            Command::Reschedule { old, followed: None, wanted } => {
+                call.text("reschedule").text(&old.id.to_string()).wanted(*wanted)
             }
             Command::Cancel(id) => call.text("cancel").text(&id.to_string()),
-            Command::Block { wish, resource } => {
-                call.text("block").wish(*wish).optional("resource", resource.as_deref())
+            Command::Block { wanted, resource } => {
+                call.text("block").wanted(*wanted).optional("resource", resource.as_deref())
             }
             Command::Unblock(id) => call.text("unblock").text(&id.to_string()),
         };
@@ -80,9 +80,9 @@ impl Idempotency {
 }
 
 /// Feeds a call to a hash so that no two calls give the same bytes.
-struct Fingerprint(Sha256);
+struct CallHasher(Sha256);
 
-impl Fingerprint {
+impl CallHasher {
     /// Texts hold no NUL, so one ends each.
     fn text(&mut self, text: &str) -> &mut Self {
         self.0.update(text);
@@ -95,14 +95,14 @@ impl Fingerprint {
         self
     }
 
-    fn wish(&mut self, wish: Wish) -> &mut Self {
-        match wish {
-            Wish::Slots { first, last } => self.text("slots").number(first).number(last),
-            Wish::Times { from, to } => {
+    fn wanted(&mut self, wanted: WantedWindow) -> &mut Self {
+        match wanted {
+            WantedWindow::Slots { first, last } => self.text("slots").number(first).number(last),
+            WantedWindow::Times { from, to } => {
                 self.text("times").text(&from.to_string()).text(&to.to_string())
             }
-            Wish::Around(Around::Slot(slot)) => self.text("slot").number(slot),
-            Wish::Around(Around::Time(time)) => self.text("time").text(&time.to_string()),
+            WantedWindow::Around(Around::Slot(slot)) => self.text("slot").number(slot),
+            WantedWindow::Around(Around::Time(time)) => self.text("time").text(&time.to_string()),
         }
     }
 
@@ -113,7 +113,7 @@ impl Fingerprint {
         }
     }
 
-    fn entry(&mut self, entry: &Entry) -> &mut Self {
-        self.wish(entry.wish).optional("reference", entry.reference.as_deref())
+    fn entry(&mut self, entry: &WantedRequest) -> &mut Self {
+        self.wanted(entry.wanted).optional("reference", entry.reference.as_deref())
     }
 }

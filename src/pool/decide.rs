@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::event::{Lineage, Receipt};
+use super::event::{KeyUse, Lineage};
 use super::{
-    Block, Booking, Change, Command, Entry, Event, Id, Idempotency, Moment, Pool, Reason, Refusal,
-    Wish, limits,
+    Block, Change, Command, Event, Id, Idempotency, Moment, Pool, Reason, Refusal, Request,
+    WantedRequest, WantedWindow, limits,
 };
 use crate::matching::Window;
 
@@ -29,14 +29,14 @@ impl Outcome {
 
 /// How large a pool may grow. Past either, it takes only what ends something.
 #[derive(Debug, Clone, Copy)]
-pub struct Room {
+pub struct GrowthLimits {
     pub events: u32,
     /// For what memory holds of its events.
     pub history_bytes: usize,
 }
 
-impl Room {
-    pub const MOST: Self = Self { events: limits::EVENTS, history_bytes: usize::MAX };
+impl GrowthLimits {
+    pub const WIDEST: Self = Self { events: limits::EVENTS, history_bytes: usize::MAX };
 }
 
 impl Pool {
@@ -46,7 +46,7 @@ impl Pool {
         command: &Command,
         call: Option<Idempotency>,
         now: Moment,
-        room: Room,
+        limits: GrowthLimits,
     ) -> Result<Outcome, Refusal> {
         // The key comes first, so that a retry gets its answer even once the window has passed.
         if let Some(call) = call
@@ -63,24 +63,24 @@ impl Pool {
         }
         let weight = command.weight();
         if !matches!(command, Command::Cancel(_) | Command::Unblock(_)) {
-            self.check_room(weight, room)?;
+            self.check_growth(weight, limits)?;
         }
-        let receipt = call.map(|call| Receipt { call, events: weight as u32 });
+        let key_use = call.map(|call| KeyUse { call, events: weight as u32 });
 
         let change = match command {
-            Command::Batch(entries) => return self.batch(entries, receipt, now),
-            Command::Book(entry) => self.book(self.window(entry.wish, now)?, entry),
-            Command::Reschedule { old, wish, .. } => self.reschedule(old, *wish, now)?,
+            Command::Batch(entries) => return self.batch(entries, key_use, now),
+            Command::Book(entry) => self.book(self.window(entry.wanted, now)?, entry),
+            Command::Reschedule { old, wanted, .. } => self.reschedule(old, *wanted, now)?,
             Command::Cancel(id) => Change::Cancel(*id),
-            Command::Block { wish, resource } => self.block(*wish, resource.as_deref())?,
+            Command::Block { wanted, resource } => self.block(*wanted, resource.as_deref())?,
             Command::Unblock(id) => Change::Unblock(self.block_in_force(*id)?),
         };
-        Ok(Outcome::Recorded(vec![self.record(change, receipt, now)]))
+        Ok(Outcome::Recorded(vec![self.record(change, key_use, now)]))
     }
 
-    fn check_room(&self, events: usize, room: Room) -> Result<(), Refusal> {
-        limits::at_most(u64::from(self.seq()) + events as u64, room.events, "events")?;
-        if self.history_bytes() < room.history_bytes {
+    fn check_growth(&self, events: usize, limits: GrowthLimits) -> Result<(), Refusal> {
+        limits::at_most(u64::from(self.seq()) + events as u64, limits.events, "events")?;
+        if self.history_bytes() < limits.history_bytes {
             return Ok(());
         }
         Err(Reason::LimitExceeded.because(
@@ -101,22 +101,22 @@ impl Pool {
         block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
     }
 
-    fn record(&mut self, change: Change, receipt: Option<Receipt>, at: Moment) -> Event {
-        let event = Event { seq: self.seq() + 1, at, change, receipt };
+    fn record(&mut self, change: Change, key_use: Option<KeyUse>, at: Moment) -> Event {
+        let event = Event { seq: self.seq() + 1, at, change, key_use };
         self.enact(&event);
         event
     }
 
-    fn window(&self, wish: Wish, now: Moment) -> Result<Window, Refusal> {
-        wish.for_request(&self.definition, now).map_err(|r| r.at("window"))
+    fn window(&self, wanted: WantedWindow, now: Moment) -> Result<Window, Refusal> {
+        wanted.for_request(&self.definition, now).map_err(|r| r.at("window"))
     }
 
     fn is_live(&self, id: Id) -> bool {
-        self.ledger.request(id.seq()).is_some_and(super::Standing::is_live)
+        self.ledger.request(id.seq()).is_some_and(super::RequestState::is_live)
     }
 
-    fn book(&self, window: Window, entry: &Entry) -> Change {
-        Change::Request(Booking {
+    fn book(&self, window: Window, entry: &WantedRequest) -> Change {
+        Change::Request(Request {
             id: Id::mint(self.seq() + 1),
             window,
             place: self.choose(window, None),
@@ -127,32 +127,37 @@ impl Pool {
 
     fn batch(
         &mut self,
-        entries: &[Entry],
-        mut receipt: Option<Receipt>,
+        entries: &[WantedRequest],
+        mut key_use: Option<KeyUse>,
         now: Moment,
     ) -> Result<Outcome, Refusal> {
         let windows = entries.iter().enumerate().map(|(index, entry)| {
-            self.window(entry.wish, now).map_err(|r| r.at(index).at("requests"))
+            self.window(entry.wanted, now).map_err(|r| r.at(index).at("requests"))
         });
         let windows = windows.collect::<Result<Vec<_>, _>>()?;
         let events = windows.into_iter().zip(entries).map(|(window, entry)| {
             let change = self.book(window, entry);
-            self.record(change, receipt.take(), now)
+            self.record(change, key_use.take(), now)
         });
         Ok(Outcome::Recorded(events.collect()))
     }
 
-    fn reschedule(&self, old: &Booking, wish: Wish, now: Moment) -> Result<Change, Refusal> {
+    fn reschedule(
+        &self,
+        old: &Request,
+        wanted: WantedWindow,
+        now: Moment,
+    ) -> Result<Change, Refusal> {
         if !self.is_live(old.id) {
             let detail = "this request was already cancelled or rescheduled";
             return Err(Reason::RequestCancelled.because(detail));
         }
-        let window = self.window(wish, now)?;
+        let window = self.window(wanted, now)?;
         let Some(place) = self.choose(window, Some(old.id)) else {
             let detail = "nothing is free in that window; the request stays as it was";
             return Err(Reason::NoSlot.because(detail));
         };
-        Ok(Change::Request(Booking {
+        Ok(Change::Request(Request {
             id: Id::mint(self.seq() + 1),
             window,
             place: Some(place),
@@ -161,9 +166,9 @@ impl Pool {
         }))
     }
 
-    fn block(&self, wish: Wish, resource: Option<&str>) -> Result<Change, Refusal> {
+    fn block(&self, wanted: WantedWindow, resource: Option<&str>) -> Result<Change, Refusal> {
         limits::at_most(self.blocks.len() as u64 + 1, limits::BLOCKS as u32, "blocks at a time")?;
-        let window = wish.for_block(&self.definition).map_err(|r| r.at("window"))?;
+        let window = wanted.for_block(&self.definition).map_err(|r| r.at("window"))?;
         let resource = resource.map(|name| self.definition.slots.find_resource(name)).transpose();
         let resource = resource.map_err(|r| r.at("resource"))?;
         Ok(Change::Block(Block { id: Id::mint(self.seq() + 1), window, resource }))

@@ -42,13 +42,13 @@ pub struct Event {
     pub at: Moment,
     pub change: Change,
     /// On the first event of a call that had an idempotency key.
-    pub receipt: Option<Receipt>,
+    pub key_use: Option<KeyUse>,
 }
 
 impl Event {
-    pub const fn booking(&self) -> Option<&Booking> {
+    pub const fn request(&self) -> Option<&Request> {
         match &self.change {
-            Change::Request(booking) => Some(booking),
+            Change::Request(request) => Some(request),
             _ => None,
         }
     }
@@ -57,14 +57,14 @@ impl Event {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Change {
     /// A request was decided. If it replaces another, that one is cancelled in the same step.
-    Request(Booking),
+    Request(Request),
     Cancel(Id),
     Block(Block),
     Unblock(Block),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Booking {
+pub struct Request {
     pub id: Id,
     pub window: Window,
     pub place: Option<u32>,
@@ -92,7 +92,7 @@ impl Lineage {
 
 /// The use of an idempotency key, for a run of events.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Receipt {
+pub struct KeyUse {
     pub call: Idempotency,
     pub events: u32,
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Booking;
+use super::Request;
 use crate::matching::Window;
 
 const CHUNK: usize = 4096;
@@ -29,7 +29,7 @@ impl Status {
 
 /// A request as it now stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Standing {
+pub struct RequestState {
     pub window: Window,
     place: u32,
     /// The `seq` of the cancel or reschedule that ended it, or 0.
@@ -37,7 +37,7 @@ pub struct Standing {
     reference_hash: u32,
 }
 
-impl Standing {
+impl RequestState {
     pub fn place(&self) -> Option<u32> {
         Some(self.place).filter(|&place| place != UNMATCHED)
     }
@@ -58,7 +58,7 @@ impl Standing {
     /// A quick test that is true for the request's own reference, and rarely for another.
     pub fn may_have(reference: &str) -> impl Fn(&Self) -> bool + use<> {
         let hash = hash_of(Some(reference));
-        move |standing| standing.reference_hash == hash
+        move |state| state.reference_hash == hash
     }
 }
 
@@ -73,19 +73,19 @@ fn hash_of(reference: Option<&str>) -> u32 {
 /// One entry per event. Chunks are shared and copied on write, so a clone is a cheap snapshot.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ledger {
-    full: Vec<Arc<Vec<Standing>>>,
-    newest: Vec<Standing>,
+    full: Vec<Arc<Vec<RequestState>>>,
+    newest: Vec<RequestState>,
 }
 
 impl Ledger {
-    pub const BYTES_PER_EVENT: usize = size_of::<Standing>();
+    pub const BYTES_PER_EVENT: usize = size_of::<RequestState>();
 
     /// The `seq` of the latest event; 0 before the first.
     pub const fn seq(&self) -> u32 {
         (self.full.len() * CHUNK + self.newest.len()) as u32
     }
 
-    pub fn request(&self, seq: u32) -> Option<&Standing> {
+    pub fn request(&self, seq: u32) -> Option<&RequestState> {
         let index = seq.checked_sub(1)? as usize;
         let entry = match self.full.get(index / CHUNK) {
             Some(chunk) => &chunk[index % CHUNK],
@@ -98,7 +98,7 @@ impl Ledger {
     pub fn requests(
         &self,
         seqs: RangeInclusive<u32>,
-    ) -> impl DoubleEndedIterator<Item = (u32, &Standing)> {
+    ) -> impl DoubleEndedIterator<Item = (u32, &RequestState)> {
         let seqs = *seqs.start()..(*seqs.end()).min(self.seq()) + 1;
         seqs.filter_map(|seq| Some((seq, self.request(seq)?)))
     }
@@ -117,16 +117,16 @@ impl Ledger {
         std::iter::successors(Some(seq), successor).last().unwrap_or(seq)
     }
 
-    pub(super) fn push(&mut self, booking: Option<&Booking>) {
+    pub(super) fn push(&mut self, request: Option<&Request>) {
         if self.newest.len() == CHUNK {
             let full = std::mem::replace(&mut self.newest, Vec::with_capacity(CHUNK));
             self.full.push(Arc::new(full));
         }
-        self.newest.push(Standing {
-            window: booking.map_or(Window::new(0, 0), |booking| booking.window),
-            place: booking.map_or(NOT_A_REQUEST, |booking| booking.place.unwrap_or(UNMATCHED)),
+        self.newest.push(RequestState {
+            window: request.map_or(Window::new(0, 0), |request| request.window),
+            place: request.map_or(NOT_A_REQUEST, |request| request.place.unwrap_or(UNMATCHED)),
             ended_by: 0,
-            reference_hash: hash_of(booking.and_then(|booking| booking.reference.as_deref())),
+            reference_hash: hash_of(request.and_then(|request| request.reference.as_deref())),
         });
     }
 

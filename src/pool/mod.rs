@@ -16,16 +16,16 @@ mod stats;
 #[cfg(test)]
 mod tests;
 mod time;
-mod wish;
+mod wanted;
 
-pub use command::{Command, Entry, Idempotency};
-pub use decide::{Outcome, Room};
+pub use command::{Command, Idempotency, WantedRequest};
+pub use decide::{GrowthLimits, Outcome};
 pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, SlotsSpec, is_pool_id};
-pub use event::{Block, Booking, Change, Event, Id, Lineage, Receipt};
-pub use ledger::{Ledger, Standing, Status};
+pub use event::{Block, Change, Event, Id, KeyUse, Lineage, Request};
+pub use ledger::{Ledger, RequestState, Status};
 pub(crate) use object::json_object;
 pub use refusal::{Reason, Refusal};
 pub use state::{Inconsistent, Occupancy, Pool};
 pub use stats::{Analysis, Guarantee, Policies, Snapshot, WorstOrder};
 pub use time::{LocalTime, Moment, Period, TimeSpec, Zone, weekday};
-pub use wish::{Around, WindowSpec, Wish};
+pub use wanted::{Around, WantedWindow, WindowSpec};

@@ -1,4 +1,4 @@
-//! Which places are held, blocked and free.
+//! Which places are taken, blocked and free.
 
 use std::sync::Arc;
 
@@ -7,9 +7,9 @@ use crate::matching::{PlaceSet, Vacancies};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Places {
-    /// Neither held nor blocked.
+    /// Neither taken nor blocked.
     vacancies: Vacancies,
-    /// Not blocked, or blocked and still held. Statistics share it.
+    /// Not blocked, or blocked and still taken. Statistics share it.
     usable: Arc<PlaceSet>,
     /// How many blocks cover each place; empty until the first block.
     blocks: Vec<u16>,
@@ -40,11 +40,11 @@ impl Places {
         counts.unwrap_or_default().iter().filter(|&&count| count > 0).count() as u32
     }
 
-    pub fn set_held(&mut self, place: u32, held: bool) {
+    pub fn set_taken(&mut self, place: u32, taken: bool) {
         if self.is_blocked(place) {
-            self.set_usable(place, held);
+            self.set_usable(place, taken);
         } else {
-            self.vacancies.set_free(place, !held);
+            self.vacancies.set_free(place, !taken);
         }
     }
 

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::places::Places;
 use super::{
-    Block, Booking, Change, Definition, Event, Id, Ledger, Moment, Profile, Receipt, Snapshot,
+    Block, Change, Definition, Event, Id, KeyUse, Ledger, Moment, Profile, Request, Snapshot,
     limits,
 };
 use crate::matching::Rule;
@@ -26,16 +26,16 @@ pub struct Inconsistent {
 
 /// What an idempotency key was used for.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct KeyUse {
+pub(super) struct KeyedCall {
     pub fingerprint: [u8; 8],
     pub seqs: Range<u32>,
 }
 
-/// How the places of one slot stand. A place can be both held and blocked.
+/// How the places of one slot stand. A place can be both taken and blocked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Occupancy {
     pub free: u32,
-    pub held: u32,
+    pub taken: u32,
     pub blocked: u32,
     pub past: bool,
 }
@@ -47,7 +47,7 @@ pub struct Pool {
     pub(super) ledger: Ledger,
     /// The blocks in force, by `seq`.
     pub(super) blocks: BTreeMap<u32, Block>,
-    pub(super) keys: IndexMap<[u8; 16], KeyUse>,
+    pub(super) keys: IndexMap<[u8; 16], KeyedCall>,
     /// How many events were anything but a new request.
     pub(super) revisions: u32,
 }
@@ -87,7 +87,7 @@ impl Pool {
         let past = slot < self.definition.first_open_slot(now);
         Occupancy {
             free: if past { 0 } else { vacant },
-            held: self.places.usable().count_in(places.clone()) - vacant,
+            taken: self.places.usable().count_in(places.clone()) - vacant,
             blocked: self.places.count_blocked(places),
             past,
         }
@@ -144,7 +144,7 @@ impl Pool {
 
     fn check(&self, event: &Event) -> Result<(), &'static str> {
         require(event.seq <= limits::SEQ, "is beyond the limit on events")?;
-        let reused = event.receipt.is_some_and(|r| self.keys.contains_key(&r.call.key));
+        let reused = event.key_use.is_some_and(|r| self.keys.contains_key(&r.call.key));
         require(!reused, "uses an idempotency key a second time")?;
         let slots = &self.definition.slots;
         let new = |id: Id, window| {
@@ -152,14 +152,14 @@ impl Pool {
             require(slots.line().contains(window), "has a window outside the pool")
         };
         match &event.change {
-            Change::Request(booking) => {
-                new(booking.id, booking.window)?;
-                let given_up = match booking.lineage {
+            Change::Request(request) => {
+                new(request.id, request.window)?;
+                let given_up = match request.lineage {
                     Some(lineage) => self.live_place(lineage.replaces)?,
                     None => None,
                 };
-                let available = booking.place.is_none_or(|place| {
-                    slots.line().places_in(booking.window).contains(&place)
+                let available = request.place.is_none_or(|place| {
+                    slots.line().places_in(request.window).contains(&place)
                         && (self.places.vacancies().free().contains(place)
                             || given_up == Some(place) && !self.places.is_blocked(place))
                 });
@@ -184,58 +184,58 @@ impl Pool {
     /// Carries out an event that is known to fit.
     pub(super) fn enact(&mut self, event: &Event) {
         match &event.change {
-            Change::Request(booking) => self.admit(booking),
+            Change::Request(request) => self.admit(request),
             Change::Cancel(id) => self.set_ended(*id, Some(event.seq)),
             Change::Block(block) => self.impose(*block),
             Change::Unblock(block) => self.lift(*block),
         }
-        if let Some(Receipt { call, events }) = event.receipt {
+        if let Some(KeyUse { call, events }) = event.key_use {
             let seqs = event.seq..event.seq.saturating_add(events);
-            self.keys.insert(call.key, KeyUse { fingerprint: call.fingerprint, seqs });
+            self.keys.insert(call.key, KeyedCall { fingerprint: call.fingerprint, seqs });
         }
         self.revisions += u32::from(is_revision(event));
-        self.ledger.push(event.booking());
+        self.ledger.push(event.request());
     }
 
     /// Takes back the latest event, which was decided but could not be stored.
     pub fn revert(&mut self, event: &Event) {
         debug_assert_eq!(event.seq, self.seq());
         self.ledger.pop();
-        if event.receipt.is_some() {
+        if event.key_use.is_some() {
             self.keys.pop();
         }
         self.revisions -= u32::from(is_revision(event));
         match &event.change {
-            Change::Request(booking) => self.withdraw(booking),
+            Change::Request(request) => self.withdraw(request),
             Change::Cancel(id) => self.set_ended(*id, None),
             Change::Block(block) => self.lift(*block),
             Change::Unblock(block) => self.impose(*block),
         }
     }
 
-    fn admit(&mut self, booking: &Booking) {
-        let seq = booking.id.seq();
-        if let Some(lineage) = booking.lineage {
+    fn admit(&mut self, request: &Request) {
+        let seq = request.id.seq();
+        if let Some(lineage) = request.lineage {
             self.set_ended(lineage.replaces, Some(seq));
         }
-        if let Some(place) = booking.place {
-            self.places.set_held(place, true);
+        if let Some(place) = request.place {
+            self.places.set_taken(place, true);
         }
     }
 
-    fn withdraw(&mut self, booking: &Booking) {
-        if let Some(place) = booking.place {
-            self.places.set_held(place, false);
+    fn withdraw(&mut self, request: &Request) {
+        if let Some(place) = request.place {
+            self.places.set_taken(place, false);
         }
-        if let Some(lineage) = booking.lineage {
+        if let Some(lineage) = request.lineage {
             self.set_ended(lineage.replaces, None);
         }
     }
 
     fn set_ended(&mut self, id: Id, by: Option<u32>) {
         self.ledger.set_ended(id.seq(), by);
-        if let Some(place) = self.ledger.request(id.seq()).and_then(super::Standing::place) {
-            self.places.set_held(place, by.is_none());
+        if let Some(place) = self.ledger.request(id.seq()).and_then(super::RequestState::place) {
+            self.places.set_taken(place, by.is_none());
         }
     }
 
@@ -251,7 +251,7 @@ impl Pool {
 }
 
 fn is_revision(event: &Event) -> bool {
-    event.booking().is_none_or(|booking| booking.lineage.is_some())
+    event.request().is_none_or(|request| request.lineage.is_some())
 }
 
 const fn require(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {

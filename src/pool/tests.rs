@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::matching::Window;
-use crate::testing::{at, define, seeded, wish};
+use crate::testing::{at, define, seeded, wanted};
 
 const EARLY: &str = "2036-06-01T00:00Z";
 
@@ -19,14 +19,15 @@ fn clinic(policy: &str, window_length: Option<u32>) -> Pool {
 }
 
 fn book(window: Value) -> Command {
-    Command::Book(Entry { wish: wish(window), reference: None })
+    Command::Book(WantedRequest { wanted: wanted(window), reference: None })
 }
 
 fn decide(pool: &mut Pool, window: Value, now: &str) -> Result<(Window, Option<u32>), Reason> {
-    let outcome =
-        pool.execute(&book(window), None, at(now), Room::MOST).map_err(|refusal| refusal.reason)?;
-    let booking = outcome.events()[0].booking().unwrap();
-    Ok((booking.window, booking.place))
+    let outcome = pool
+        .execute(&book(window), None, at(now), GrowthLimits::WIDEST)
+        .map_err(|refusal| refusal.reason)?;
+    let request = outcome.events()[0].request().unwrap();
+    Ok((request.window, request.place))
 }
 
 fn monday(from: &str, to: &str) -> Value {
@@ -85,9 +86,9 @@ fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
 fn a_late_retry_still_gets_its_answer() {
     let (mut pool, command) = (clinic("up", None), book(monday("09:00", "10:00")));
     let call = Some(Idempotency::new(b"key", &command));
-    pool.execute(&command, call, at(EARLY), Room::MOST).unwrap();
+    pool.execute(&command, call, at(EARLY), GrowthLimits::WIDEST).unwrap();
     assert_eq!(
-        pool.execute(&command, call, at("2037-01-01T00:00Z"), Room::MOST),
+        pool.execute(&command, call, at("2037-01-01T00:00Z"), GrowthLimits::WIDEST),
         Ok(Outcome::Replayed(1..2))
     );
 }
@@ -106,13 +107,14 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
 #[test]
 fn a_snapshot_is_not_disturbed_by_later_events() {
     let mut pool = Pool::new(Arc::new(define(json!({"slots": 10_000})).unwrap()));
-    let entry = Entry { wish: Window::new(0, 9999).into(), reference: None };
-    let booked =
-        pool.execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN, Room::MOST).unwrap();
+    let entry = WantedRequest { wanted: Window::new(0, 9999).into(), reference: None };
+    let booked = pool
+        .execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN, GrowthLimits::WIDEST)
+        .unwrap();
     let snapshot = pool.snapshot(Moment::MIN);
     for index in [0, 4095, 4096, 8999] {
-        let id = booked.events()[index].booking().unwrap().id;
-        pool.execute(&Command::Cancel(id), None, Moment::MIN, Room::MOST).unwrap();
+        let id = booked.events()[index].request().unwrap().id;
+        pool.execute(&Command::Cancel(id), None, Moment::MIN, GrowthLimits::WIDEST).unwrap();
     }
     let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
     assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
@@ -120,15 +122,15 @@ fn a_snapshot_is_not_disturbed_by_later_events() {
 
 /// Any command, about the pool's earlier `events` where it needs one.
 fn command(events: &[Event], (kind, a, b): (u8, u32, u32)) -> Command {
-    let wish = Window::new(a % 6, (a % 6 + b % 3).min(5)).into();
-    let entry = Entry { wish, reference: Some(b.to_string()) };
+    let wanted = Window::new(a % 6, (a % 6 + b % 3).min(5)).into();
+    let entry = WantedRequest { wanted, reference: Some(b.to_string()) };
     match (kind % 8, events.get(b as usize % events.len().max(1)).map(|event| &event.change)) {
         (0, Some(Change::Request(old))) => Command::Cancel(old.id),
         (1 | 2, Some(Change::Request(old))) => {
-            Command::Reschedule { old: Box::new(old.clone()), followed: None, wish }
+            Command::Reschedule { old: Box::new(old.clone()), followed: None, wanted }
         }
         (_, Some(Change::Block(block))) => Command::Unblock(block.id),
-        (3, _) => Command::Block { wish, resource: None },
+        (3, _) => Command::Block { wanted, resource: None },
         // Long enough, now and then, to cross the ledger's chunks.
         (4, _) => Command::Batch(vec![entry; if a % 50 == 0 { 4090 } else { 3 }]),
         _ => Command::Book(entry),
@@ -164,7 +166,7 @@ proptest! {
         for step in steps {
             let command = command(&events, step);
             let call = Idempotency::new(&[step.1 as u8], &command);
-            let outcome = pool.execute(&command, Some(call), Moment::MIN, Room::MOST);
+            let outcome = pool.execute(&command, Some(call), Moment::MIN, GrowthLimits::WIDEST);
             events.extend(outcome.iter().flat_map(Outcome::events).cloned());
         }
         let reload = |events: &[Event]| {
@@ -182,16 +184,17 @@ proptest! {
 
 #[test]
 fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
-    let (mut pool, room) = (clinic("up", None), Room { history_bytes: 2000, ..Room::MOST });
+    let (mut pool, limits) =
+        (clinic("up", None), GrowthLimits { history_bytes: 2000, ..GrowthLimits::WIDEST });
     let command = book(json!({"first": 0, "last": 11}));
     let mut keyed = |key: u8| {
         let call = Idempotency::new(&[key], &command);
-        pool.execute(&command, Some(call), at(EARLY), room).map_err(|refusal| refusal.reason)
+        pool.execute(&command, Some(call), at(EARLY), limits).map_err(|refusal| refusal.reason)
     };
-    let id = keyed(0).unwrap().events()[0].booking().unwrap().id;
+    let id = keyed(0).unwrap().events()[0].request().unwrap().id;
     assert_eq!((1..100).find_map(|key| keyed(key).err()), Some(Reason::LimitExceeded));
     assert_eq!(
-        pool.execute(&Command::Cancel(id), None, at(EARLY), room).unwrap().events().len(),
+        pool.execute(&Command::Cancel(id), None, at(EARLY), limits).unwrap().events().len(),
         1
     );
 }

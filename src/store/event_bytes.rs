@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Error;
 use crate::matching::Window;
-use crate::pool::{Block, Booking, Change, Event, Id, Lineage, Moment, Receipt};
+use crate::pool::{Block, Change, Event, Id, KeyUse, Lineage, Moment, Request};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EventBytes {
@@ -32,7 +32,7 @@ enum Kind<'a> {
         place: Option<u32>,
         reference: Option<&'a str>,
         lineage: Option<Lineage>,
-        receipt: Option<Receipt>,
+        key_use: Option<KeyUse>,
     },
     Cancel(Id),
     Block(Block),
@@ -41,20 +41,20 @@ enum Kind<'a> {
 
 #[derive(Serialize, Deserialize)]
 enum Note {
-    Receipt(Receipt),
+    KeyUse(KeyUse),
 }
 
 impl EventBytes {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
-        let mut receipt = event.receipt;
+        let mut key_use = event.key_use;
         let kind = match &event.change {
-            Change::Request(booking) => Kind::Request {
-                id: booking.id,
-                window: booking.window,
-                place: booking.place,
-                reference: booking.reference.as_deref(),
-                lineage: booking.lineage,
-                receipt: receipt.take(),
+            Change::Request(request) => Kind::Request {
+                id: request.id,
+                window: request.window,
+                place: request.place,
+                reference: request.reference.as_deref(),
+                lineage: request.lineage,
+                key_use: key_use.take(),
             },
             Change::Cancel(id) => Kind::Cancel(*id),
             Change::Block(block) => Kind::Block(*block),
@@ -62,7 +62,7 @@ impl EventBytes {
         };
         self.events.reserve(64);
         write(&(event.seq, event.at, kind), &mut self.events)?;
-        let mut notes = receipt.map(Note::Receipt).into_iter();
+        let mut notes = key_use.map(Note::KeyUse).into_iter();
         notes.try_for_each(|note| write(&(event.seq, note), &mut self.notes))
     }
 
@@ -95,7 +95,7 @@ impl EventBytes {
             let index = seq.checked_sub(*wanted.start()).map(|offset| start + offset as usize);
             match (index.and_then(|index| found.get_mut(index)), note) {
                 (None, _) => {}
-                (Some(event), Note::Receipt(receipt)) => event.receipt = Some(receipt),
+                (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use),
             }
         }
         Ok(())
@@ -104,16 +104,16 @@ impl EventBytes {
 
 impl Kind<'_> {
     fn into_event(self, seq: u32, at: Moment) -> Event {
-        let (change, receipt) = match self {
-            Self::Request { id, window, place, reference, lineage, receipt } => {
+        let (change, key_use) = match self {
+            Self::Request { id, window, place, reference, lineage, key_use } => {
                 let reference = reference.map(str::to_owned);
-                (Change::Request(Booking { id, window, place, reference, lineage }), receipt)
+                (Change::Request(Request { id, window, place, reference, lineage }), key_use)
             }
             Self::Cancel(id) => (Change::Cancel(id), None),
             Self::Block(block) => (Change::Block(block), None),
             Self::Unblock(block) => (Change::Unblock(block), None),
         };
-        Event { seq, at, change, receipt }
+        Event { seq, at, change, key_use }
     }
 }
 

@@ -17,13 +17,13 @@ use std::sync::Arc;
 pub use error::Error;
 pub use location::Location;
 pub use pool_row::{Listing, PoolRow};
-pub use postgres::Turn;
+pub use postgres::PoolLock;
 pub use segment::Segments;
 
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Block, Booking, Change, Definition, Event};
+use crate::pool::{Block, Change, Definition, Event, Request};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +34,7 @@ pub struct PoolKey(i64);
 pub struct Head {
     pub key: PoolKey,
     pub seq: u32,
-    pub mark: Mark,
+    pub fingerprint: EventFingerprint,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -49,12 +49,12 @@ pub struct End {
 /// Tells a journal's latest event from any other with the same `seq`. After a restore or a
 /// failover, a journal can grow back to a length that a replica remembers, with other events.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Mark(i64);
+pub struct EventFingerprint(i64);
 
-impl Mark {
-    /// Stored in PostgreSQL, so this must not change.
+impl EventFingerprint {
+    /// Stored in PostgreSQL as `mark`, so this must not change.
     pub const fn of(event: &Event) -> Self {
-        let (Change::Request(Booking { id, .. })
+        let (Change::Request(Request { id, .. })
         | Change::Cancel(id)
         | Change::Block(Block { id, .. })
         | Change::Unblock(Block { id, .. })) = &event.change;
@@ -182,10 +182,10 @@ impl Store {
     }
 
     /// Waits until no other replica can append to the pool. None where there are no replicas.
-    pub async fn take_turn(&self, key: PoolKey) -> Result<Option<Turn<'_>>, Error> {
+    pub async fn lock_pool(&self, key: PoolKey) -> Result<Option<PoolLock<'_>>, Error> {
         match self {
             Self::Sqlite(_) => Ok(None),
-            Self::Postgres(database) => Box::pin(database.take_turn(key)).await.map(Some),
+            Self::Postgres(database) => Box::pin(database.lock_pool(key)).await.map(Some),
         }
     }
 

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use super::checksum::{Checksum, checksum};
 use super::event_bytes::EventBytes;
-use super::{Error, Head, Mark, PoolKey};
+use super::{Error, EventFingerprint, Head, PoolKey};
 use crate::pool::Event;
 
 /// Reading one event decodes its whole segment, so segments stay short.
@@ -112,7 +112,7 @@ impl Segments {
 pub fn head(key: PoolKey, last: Option<&Segment>) -> Result<Head, Error> {
     let seq = last.map_or(0, |segment| segment.last_seq);
     let latest = events(last.map_or(&[], std::slice::from_ref), &(seq..=seq))?;
-    Ok(Head { key, seq, mark: latest.first().map(Mark::of).unwrap_or_default() })
+    Ok(Head { key, seq, fingerprint: latest.first().map(EventFingerprint::of).unwrap_or_default() })
 }
 
 /// The events from the start of `seqs` up to its end or the first gap. `segments` are in order

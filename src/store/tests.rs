@@ -5,7 +5,7 @@ use serde_json::json;
 use super::segment::{Segment, SegmentRow};
 use super::*;
 use crate::matching::Window;
-use crate::pool::{Analysis, Command, Entry, Moment, Pool, Room};
+use crate::pool::{Analysis, Command, GrowthLimits, Moment, Pool, WantedRequest};
 use crate::testing::define;
 
 async fn open(file: &Path) -> Store {
@@ -25,14 +25,20 @@ async fn create(store: &Store, id: &str) -> (PoolKey, Pool, Vec<Event>) {
 }
 
 fn head_of(key: PoolKey, journal: &[Event]) -> Head {
-    Head { key, seq: journal.len() as u32, mark: journal.last().map(Mark::of).unwrap_or_default() }
+    Head {
+        key,
+        seq: journal.len() as u32,
+        fingerprint: journal.last().map(EventFingerprint::of).unwrap_or_default(),
+    }
 }
 
 async fn grow(store: &Store, (key, pool, journal): &mut (PoolKey, Pool, Vec<Event>), count: usize) {
     let head = head_of(*key, journal);
-    let entry = Entry { wish: Window::new(0, 99).into(), reference: Some("x".repeat(250)) };
-    let outcome =
-        pool.execute(&Command::Batch(vec![entry; count]), None, Moment::MIN, Room::MOST).unwrap();
+    let entry =
+        WantedRequest { wanted: Window::new(0, 99).into(), reference: Some("x".repeat(250)) };
+    let outcome = pool
+        .execute(&Command::Batch(vec![entry; count]), None, Moment::MIN, GrowthLimits::WIDEST)
+        .unwrap();
     let mut segments = Segments::default();
     outcome.events().iter().try_for_each(|event| segments.push(event)).unwrap();
     assert_eq!(store.append(head, segments).await.unwrap(), Appended::Durably);

@@ -9,11 +9,13 @@ use parking_lot::Mutex;
 use serde_json::json;
 
 use self::model::{Model, Span};
-use super::{Allocator, Booked, Error, Filter, Settings};
+use super::{Allocator, Decided, Error, Filter, Settings};
 use crate::matching::Window;
 use crate::metrics::Metrics;
 use crate::pool::journal::{Audit, Record, header_parts, read_header};
-use crate::pool::{Command, Definition, Draw, Entry, Id, Moment, Reason, Status, Wish};
+use crate::pool::{
+    Command, Definition, Draw, Id, Moment, Reason, Status, WantedRequest, WantedWindow,
+};
 use crate::store::{Location, PoolRow, Segments, Store};
 use crate::testing::at;
 
@@ -59,7 +61,7 @@ fn reason<T>(result: Result<T, Error>) -> Result<T, Reason> {
     })
 }
 
-fn wish((first, last): Span) -> Wish {
+fn wanted((first, last): Span) -> WantedWindow {
     Window::new(first, last).into()
 }
 
@@ -135,11 +137,11 @@ impl World {
                 let room = self.random.choice([None, Some("A"), Some("B")]).unwrap();
                 let (_, report, _) = self
                     .allocator
-                    .block(POOL, wish(window), room.map(Into::into), None)
+                    .block(POOL, wanted(window), room.map(Into::into), None)
                     .await
                     .unwrap();
-                let holders: Vec<_> = report.holders.iter().map(|id| id.seq()).collect();
-                assert_eq!(holders, self.model.block(window, room));
+                let assigned: Vec<_> = report.assigned.iter().map(|id| id.seq()).collect();
+                assert_eq!(assigned, self.model.block(window, room));
                 self.blocks.push(report.block.id);
             }
             (9 | 10, _) if !self.blocks.is_empty() => {
@@ -165,18 +167,18 @@ impl World {
         }
     }
 
-    async fn send(&self, call: Call) -> Result<Booked, Reason> {
-        let (key, wish) = (call.key.to_le_bytes(), wish(call.window));
-        let book = Command::Book(Entry { wish, reference: None });
+    async fn send(&self, call: Call) -> Result<Decided, Reason> {
+        let (key, wanted) = (call.key.to_le_bytes(), wanted(call.window));
+        let book = Command::Book(WantedRequest { wanted, reference: None });
         reason(match call.replaces {
-            Some(old) => self.allocator.reschedule(POOL, old.into(), wish, Some(&key)).await,
+            Some(old) => self.allocator.reschedule(POOL, old.into(), wanted, Some(&key)).await,
             None => self.allocator.book(POOL, book, Some(&key)).await,
         })
     }
 
     async fn book(&mut self, window: Span, replaces: Option<Id>) {
         let call = Call { key: self.random.u64(..), window, replaces, made: self.model.seq + 1 };
-        let made = self.send(call).await.map(|booked| booked.requests[0].booking.id);
+        let made = self.send(call).await.map(|decided| decided.requests[0].made.id);
         assert_eq!(made.map(Id::seq), self.model.book(window, replaces.map(Id::seq)));
         self.calls.extend(made.map(|_| call));
         self.requests.extend(made);
@@ -196,13 +198,13 @@ impl World {
         let (_, page) = self.allocator.requests(POOL, Filter::default(), None, 1000).await.unwrap();
         assert_eq!(page.items.len(), self.model.requests.len());
         for (real, expected) in page.items.iter().zip(&self.model.requests) {
-            let booking = &real.booking;
+            let made = &real.made;
             let seen = model::Request {
-                seq: booking.id.seq(),
-                window: (booking.window.first, booking.window.last),
-                place: booking.place,
+                seq: made.id.seq(),
+                window: (made.window.first, made.window.last),
+                place: made.place,
                 live: real.status != Status::Cancelled,
-                replaces: booking.lineage.map(|lineage| lineage.replaces.seq()),
+                replaces: made.lineage.map(|lineage| lineage.replaces.seq()),
             };
             assert_eq!(seen, *expected);
             let successor = self.model.requests.iter().find(|next| next.replaces == Some(seen.seq));

@@ -34,7 +34,8 @@ use crate::http::parse_json;
 use crate::matching::bounds::Sample;
 use crate::matching::{PlaceSet, Random, Rule, Seed, Vacancies};
 use crate::pool::{
-    Analysis, Command, Definition, Draw, Entry, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
+    Analysis, Command, Definition, Draw, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
+    WantedRequest,
 };
 
 /// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
@@ -188,10 +189,10 @@ fn book_rows(
             return;
         }
         let decided = row.cells.and_then(|cells| {
-            let wish = windows.read(cells)?;
+            let wanted = windows.read(cells)?;
             notes.observe(row.line, cells);
-            let command = Command::Book(Entry { wish, reference: None });
-            pool.execute(&command, None, Moment::MIN, crate::pool::Room::MOST)
+            let command = Command::Book(WantedRequest { wanted, reference: None });
+            pool.execute(&command, None, Moment::MIN, crate::pool::GrowthLimits::WIDEST)
                 .map_err(|refusal| refusal.detail)
         });
         booked += u64::from(decided.is_ok());

@@ -7,7 +7,7 @@ use super::columns::{Field, WindowKind};
 use super::dates::{self, CellTime, DateOrder};
 use super::numbers::{self, DecimalMark};
 use super::table::{Cell, Cells, Table};
-use crate::pool::{Around, TimeSpec, Wish};
+use crate::pool::{Around, TimeSpec, WantedWindow};
 
 /// Reads windows in the date order and with the decimal mark of one file.
 pub struct WindowReader {
@@ -49,7 +49,7 @@ impl WindowReader {
         self.kind
     }
 
-    pub fn read(&self, cells: Cells<'_>) -> Result<Wish, String> {
+    pub fn read(&self, cells: Cells<'_>) -> Result<WantedWindow, String> {
         let index = |field| {
             let cell = cells.required(field)?;
             self.index(cell).ok_or_else(|| cell.is_not("a slot's index, which is a whole number"))
@@ -57,13 +57,17 @@ impl WindowReader {
         let time = |field| self.time_spec(cells.required(field)?);
         Ok(match self.kind {
             WindowKind::FirstLast => {
-                Wish::Slots { first: index(Field::First)?, last: index(Field::Last)? }
+                WantedWindow::Slots { first: index(Field::First)?, last: index(Field::Last)? }
             }
-            WindowKind::FromTo => Wish::Times { from: time(Field::From)?, to: time(Field::To)? },
-            WindowKind::Around => Wish::Around(match self.index(cells.required(Field::Around)?) {
-                Some(slot) => Around::Slot(slot),
-                None => Around::Time(time(Field::Around)?),
-            }),
+            WindowKind::FromTo => {
+                WantedWindow::Times { from: time(Field::From)?, to: time(Field::To)? }
+            }
+            WindowKind::Around => {
+                WantedWindow::Around(match self.index(cells.required(Field::Around)?) {
+                    Some(slot) => Around::Slot(slot),
+                    None => Around::Time(time(Field::Around)?),
+                })
+            }
         })
     }
 

@@ -10,15 +10,15 @@ use serde_json::{Value, json};
 use crate::allocator::Allocator;
 use crate::matching::instances::Instance;
 use crate::matching::{Random, Window};
-use crate::pool::{Around, Command, Entry, Reason, Wish, Zone};
+use crate::pool::{Around, Command, Reason, WantedRequest, WantedWindow, Zone};
 
 pub async fn add(allocator: &Arc<Allocator>) -> Result<()> {
     let tight = Instance::tight(4);
     let spec = json!({
         "id": "demo-tight", "name": "Flip's worst case", "slots": tight.slots, "window_length": 4
     });
-    let wishes = tight.windows.into_iter().map(Window::into).collect();
-    if !add_pool(allocator, spec, wishes).await? {
+    let windows = tight.windows.into_iter().map(Window::into).collect();
+    if !add_pool(allocator, spec, windows).await? {
         tracing::warn!("another pool has the id demo-tight, and is left as it is");
     }
 
@@ -48,21 +48,26 @@ fn clinic(id: &str, monday: Date) -> Result<Value> {
 }
 
 /// Demand over the week's 46 slots, with a rush on Monday morning.
-fn patients() -> Vec<Wish> {
+fn patients() -> Vec<WantedWindow> {
     let mut random = Random::new(2036.into());
     let slot = |patient: u32| random.below(if patient.is_multiple_of(4) { 4 } else { 46 });
-    (0..64).map(slot).map(|slot| Wish::Around(Around::Slot(slot.into()))).collect()
+    (0..64).map(slot).map(|slot| WantedWindow::Around(Around::Slot(slot.into()))).collect()
 }
 
 /// False if the id belongs to a pool with another definition.
-async fn add_pool(allocator: &Arc<Allocator>, spec: Value, wishes: Vec<Wish>) -> Result<bool> {
+async fn add_pool(
+    allocator: &Arc<Allocator>,
+    spec: Value,
+    windows: Vec<WantedWindow>,
+) -> Result<bool> {
     let id = match allocator.create(serde_json::from_value(spec)?).await {
         Ok((profile, _)) => profile.id,
         Err(error) if error.is(Reason::PoolExists) => return Ok(false),
         Err(error) => return Err(error.into()),
     };
-    let entry = |(number, wish)| Entry { wish, reference: Some(format!("sample-{number}")) };
-    let batch = Command::Batch((1..).zip(wishes).map(entry).collect());
+    let entry =
+        |(number, wanted)| WantedRequest { wanted, reference: Some(format!("sample-{number}")) };
+    let batch = Command::Batch((1..).zip(windows).map(entry).collect());
     allocator.book(&id, batch, Some(b"demo")).await?;
     Ok(true)
 }

@@ -127,7 +127,7 @@ async fn serve(args: Args) -> Result<()> {
     let _ = writeln!(std::io::stdout(), "listening on http://{address}");
     tokio::select! {
         () = http::serve(listener, router, limits, &shutdown, stop) => {}
-        superseded = allocator.keep_house() => return Err(superseded.into()),
+        superseded = allocator.run_maintenance() => return Err(superseded.into()),
     }
     allocator.finish().await;
     tracing::info!("stopped");

@@ -11,7 +11,7 @@ use crate::http::extract::{BlockPath, Cursor, IdempotencyKey, Json, Limit, Path,
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::matching::Window;
-use crate::pool::{Definition, Id, WindowSpec, Wish, json_object};
+use crate::pool::{Definition, Id, WantedWindow, WindowSpec, json_object};
 
 /// Places taken out of use.
 #[derive(Serialize, ToSchema)]
@@ -35,8 +35,8 @@ impl<'a> Block<'a> {
             id: report.block.id,
             window: report.block.window,
             resource: report.block.resource_name(&pool.slots),
-            still_assigned: &report.holders,
-            still_assigned_count: report.holder_count,
+            still_assigned: &report.assigned,
+            still_assigned_count: report.assigned_count,
         }
     }
 }
@@ -68,9 +68,9 @@ pub async fn create_block(
     key: IdempotencyKey,
     Json(new): Json<NewBlock>,
 ) -> Reply {
-    let wish = Wish::try_from(new.window).map_err(|r| r.at("window"))?;
+    let wanted = WantedWindow::try_from(new.window).map_err(|r| r.at("window"))?;
     let (pool, report, replayed) =
-        app.service.allocator.block(&path.pool, wish, new.resource, key.bytes()).await?;
+        app.service.allocator.block(&path.pool, wanted, new.resource, key.bytes()).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =
         reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report));

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::allocator::Request;
+use crate::allocator::CurrentRequest;
 use crate::matching::Window;
 use crate::pool::{Definition, Id, LocalTime, Status};
 
@@ -51,23 +51,23 @@ pub struct Place<'a> {
 }
 
 impl<'a> RequestView<'a> {
-    pub fn new(pool: &'a Definition, request: &'a Request) -> Self {
-        let booking = &request.booking;
-        let slot = booking.place.map(|place| {
+    pub fn new(pool: &'a Definition, request: &'a CurrentRequest) -> Self {
+        let made = &request.made;
+        let slot = made.place.map(|place| {
             let (index, seat) = pool.slots.line().locate(place);
             let (start, end) = pool.times(index).unzip();
             let (label, resource) = (pool.slots.label(index), pool.slots.resource(place));
             Place { index, seat, label, start, end, resource }
         });
         Self {
-            id: booking.id,
+            id: made.id,
             pool: &pool.profile.id,
-            seq: booking.id.seq(),
+            seq: made.id.seq(),
             status: request.status,
-            window: booking.window,
+            window: made.window,
             slot,
-            reference: booking.reference.as_deref(),
-            replaces: booking.lineage.map(|lineage| lineage.replaces),
+            reference: made.reference.as_deref(),
+            replaces: made.lineage.map(|lineage| lineage.replaces),
             replaced_by: request.replaced_by,
             created_at: pool.profile.time_zone.show(request.created_at),
         }

@@ -9,14 +9,16 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::request_view::RequestView;
-use crate::allocator::{Booked, Filter, Target};
+use crate::allocator::{Decided, Filter, Target};
 use crate::http::App;
 use crate::http::extract::{
     Cursor, IdempotencyKey, Json, LargeJson, Limit, Path, PoolPath, Query, RequestPath,
 };
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
-use crate::pool::{Command, Entry, Reason, Refusal, Status, WindowSpec, Wish, json_object, limits};
+use crate::pool::{
+    Command, Reason, Refusal, Status, WantedRequest, WantedWindow, WindowSpec, json_object, limits,
+};
 
 json_object!(NewRequest, NewBatch, NewWindow);
 
@@ -47,7 +49,7 @@ pub async fn create_request(
     key: IdempotencyKey,
     Json(new): Json<NewRequest>,
 ) -> Reply {
-    let command = Command::Book(Entry::new(new.window, new.reference)?);
+    let command = Command::Book(WantedRequest::new(new.window, new.reference)?);
     created(&app.service.allocator.book(&path.pool, command, key.bytes()).await?)
 }
 
@@ -61,13 +63,15 @@ pub struct NewBatch {
 }
 
 impl NewBatch {
-    fn into_entries(self) -> Result<Vec<Entry>, Refusal> {
+    fn into_entries(self) -> Result<Vec<WantedRequest>, Refusal> {
         let size = format!("a batch holds 1 to {} requests", limits::BATCH);
         match self.requests.len() {
             0 => Err(Reason::InvalidField.because(size)),
             1..=limits::BATCH => (0..)
                 .zip(self.requests)
-                .map(|(index, new)| Entry::new(new.window, new.reference).map_err(|r| r.at(index)))
+                .map(|(index, new)| {
+                    WantedRequest::new(new.window, new.reference).map_err(|r| r.at(index))
+                })
                 .collect(),
             _ => Err(Reason::LimitExceeded.because(size)),
         }
@@ -117,15 +121,15 @@ pub async fn create_batch(
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
     let command = Command::Batch(batch.into_entries().map_err(|r| r.at("requests"))?);
-    let booked = app.service.allocator.book(&path.pool, command, key.bytes()).await?;
+    let decided = app.service.allocator.book(&path.pool, command, key.bytes()).await?;
     let items =
-        booked.requests.iter().map(|r| RequestView::new(&booked.pool.definition, r)).collect();
-    Ok(reply::mark_replay(reply::json(StatusCode::CREATED, &Batch { items })?, booked.replayed))
+        decided.requests.iter().map(|r| RequestView::new(&decided.pool.definition, r)).collect();
+    Ok(reply::mark_replay(reply::json(StatusCode::CREATED, &Batch { items })?, decided.replayed))
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-enum Order {
+enum SortOrder {
     #[default]
     Asc,
     Desc,
@@ -141,7 +145,7 @@ pub struct RequestsQuery {
     /// `desc` lists the newest first.
     #[serde(default)]
     #[param(inline)]
-    order: Order,
+    order: SortOrder,
     #[serde(default)]
     #[param(inline)]
     limit: Limit,
@@ -161,7 +165,7 @@ pub async fn list_requests(
 ) -> Reply {
     let RequestsQuery { status, reference, order, limit, cursor } = query;
     limits::check_text(reference.as_deref()).map_err(|r| r.at("reference"))?;
-    let filter = Filter { status, reference, newest_first: order == Order::Desc };
+    let filter = Filter { status, reference, newest_first: order == SortOrder::Desc };
     let cursor = cursor.map(|cursor| cursor.0);
     let (pool, page) = app.service.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
     reply::list(
@@ -242,21 +246,21 @@ pub async fn reschedule_request(
     key: IdempotencyKey,
     Json(new): Json<NewWindow>,
 ) -> Reply {
-    let wish = Wish::try_from(new.window).map_err(|r| r.at("window"))?;
+    let wanted = WantedWindow::try_from(new.window).map_err(|r| r.at("window"))?;
     created(
         &app.service
             .allocator
-            .reschedule(&path.pool, query.target(&path), wish, key.bytes())
+            .reschedule(&path.pool, query.target(&path), wanted, key.bytes())
             .await?,
     )
 }
 
-fn created(booked: &Booked) -> Reply {
+fn created(decided: &Decided) -> Reply {
     let request =
-        booked.requests.first().ok_or_else(|| Problem::internal("no request was made"))?;
-    let view = RequestView::new(&booked.pool.definition, request);
+        decided.requests.first().ok_or_else(|| Problem::internal("no request was made"))?;
+    let view = RequestView::new(&decided.pool.definition, request);
     let mut id = [0; uuid::fmt::Hyphenated::LENGTH];
     let id = view.id.0.hyphenated().encode_lower(&mut id);
     let location = ["/v1/pools/", view.pool, "/requests/", id].concat();
-    Ok(reply::mark_replay(reply::located(StatusCode::CREATED, location, &view)?, booked.replayed))
+    Ok(reply::mark_replay(reply::located(StatusCode::CREATED, location, &view)?, decided.replayed))
 }

@@ -44,7 +44,7 @@ struct Slot<'a> {
 impl<'a> Slot<'a> {
     fn new(pool: &'a Definition, index: u32, occupancy: Occupancy) -> Self {
         let slots = &pool.slots;
-        let Occupancy { free, held, blocked, past } = occupancy;
+        let Occupancy { free, taken, blocked, past } = occupancy;
         let (start, end) = pool.times(index).unzip();
         Self {
             index,
@@ -56,7 +56,7 @@ impl<'a> Slot<'a> {
                 .map(|places| places.map(|p| slots.resource(p)).collect()),
             capacity: slots.line().places_of(index).len() as u32,
             free,
-            held,
+            held: taken,
             blocked,
             past,
         }

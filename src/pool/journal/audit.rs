@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use super::record::{Body, Decision, Record, Seat};
 use crate::matching::Window;
-use crate::pool::event::{Lineage, Receipt};
+use crate::pool::event::{KeyUse, Lineage};
 use crate::pool::{
-    Block, Booking, Change, Definition, Event, Id, Inconsistent, Moment, Pool, limits,
+    Block, Change, Definition, Event, Id, Inconsistent, Moment, Pool, Request, limits,
 };
 
 pub struct Audit {
@@ -33,24 +33,24 @@ impl Audit {
     pub fn next(&mut self, record: Record) -> Result<Event, Inconsistent> {
         let Record { seq, at, body } = record;
         self.pool.expect_seq(seq)?;
-        let receipt = body.idempotency().map(Receipt::from);
-        if receipt.is_some_and(|receipt| !(1..=limits::BATCH as u32).contains(&receipt.events)) {
+        let key_use = body.idempotency().map(KeyUse::from);
+        if key_use.is_some_and(|key_use| !(1..=limits::BATCH as u32).contains(&key_use.events)) {
             let why = "has an idempotency key for an impossible number of requests".into();
             return Err(Inconsistent { seq, why });
         }
         let change = self.redecide(body, at).map_err(|why| Inconsistent { seq, why })?;
-        let event = Event { seq, at, change, receipt };
+        let event = Event { seq, at, change, key_use };
         self.pool.apply(&event)?;
 
-        let booking = event.booking();
-        if self.keyed.contains(&seq) && (booking.is_none() || receipt.is_some()) {
+        let request = event.request();
+        if self.keyed.contains(&seq) && (request.is_none() || key_use.is_some()) {
             return Err(Inconsistent { seq, why: "interrupts a batch".into() });
         }
-        if let Some(receipt) = receipt {
-            self.keyed = seq..seq + receipt.events;
+        if let Some(key_use) = key_use {
+            self.keyed = seq..seq + key_use.events;
         }
-        self.ids.push(booking.map(|booking| booking.id));
-        self.lineages.extend(booking.and_then(|booking| Some((seq, booking.lineage?))));
+        self.ids.push(request.map(|request| request.id));
+        self.lineages.extend(request.and_then(|request| Some((seq, request.lineage?))));
         Ok(event)
     }
 
@@ -67,13 +67,13 @@ impl Audit {
     fn redecide(&self, body: Body, at: Moment) -> Result<Change, String> {
         let slots = &self.pool.definition().slots;
         Ok(match body {
-            Body::Request(decision) => Change::Request(self.booking(decision, None, at)?),
+            Body::Request(decision) => Change::Request(self.request(decision, None, at)?),
             Body::Reschedule { replaces, decision } => {
                 if decision.slot.is_none() {
                     return Err("is a reschedule that gives no place".into());
                 }
                 let earlier = self.lineages.get(&self.known(replaces)?.seq()).copied();
-                Change::Request(self.booking(
+                Change::Request(self.request(
                     decision,
                     Some(Lineage::after(replaces, earlier)),
                     at,
@@ -96,12 +96,12 @@ impl Audit {
         recorded.filter(|&known| known == id).ok_or("names a request that was never made")
     }
 
-    fn booking(
+    fn request(
         &self,
         decision: Decision,
         lineage: Option<Lineage>,
         at: Moment,
-    ) -> Result<Booking, String> {
+    ) -> Result<Request, String> {
         let Decision { id, window, slot, reference, .. } = decision;
         self.check_window(window, at)?;
         limits::check_text(reference.as_deref())
@@ -115,7 +115,7 @@ impl Audit {
             });
             return Err(format!("differs: the journal gives {journal}, but the rule gives {rule}"));
         }
-        Ok(Booking { id, window, place, reference, lineage })
+        Ok(Request { id, window, place, reference, lineage })
     }
 
     fn check_window(&self, window: Window, at: Moment) -> Result<(), &'static str> {

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::matching::Window;
-use crate::pool::event::Receipt;
-use crate::pool::{Booking, Change, Event, Id, Idempotency, Moment, Slots};
+use crate::pool::event::KeyUse;
+use crate::pool::{Change, Event, Id, Idempotency, Moment, Request, Slots};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -69,14 +69,14 @@ pub(super) struct KeyDigests {
     requests: u32,
 }
 
-impl From<KeyDigests> for Receipt {
+impl From<KeyDigests> for KeyUse {
     fn from(KeyDigests { key, fingerprint, requests }: KeyDigests) -> Self {
         Self { call: Idempotency { key, fingerprint }, events: requests }
     }
 }
 
-impl From<Receipt> for KeyDigests {
-    fn from(Receipt { call, events }: Receipt) -> Self {
+impl From<KeyUse> for KeyDigests {
+    fn from(KeyUse { call, events }: KeyUse) -> Self {
         Self { key: call.key, fingerprint: call.fingerprint, requests: events }
     }
 }
@@ -93,10 +93,10 @@ impl Body {
 
 impl Record {
     pub fn of(event: Event, slots: &Slots) -> Self {
-        let idempotency = event.receipt.map(KeyDigests::from);
+        let idempotency = event.key_use.map(KeyDigests::from);
         let body = match event.change {
-            Change::Request(booking) => {
-                match (booking.lineage, Decision::of(booking, idempotency, slots)) {
+            Change::Request(request) => {
+                match (request.lineage, Decision::of(request, idempotency, slots)) {
                     (Some(lineage), decision) => {
                         Body::Reschedule { replaces: lineage.replaces, decision }
                     }
@@ -117,12 +117,12 @@ impl Record {
 }
 
 impl Decision {
-    fn of(booking: Booking, idempotency: Option<KeyDigests>, slots: &Slots) -> Self {
+    fn of(request: Request, idempotency: Option<KeyDigests>, slots: &Slots) -> Self {
         Self {
-            id: booking.id,
-            window: booking.window,
-            slot: booking.place.map(|place| Seat::of(place, slots)),
-            reference: booking.reference,
+            id: request.id,
+            window: request.window,
+            slot: request.place.map(|place| Seat::of(place, slots)),
+            reference: request.reference,
             idempotency,
         }
     }

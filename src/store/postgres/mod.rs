@@ -18,7 +18,7 @@ use self::connections::{CONNECTIONS, Connections, Lease};
 use super::event_bytes::EventBytes;
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment, SegmentRow};
-use super::{Appended, End, Error, Head, Mark, PoolKey, PoolRow, Segments};
+use super::{Appended, End, Error, EventFingerprint, Head, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
 
 /// How long an ordinary statement may take, connecting included, before the answer is 503.
@@ -27,7 +27,7 @@ const QUICK: Duration = Duration::from_secs(3);
 const SLOW: Duration = Duration::from_mins(2);
 
 /// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
-const BEGIN_TURN: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
+const BEGIN_LOCKED: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";
 
@@ -48,8 +48,8 @@ const PROFILES: &str =
 
 pub struct Postgres {
     connections: Connections,
-    /// Turns wait on other replicas, so they get only half of the connections.
-    turns: Semaphore,
+    /// Locks wait on other replicas, so they get only half of the connections.
+    lock_permits: Semaphore,
     metrics: Arc<Metrics>,
 }
 
@@ -68,7 +68,7 @@ impl Postgres {
 
     fn new(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
         let connections = Connections::new(url)?;
-        Ok(Self { connections, turns: Semaphore::new(CONNECTIONS / 2), metrics })
+        Ok(Self { connections, lock_permits: Semaphore::new(CONNECTIONS / 2), metrics })
     }
 
     pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
@@ -127,18 +127,18 @@ impl Postgres {
         Ok(appended)
     }
 
-    pub async fn take_turn(&self, key: PoolKey) -> Result<Turn<'_>, Error> {
+    pub async fn lock_pool(&self, key: PoolKey) -> Result<PoolLock<'_>, Error> {
         let lock = async {
             let permit =
-                self.turns.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
+                self.lock_permits.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
             let lease = self.connections.lease(Commit).await?;
             let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
             let lock = lease.prepare_cached(sql).await?;
             let ((), row) =
-                try_join(lease.batch_execute(BEGIN_TURN), lease.query_opt(&lock, &[&key.0]))
+                try_join(lease.batch_execute(BEGIN_LOCKED), lease.query_opt(&lock, &[&key.0]))
                     .await?;
             let head = head(&row.ok_or(Error::Gone)?)?;
-            Ok(Turn { database: self, lease, head, _permit: permit })
+            Ok(PoolLock { database: self, lease, head, _permit: permit })
         };
         self.connections.within(QUICK, lock).await
     }
@@ -240,19 +240,19 @@ impl Postgres {
 
 /// Holds a pool's row lock, so that the next append cannot be overtaken. Replicas that share
 /// a busy pool take turns; otherwise the quickest would win every race. Dropping it rolls back.
-pub struct Turn<'a> {
+pub struct PoolLock<'a> {
     database: &'a Postgres,
     lease: Lease,
     head: Head,
     _permit: SemaphorePermit<'a>,
 }
 
-impl Turn<'_> {
+impl PoolLock<'_> {
     pub const fn head(&self) -> Head {
         self.head
     }
 
-    /// Appends `events`, if there are any, and ends the turn.
+    /// Appends `events`, if there are any, and gives the lock up.
     pub async fn finish(self, events: Segments) -> Result<Appended, Error> {
         let Self { database, lease, head, _permit } = self;
         if events.is_empty() {
@@ -295,9 +295,9 @@ async fn extend(
             &[
                 &head.key.0,
                 &from,
-                &head.mark.0,
+                &head.fingerprint.0,
                 &to,
-                &next.mark.0,
+                &next.fingerprint.0,
                 &firsts,
                 &lasts,
                 &events,
@@ -310,7 +310,11 @@ async fn extend(
 }
 
 fn head(row: &Row) -> Result<Head, Error> {
-    Ok(Head { key: PoolKey(row.try_get(0)?), seq: seq(row, 1)?, mark: Mark(row.try_get(2)?) })
+    Ok(Head {
+        key: PoolKey(row.try_get(0)?),
+        seq: seq(row, 1)?,
+        fingerprint: EventFingerprint(row.try_get(2)?),
+    })
 }
 
 fn profile(row: &Row) -> Result<ProfileRow, Error> {

@@ -1,10 +1,10 @@
 //! The embedded store: one process, one writing thread, a few readers.
 
+mod claim;
 mod file;
 mod intake;
 mod rows;
 mod schema;
-mod tenure;
 mod writer;
 
 use std::fs::File;
@@ -126,7 +126,7 @@ impl Sqlite {
 
     /// Through the writer, so that a process which may no longer write is not ready.
     pub async fn ping(&self) -> Result<(), Error> {
-        self.writer()?.run(Writer::check_tenure).await
+        self.writer()?.run(Writer::check_claim).await
     }
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, OptionalExtension};
 use tokio::sync::{mpsc, oneshot};
 
+use super::claim::WriteClaim;
 use super::file::BUSY_TIMEOUT;
 use super::intake::Intake;
 use super::rows::DELETED;
-use super::tenure::Tenure;
 use crate::metrics::Metrics;
 use crate::store::segment::Segment;
 use crate::store::{Error, PoolKey, PoolRow, Segments};
@@ -53,10 +53,10 @@ impl WriterThread {
         intake: Arc<Intake>,
         metrics: Arc<Metrics>,
     ) -> Result<Self, Error> {
-        let tenure = Tenure::begin(&db)?;
+        let claim = WriteClaim::begin(&db)?;
         intake.reload(&db)?;
         let (jobs, queue) = mpsc::channel(QUEUE);
-        let writer = Writer { db, tenure, intake, metrics };
+        let writer = Writer { db, claim, intake, metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
         Ok(Self { jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
     }
@@ -82,7 +82,7 @@ impl WriterThread {
 
 pub struct Writer {
     db: Connection,
-    tenure: Tenure,
+    claim: WriteClaim,
     intake: Arc<Intake>,
     metrics: Arc<Metrics>,
 }
@@ -108,8 +108,8 @@ impl Writer {
         }
     }
 
-    pub fn check_tenure(&self) -> Result<(), Error> {
-        self.tenure.check(&self.db)
+    pub fn check_claim(&self) -> Result<(), Error> {
+        self.claim.check(&self.db)
     }
 
     pub fn create(&self, pool: &PoolRow, events: &Segments) -> Result<bool, Error> {
@@ -219,10 +219,10 @@ impl Writer {
         if self.intake.contents().is_err() {
             self.recover()?;
         }
-        self.tenure.claim(&self.db)?;
+        self.claim.complete(&self.db)?;
         run("BEGIN IMMEDIATE")?;
         let result = self
-            .check_tenure()
+            .check_claim()
             .and_then(|()| work())
             .and_then(|value| run("COMMIT").map(|_| value).map_err(Error::from));
         if result.is_err()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use uuid::Uuid;
 
 use super::Only;
-use crate::allocator::Request;
+use crate::allocator::CurrentRequest;
 use crate::pool::{Definition, Moment, Profile, Status};
 
 pub const CLOSING: &str = "END:VCALENDAR\r\n";
@@ -19,7 +19,7 @@ pub fn opening(pool: &Profile) -> Vec<u8> {
     lines.add("VERSION", "2.0");
     lines.add("PRODID", "-//slotflip//slotflip//EN");
     lines.add("X-WR-CALNAME", title(pool));
-    // A calendar needs at least one component, even while nobody is booked.
+    // A calendar needs at least one component, even while nobody is decided.
     for (name, value) in [
         ("BEGIN", "VTIMEZONE"),
         ("TZID", "UTC"),
@@ -49,13 +49,13 @@ impl Calendar {
     }
 
     /// `requests` come in `seq` order, from one call to the next.
-    pub fn events(&mut self, requests: &[Request]) -> Vec<u8> {
+    pub fn events(&mut self, requests: &[CurrentRequest]) -> Vec<u8> {
         let mut lines = Lines::default();
         for request in requests {
-            let booking = &request.booking;
-            let uid = booking.lineage.map_or(booking.id, |lineage| lineage.origin).0;
+            let made = &request.made;
+            let uid = made.lineage.map_or(made.id, |lineage| lineage.origin).0;
             let belongs = self.only.keeps(&self.pool, request);
-            self.last_places.extend(booking.place.filter(|_| belongs).map(|place| (uid, place)));
+            self.last_places.extend(made.place.filter(|_| belongs).map(|place| (uid, place)));
             if request.replaced_by.is_none()
                 && let Some(place) = self.last_places.remove(&uid)
             {
@@ -67,11 +67,18 @@ impl Calendar {
         lines.0.into_bytes()
     }
 
-    fn event(&self, lines: &mut Lines, uid: Uuid, request: &Request, place: u32, stands: bool) {
+    fn event(
+        &self,
+        lines: &mut Lines,
+        uid: Uuid,
+        request: &CurrentRequest,
+        place: u32,
+        stands: bool,
+    ) {
         let Definition { profile, slots } = &*self.pool;
         let (slot, _) = slots.line().locate(place);
         let Some(period) = slots.period(slot) else { return };
-        let moves = request.booking.lineage.map_or(0, |lineage| lineage.moves);
+        let moves = request.made.lineage.map_or(0, |lineage| lineage.moves);
 
         lines.add("BEGIN", "VEVENT");
         lines.add("UID", &uid.to_string());
@@ -82,7 +89,7 @@ impl Calendar {
         lines.add("DTSTAMP", &utc(request.changed_at));
         lines.add("DTSTART", &utc(period.start));
         lines.add("DTEND", &utc(period.end));
-        let summary = request.booking.reference.as_deref().or(slots.label(slot));
+        let summary = request.made.reference.as_deref().or(slots.label(slot));
         lines.add("SUMMARY", summary.unwrap_or(title(profile)));
         if let Some(resource) = slots.resource(place) {
             lines.add("LOCATION", resource);

@@ -15,7 +15,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use self::calendar::Calendar;
-use crate::allocator::{Allocator, Export, Request};
+use crate::allocator::{Allocator, CurrentRequest, Export};
 use crate::http::App;
 use crate::http::extract::{Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
@@ -54,9 +54,9 @@ impl Only {
         index.transpose().map(Self).map_err(|r| r.at("resource"))
     }
 
-    fn keeps(self, pool: &Definition, request: &Request) -> bool {
+    fn keeps(self, pool: &Definition, request: &CurrentRequest) -> bool {
         self.0.is_none()
-            || self.0 == request.booking.place.and_then(|place| pool.slots.resource_index(place))
+            || self.0 == request.made.place.and_then(|place| pool.slots.resource_index(place))
     }
 }
 
@@ -164,7 +164,7 @@ pub async fn export_journal(
 fn requests(
     allocator: &Arc<Allocator>,
     export: Export,
-) -> impl Stream<Item = Result<Vec<Request>, BoxError>> + use<> {
+) -> impl Stream<Item = Result<Vec<CurrentRequest>, BoxError>> + use<> {
     in_parts(allocator, export, 0, |allocator, export, part| async move {
         Ok(allocator.exported_requests(&export, part).await?)
     })

@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use super::Chunk;
-use crate::allocator::Request;
+use crate::allocator::CurrentRequest;
 use crate::http::routes::request_view::RequestView;
 use crate::pool::Definition;
 
 pub const HEADER: &str = "id,seq,status,first,last,slot,seat,label,start,end,resource,reference,\
                           replaces,replaced_by,created_at\r\n";
 
-pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a Request>) -> Chunk {
+pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a CurrentRequest>) -> Chunk {
     let mut csv = csv::WriterBuilder::new()
         .has_headers(false)
         .terminator(csv::Terminator::CRLF)

@@ -11,7 +11,7 @@ const INTERVAL: Duration = Duration::from_secs(1);
 impl Allocator {
     /// Sweeps until another process takes the database over. This one must then stop, because
     /// what it has in memory goes stale.
-    pub async fn keep_house(&self) -> store::Error {
+    pub async fn run_maintenance(&self) -> store::Error {
         let store = Arc::clone(&self.store);
         tokio::spawn(async move {
             if let Err(error) = store.purge().await {

@@ -14,20 +14,20 @@ enum State {
     Claimed(i64),
 }
 
-pub struct Tenure(Cell<State>);
+pub struct WriteClaim(Cell<State>);
 
-impl Tenure {
+impl WriteClaim {
     /// A claim is a write. If the disk is too full for it, reads are served meanwhile.
     pub fn begin(db: &Connection) -> Result<Self, Error> {
-        let tenure = Self(Cell::new(State::Unclaimed(number(db, "PRAGMA data_version")?)));
-        if let Err(error) = tenure.record(db) {
+        let claim = Self(Cell::new(State::Unclaimed(number(db, "PRAGMA data_version")?)));
+        if let Err(error) = claim.record(db) {
             tracing::warn!(%error, "cannot write to the database; serving reads until there is room");
         }
-        Ok(tenure)
+        Ok(claim)
     }
 
     /// Makes the claim that `begin` could not. Call it outside a transaction.
-    pub fn claim(&self, db: &Connection) -> Result<(), Error> {
+    pub fn complete(&self, db: &Connection) -> Result<(), Error> {
         if let State::Claimed(_) = self.0.get() {
             return Ok(());
         }

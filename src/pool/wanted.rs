@@ -44,13 +44,13 @@ pub enum Around {
 
 /// A window in exactly one of its three forms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Wish {
+pub enum WantedWindow {
     Slots { first: i64, last: i64 },
     Times { from: TimeSpec, to: TimeSpec },
     Around(Around),
 }
 
-impl TryFrom<WindowSpec> for Wish {
+impl TryFrom<WindowSpec> for WantedWindow {
     type Error = Refusal;
 
     fn try_from(spec: WindowSpec) -> Result<Self, Refusal> {
@@ -63,13 +63,13 @@ impl TryFrom<WindowSpec> for Wish {
     }
 }
 
-impl From<Window> for Wish {
+impl From<Window> for WantedWindow {
     fn from(window: Window) -> Self {
         Self::Slots { first: window.first.into(), last: window.last.into() }
     }
 }
 
-impl Wish {
+impl WantedWindow {
     /// The window to record for a request made at `now`.
     pub fn for_request(self, pool: &Definition, now: Moment) -> Result<Window, Refusal> {
         let first_open = pool.first_open_slot(now);

@@ -7,15 +7,15 @@ use parking_lot::Mutex;
 use tokio::sync::Mutex as AsyncMutex;
 
 use super::Error;
-use super::analysis::Study;
+use super::analysis::CachedAnalysis;
 use super::cache::Cache;
 use super::writer::Job;
 
-pub struct Desk {
+pub struct PoolEntry {
     pub id: String,
     /// The writer holds this from deciding until the commit, so nobody sees what is uncommitted.
     pub cache: Arc<AsyncMutex<Cache>>,
-    pub study: Arc<AsyncMutex<Option<Study>>>,
+    pub analysis: Arc<AsyncMutex<Option<CachedAnalysis>>>,
     queue: Mutex<Queue>,
     idle_sweeps: AtomicU32,
     heap_bytes: AtomicUsize,
@@ -36,12 +36,12 @@ pub enum Writer {
     Needed,
 }
 
-impl Desk {
+impl PoolEntry {
     pub fn new(id: &str) -> Self {
         Self {
             id: id.to_owned(),
             cache: Arc::default(),
-            study: Arc::default(),
+            analysis: Arc::default(),
             queue: Mutex::default(),
             idle_sweeps: AtomicU32::new(0),
             heap_bytes: AtomicUsize::new(0),
@@ -79,7 +79,7 @@ impl Desk {
             self.note_size(&cache);
         }
         let analysis =
-            self.study.try_lock().ok().and_then(|study| Some(study.as_ref()?.share.bytes()));
+            self.analysis.try_lock().ok().and_then(|cached| Some(cached.as_ref()?.share.bytes()));
         self.heap_bytes.load(Ordering::Relaxed) + analysis.unwrap_or(0)
     }
 
@@ -90,8 +90,8 @@ impl Desk {
 
     /// Frees the pool's memory: now, or after those who are waiting for it.
     pub fn unload(self: Arc<Self>) {
-        if let Ok(mut study) = self.study.try_lock() {
-            *study = None;
+        if let Ok(mut cached) = self.analysis.try_lock() {
+            *cached = None;
         }
         if let Ok(mut cache) = self.cache.try_lock() {
             return cache.forget();
