@@ -3,16 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::entry::CachedAnalysis;
 use super::{Allocator, Error};
-use crate::budget::Share;
 use crate::pool::Analysis;
-
-/// A pool's latest analysis, and an instant at which it was up to date.
-pub struct CachedAnalysis {
-    pub analysis: Analysis,
-    pub share: Share,
-    current_at: Instant,
-}
 
 impl Allocator {
     /// Reads an analysis that covers every answer given before this call. Callers who arrive

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::writer::Submission;
+use super::queue::Submission;
 use super::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
 

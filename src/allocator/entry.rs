@@ -2,38 +2,33 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
+use std::time::Instant;
 
-use parking_lot::Mutex;
 use tokio::sync::Mutex as AsyncMutex;
 
-use super::Error;
-use super::analysis::CachedAnalysis;
 use super::cache::Cache;
-use super::writer::Job;
+use super::contention::Contention;
+use super::queue::Queue;
+use crate::budget::Share;
+use crate::pool::Analysis;
 
 pub struct PoolEntry {
     pub id: String,
     /// The writer holds this from deciding until the commit, so nobody sees what is uncommitted.
     pub cache: Arc<AsyncMutex<Cache>>,
     pub analysis: Arc<AsyncMutex<Option<CachedAnalysis>>>,
-    queue: Mutex<Queue>,
+    pub queue: Queue,
+    pub contention: Contention,
     idle_sweeps: AtomicU32,
     heap_bytes: AtomicUsize,
     is_unloading: AtomicBool,
 }
 
-#[derive(Default)]
-struct Queue {
-    jobs: Vec<Job>,
-    weight: usize,
-    has_writer: bool,
-}
-
-/// Whether the caller must start the pool's writer.
-#[must_use]
-pub enum Writer {
-    Running,
-    Needed,
+/// A pool's latest analysis, and an instant at which it was up to date.
+pub struct CachedAnalysis {
+    pub analysis: Analysis,
+    pub share: Share,
+    pub current_at: Instant,
 }
 
 impl PoolEntry {
@@ -42,35 +37,12 @@ impl PoolEntry {
             id: id.to_owned(),
             cache: Arc::default(),
             analysis: Arc::default(),
-            queue: Mutex::default(),
+            queue: Queue::default(),
+            contention: Contention::default(),
             idle_sweeps: AtomicU32::new(0),
             heap_bytes: AtomicUsize::new(0),
             is_unloading: AtomicBool::new(false),
         }
-    }
-
-    /// An empty queue takes any job, so that no limit shuts out a valid batch for good.
-    pub fn enqueue(&self, job: Job, limit: usize) -> Result<Writer, Error> {
-        let mut queue = self.queue.lock();
-        let weight = queue.weight + job.weight();
-        if weight > limit && !queue.jobs.is_empty() {
-            return Err(Error::Overloaded);
-        }
-        queue.weight = weight;
-        queue.jobs.push(job);
-        Ok(if std::mem::replace(&mut queue.has_writer, true) {
-            Writer::Running
-        } else {
-            Writer::Needed
-        })
-    }
-
-    /// Everything that waits. If that is nothing, the writer must stop.
-    pub fn take_jobs(&self) -> Vec<Job> {
-        let mut queue = self.queue.lock();
-        queue.has_writer = !queue.jobs.is_empty();
-        queue.weight = 0;
-        std::mem::take(&mut queue.jobs)
     }
 
     /// What the pool and its statistics take in memory, as last seen.

@@ -1,35 +1,59 @@
 //! Keeps each pool's state in memory and in step with its journal: queue, decide, commit,
-//! and only then answer.
+//! and only then answer. A booking's way:
+//!
+//! ```text
+//! handler          queue            the pool's writer                store
+//!    | submit ----> [job job] ----> take all that wait
+//!    |                              lock the cache, catch up <------ read
+//!    |                              decide each (pool/)
+//!    |                              append all their events -------> one commit, synced
+//!    |                                stored: keep them     <-------
+//!    |                                if not: roll back
+//!    | <--------------------------- unlock, answer each
+//! ```
+//!
+//! A `table` has an `entry` for each pool in use, with its `queue` and its `cache`. `writer` is
+//! the path above, and `view` that of every read.
 
 mod analysis;
+mod back_off;
+mod blocking;
 mod blocks;
 mod cache;
+mod commands;
+mod contention;
 mod entry;
 mod error;
+mod export;
+mod history;
+mod loaded;
 mod maintenance;
 mod memory;
 mod pools;
-mod requests;
+mod queries;
+mod queue;
 #[cfg(test)]
 mod simulation;
 mod table;
+mod view;
 mod writer;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
 pub use blocks::BlockReport;
+pub use commands::Decided;
 pub use error::Error;
-pub use requests::{CurrentRequest, Decided, Export, Filter, Target};
+pub use export::Export;
+pub use history::CurrentRequest;
+pub use queries::{Filter, Target};
 
-use self::cache::{LoadedPool, Need, Source};
 use self::memory::Memory;
 use self::table::PoolTable;
 use crate::metrics::Metrics;
-use crate::pool::{Definition, Moment, Pool, limits};
+use crate::pool::{Definition, Moment, limits};
 use crate::store::{PoolKey, Store};
 
 /// How many long computations, such as statistics or laying out a schedule, run at once.
@@ -117,63 +141,6 @@ impl Allocator {
     pub async fn finish(&self) {
         self.tasks.close();
         self.tasks.wait().await;
-    }
-
-    /// Looks at a pool, with every answer that any replica gave before this call, and nothing
-    /// uncommitted. `look` holds up the pool's writer, so it must be brief.
-    pub async fn inspect<T>(&self, id: &str, look: impl FnOnce(&Pool) -> T) -> Result<T, Error> {
-        self.view(id, |loaded| look(&loaded.pool)).await
-    }
-
-    async fn view<T>(&self, id: &str, look: impl FnOnce(&LoadedPool) -> T) -> Result<T, Error> {
-        self.view_meeting(id, self.fresh(), look).await
-    }
-
-    /// As `view`, for what a caller will take as a promise. `look` also gives the latest `seq`
-    /// that its result rests on, and is called again if that is not yet known to be durable.
-    async fn view_durably<T>(
-        &self,
-        id: &str,
-        look: impl Fn(&LoadedPool) -> (u32, T),
-    ) -> Result<T, Error> {
-        let seen = self.view(id, |loaded| {
-            let (seq, seen) = look(loaded);
-            (Some(seq) <= loaded.durable).then_some(seen)
-        });
-        match seen.await? {
-            Some(seen) => Ok(seen),
-            None => Box::pin(self.view_meeting(id, Need::Durable, |loaded| look(loaded).1)).await,
-        }
-    }
-
-    async fn view_meeting<T>(
-        &self,
-        id: &str,
-        need: Need,
-        look: impl FnOnce(&LoadedPool) -> T,
-    ) -> Result<T, Error> {
-        let entry = self.table.entry(id)?;
-        let mut cache = Arc::clone(&entry.cache).lock_owned().await;
-        if cache.meeting(need).is_none() {
-            // A task of its own, or each caller who hung up would start the load afresh.
-            let (store, memory) = (Arc::clone(&self.store), Arc::clone(&self.memory));
-            let loading = self.tasks.spawn(async move {
-                cache.current(Source { store: &store, memory: &memory }, &entry.id, need).await?;
-                entry.note_size(&cache);
-                Ok::<_, Error>(cache)
-            });
-            cache = loading.await.map_err(Error::internal)??;
-        }
-        cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
-    }
-
-    /// What a read needs in order to see every earlier answer.
-    fn fresh(&self) -> Need {
-        if self.store.is_shared() { Need::Since(Instant::now()) } else { Need::Cached }
-    }
-
-    fn source(&self) -> Source<'_> {
-        Source { store: &self.store, memory: &self.memory }
     }
 
     fn total_queue_limit(&self) -> usize {

@@ -11,44 +11,19 @@ use std::time::Instant;
 use futures_util::FutureExt;
 use tokio::sync::oneshot;
 
-use super::cache::{Cache, LoadedPool, Need, run_blocking_if};
-use super::entry::{PoolEntry, Writer};
+use super::blocking::run_blocking_if;
+use super::cache::{Cache, Need};
+use super::entry::PoolEntry;
+use super::loaded::LoadedPool;
+use super::queue::{Job, Submission, Writer};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Change, Command, GrowthLimits, Idempotency, Outcome, Reason};
-use crate::store::{Appended, EventFingerprint, Head, PoolKey, PoolLock, Segments};
+use crate::pool::{Change, Command, GrowthLimits, Outcome, Reason};
+use crate::store::{Appended, EventFingerprint, Head, PoolLock, Segments};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
 const ATTEMPTS: usize = 4;
-/// How many commits take the lock first after another replica was seen writing.
-const WARY_COMMITS: u8 = 8;
 /// With more than this to read, a replica catches up without holding everyone else up.
 const MOST_EVENTS_UNDER_LOCK: u32 = 200_000;
-
-/// A command for the pool that has a given id.
-pub struct Submission {
-    pub command: Command,
-    pub call: Option<Idempotency>,
-    /// The pool in which the command's request was found, if it names one.
-    pub only_in: Option<PoolKey>,
-}
-
-impl Submission {
-    pub fn new(command: Command, key: Option<&[u8]>, only_in: Option<&PoolHandle>) -> Self {
-        let call = key.map(|key| Idempotency::new(key, &command));
-        Self { command, call, only_in: only_in.map(|handle| handle.key) }
-    }
-}
-
-pub struct Job {
-    submission: Submission,
-    reply: oneshot::Sender<Result<(PoolHandle, Outcome), Error>>,
-}
-
-impl Job {
-    pub const fn weight(&self) -> usize {
-        self.submission.command.weight()
-    }
-}
 
 type Outcomes = Vec<Result<Outcome, Error>>;
 
@@ -68,7 +43,7 @@ impl Allocator {
         let queued = if waiting.unsigned_abs() > self.total_queue_limit() as u64 {
             Err(Error::Overloaded)
         } else {
-            entry.enqueue(job, self.settings.queue_limit)
+            entry.queue.push(job, self.settings.queue_limit)
         };
         if let Writer::Needed =
             queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))?
@@ -81,12 +56,12 @@ impl Allocator {
     async fn write(self: Arc<Self>, entry: Arc<PoolEntry>) {
         loop {
             let mut cache = entry.cache.lock().await;
-            let jobs = entry.take_jobs();
+            let jobs = entry.queue.take_all();
             if jobs.is_empty() {
                 return;
             }
             let result =
-                AssertUnwindSafe(self.commit(&entry.id, &mut cache, &jobs)).catch_unwind().await;
+                AssertUnwindSafe(self.commit(&entry, &mut cache, &jobs)).catch_unwind().await;
             let result = result.unwrap_or_else(|_| {
                 cache.forget();
                 Err(Error::internal("a pool's writer panicked"))
@@ -99,18 +74,18 @@ impl Allocator {
 
     async fn commit(
         &self,
-        id: &str,
+        entry: &PoolEntry,
         cache: &mut Cache,
         jobs: &[Job],
     ) -> Result<(PoolHandle, Outcomes), Error> {
+        let PoolEntry { id, contention, .. } = entry;
         for _ in 0..ATTEMPTS {
-            let (began, wary) = (Instant::now(), cache.wary > 0);
+            let began = Instant::now();
             let loaded = cache.current(self.source(), id, Need::Cached).await?;
             let (handle, seq) = (loaded.handle(), loaded.pool.seq());
-            match self.attempt(id, loaded, jobs, wary).await {
+            match self.attempt(id, loaded, jobs, contention.needs_lock()).await {
                 Ok(Some((decided_on, outcomes))) => {
-                    let alone = decided_on == seq;
-                    cache.wary = if alone { cache.wary.saturating_sub(1) } else { WARY_COMMITS };
+                    contention.note(decided_on != seq);
                     cache.confirm(began);
                     return Ok((handle, outcomes));
                 }
@@ -118,13 +93,13 @@ impl Allocator {
                     cache.mark_stale();
                     // A full disk must not stop a SQLite pool from being read.
                     if self.store.is_shared() {
-                        cache.back_off(&error);
+                        cache.back_off.note(&error);
                     }
                     return Err(error.in_pool(id));
                 }
                 Ok(None) | Err(_) => {
                     cache.mark_stale();
-                    cache.wary = WARY_COMMITS;
+                    contention.note(true);
                 }
             }
         }
@@ -138,9 +113,9 @@ impl Allocator {
         id: &str,
         loaded: &mut LoadedPool,
         jobs: &[Job],
-        wary: bool,
+        needs_lock: bool,
     ) -> Result<Option<(u32, Outcomes)>, Error> {
-        let lock = if wary { self.store.lock_pool(loaded.key).await? } else { None };
+        let lock = if needs_lock { self.store.lock_pool(loaded.key).await? } else { None };
         if let Some(lock) = &lock {
             let far_behind = lock.head().seq > loaded.pool.seq() + MOST_EVENTS_UNDER_LOCK;
             if far_behind || !Box::pin(loaded.follow(self.source(), lock.head())).await? {

@@ -1,0 +1,61 @@
+//! A whole pool, read a part at a time while it goes on changing.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::history::{CurrentRequest, Summary};
+use super::loaded::LoadedPool;
+use super::{Allocator, Error, PoolHandle};
+use crate::budget::Share;
+use crate::pool::{Event, Ledger};
+
+/// A pool as of one `seq`, to be read a part at a time.
+#[derive(Debug)]
+pub struct Export {
+    pub pool: PoolHandle,
+    pub(super) ledger: Ledger,
+    _memory: Arc<Share>,
+}
+
+impl Export {
+    pub(super) fn of(loaded: &LoadedPool) -> Self {
+        Self {
+            pool: loaded.handle(),
+            ledger: loaded.pool.ledger().clone(),
+            _memory: Arc::clone(&loaded.share),
+        }
+    }
+
+    pub const fn seq(&self) -> u32 {
+        self.ledger.seq()
+    }
+
+    /// The `seq`s after `after`, in runs short enough to hold in memory.
+    pub fn parts(&self, after: u32) -> impl Iterator<Item = RangeInclusive<u32>> + use<> {
+        const PART: u32 = 1024;
+        let last = self.seq();
+        (after..last).step_by(PART as usize).map(move |seq| seq + 1..=last.min(seq + PART))
+    }
+}
+
+impl Allocator {
+    pub async fn export(&self, id: &str) -> Result<Export, Error> {
+        self.view_durably(id, |loaded| (loaded.pool.seq(), Export::of(loaded))).await
+    }
+
+    pub async fn exported_requests(
+        &self,
+        export: &Export,
+        part: RangeInclusive<u32>,
+    ) -> Result<Vec<CurrentRequest>, Error> {
+        self.fill_in(&export.pool, &Summary::all(&export.ledger, part)).await
+    }
+
+    pub async fn exported_events(
+        &self,
+        export: &Export,
+        part: RangeInclusive<u32>,
+    ) -> Result<Vec<Event>, Error> {
+        self.read(&export.pool, part).await
+    }
+}

@@ -1,0 +1,93 @@
+//! A pool in memory, and how it follows its journal.
+
+use std::sync::Arc;
+
+use super::blocking::run_blocking_if;
+use super::memory::Memory;
+use super::{Error, PoolHandle};
+use crate::budget::Share;
+use crate::pool::{Change, Pool};
+use crate::store::{EventFingerprint, Head, PoolKey, Store};
+
+/// How many events are read from the store at a time.
+pub const READ_EVENTS: u32 = 4096;
+/// What a pool costs before it has slots or events.
+const BASE_BYTES: usize = 4096;
+/// Stored slots, and the same decoded, take at most about this many times their stored size.
+const SLOTS_EXPANSION: usize = 8;
+
+pub struct LoadedPool {
+    pub key: PoolKey,
+    pub pool: Pool,
+    /// Of the latest committed event.
+    pub fingerprint: EventFingerprint,
+    /// Up to where the journal is known to be as durable as a fresh commit.
+    pub durable: Option<u32>,
+    /// An export keeps this too, for as long as it keeps the pool's memory.
+    pub share: Arc<Share>,
+}
+
+/// What loading a pool draws on.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub store: &'a Store,
+    pub memory: &'a Memory,
+}
+
+impl LoadedPool {
+    /// A pool without its events, with room taken for those up to `head`.
+    pub async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
+        let Source { store, memory } = source;
+        let listing = store.find(id).await?.ok_or_else(Error::no_pool)?;
+        let share = memory.share();
+        let bytes = Pool::heap_bytes_for(&listing.profile?, head.seq);
+        memory.reserve(&share, BASE_BYTES + bytes + SLOTS_EXPANSION * listing.slots_bytes).await?;
+        let definition = Arc::new(store.definition(head.key).await?);
+        let pool =
+            tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
+        Ok(Self {
+            key: head.key,
+            pool,
+            fingerprint: EventFingerprint::default(),
+            durable: None,
+            share: share.into(),
+        })
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        BASE_BYTES + self.pool.heap_bytes()
+    }
+
+    pub fn handle(&self) -> PoolHandle {
+        PoolHandle { key: self.key, definition: Arc::clone(self.pool.definition()) }
+    }
+
+    pub const fn head(&self) -> Head {
+        Head { key: self.key, seq: self.pool.seq(), fingerprint: self.fingerprint }
+    }
+
+    /// Applies the journal's events up to `head`. False if that journal does not continue this
+    /// state: the pool was made again under the same id, or the database was restored.
+    pub async fn follow(&mut self, source: Source<'_>, head: Head) -> Result<bool, Error> {
+        let Source { store, memory } = source;
+        while head.key == self.key && self.pool.seq() < head.seq {
+            let known = self.pool.seq();
+            let events =
+                store.read(self.key, known.max(1)..=head.seq.min(known + READ_EVENTS)).await?;
+            let (seen, new) = events.split_at(usize::from(known > 0));
+            if seen.iter().any(|event| EventFingerprint::of(event) != self.fingerprint) {
+                return Ok(false);
+            }
+            let has_blocks =
+                new.iter().any(|e| matches!(e.change, Change::Block(_) | Change::Unblock(_)));
+            run_blocking_if(has_blocks, || {
+                new.iter().try_for_each(|event| {
+                    self.pool.apply(event).map(|()| self.fingerprint = EventFingerprint::of(event))
+                })
+            })?;
+            memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
+        }
+        memory.record(&self.share, self.heap_bytes());
+        Ok(self.head() == head)
+    }
+}

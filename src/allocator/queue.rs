@@ -1,0 +1,77 @@
+//! The commands that wait for one pool's writer.
+
+use parking_lot::Mutex;
+use tokio::sync::oneshot;
+
+use super::{Error, PoolHandle};
+use crate::pool::{Command, Idempotency, Outcome};
+use crate::store::PoolKey;
+
+/// A command for the pool that has a given id.
+pub struct Submission {
+    pub command: Command,
+    pub call: Option<Idempotency>,
+    /// The pool in which the command's request was found, if it names one.
+    pub only_in: Option<PoolKey>,
+}
+
+impl Submission {
+    pub fn new(command: Command, key: Option<&[u8]>, only_in: Option<&PoolHandle>) -> Self {
+        let call = key.map(|key| Idempotency::new(key, &command));
+        Self { command, call, only_in: only_in.map(|handle| handle.key) }
+    }
+}
+
+pub struct Job {
+    pub submission: Submission,
+    pub reply: oneshot::Sender<Result<(PoolHandle, Outcome), Error>>,
+}
+
+impl Job {
+    pub const fn weight(&self) -> usize {
+        self.submission.command.weight()
+    }
+}
+
+#[derive(Default)]
+pub struct Queue(Mutex<Waiting>);
+
+#[derive(Default)]
+struct Waiting {
+    jobs: Vec<Job>,
+    weight: usize,
+    has_writer: bool,
+}
+
+/// Whether the caller must start the pool's writer.
+#[must_use]
+pub enum Writer {
+    Running,
+    Needed,
+}
+
+impl Queue {
+    /// An empty queue takes any job, so that no limit shuts out a valid batch for good.
+    pub fn push(&self, job: Job, limit: usize) -> Result<Writer, Error> {
+        let mut queue = self.0.lock();
+        let weight = queue.weight + job.weight();
+        if weight > limit && !queue.jobs.is_empty() {
+            return Err(Error::Overloaded);
+        }
+        queue.weight = weight;
+        queue.jobs.push(job);
+        Ok(if std::mem::replace(&mut queue.has_writer, true) {
+            Writer::Running
+        } else {
+            Writer::Needed
+        })
+    }
+
+    /// Everything that waits. If that is nothing, the writer must stop.
+    pub fn take_all(&self) -> Vec<Job> {
+        let mut queue = self.0.lock();
+        queue.has_writer = !queue.jobs.is_empty();
+        queue.weight = 0;
+        std::mem::take(&mut queue.jobs)
+    }
+}

@@ -1,0 +1,72 @@
+//! How a read gets at a pool: loaded, up to date, and durable where that matters.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::cache::Need;
+use super::loaded::{LoadedPool, Source};
+use super::{Allocator, Error};
+use crate::pool::Pool;
+
+impl Allocator {
+    /// Looks at a pool, with every answer that any replica gave before this call, and nothing
+    /// uncommitted. `look` holds up the pool's writer, so it must be brief.
+    pub async fn inspect<T>(&self, id: &str, look: impl FnOnce(&Pool) -> T) -> Result<T, Error> {
+        self.view(id, |loaded| look(&loaded.pool)).await
+    }
+
+    pub(super) async fn view<T>(
+        &self,
+        id: &str,
+        look: impl FnOnce(&LoadedPool) -> T,
+    ) -> Result<T, Error> {
+        self.view_meeting(id, self.fresh(), look).await
+    }
+
+    /// As `view`, for what a caller will take as a promise. `look` also gives the latest `seq`
+    /// that its result rests on, and is called again if that is not yet known to be durable.
+    pub(super) async fn view_durably<T>(
+        &self,
+        id: &str,
+        look: impl Fn(&LoadedPool) -> (u32, T),
+    ) -> Result<T, Error> {
+        let seen = self.view(id, |loaded| {
+            let (seq, seen) = look(loaded);
+            (Some(seq) <= loaded.durable).then_some(seen)
+        });
+        match seen.await? {
+            Some(seen) => Ok(seen),
+            None => Box::pin(self.view_meeting(id, Need::Durable, |loaded| look(loaded).1)).await,
+        }
+    }
+
+    async fn view_meeting<T>(
+        &self,
+        id: &str,
+        need: Need,
+        look: impl FnOnce(&LoadedPool) -> T,
+    ) -> Result<T, Error> {
+        let entry = self.table.entry(id)?;
+        let mut cache = Arc::clone(&entry.cache).lock_owned().await;
+        if cache.meeting(need).is_none() {
+            // A task of its own, or each caller who hung up would start the load afresh.
+            let (store, memory) = (Arc::clone(&self.store), Arc::clone(&self.memory));
+            let loading = self.tasks.spawn(async move {
+                cache.current(Source { store: &store, memory: &memory }, &entry.id, need).await?;
+                entry.note_size(&cache);
+                Ok::<_, Error>(cache)
+            });
+            cache = loading.await.map_err(Error::internal)??;
+        }
+        cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
+    }
+
+    /// What a read needs in order to see every earlier answer.
+    fn fresh(&self) -> Need {
+        if self.store.is_shared() { Need::Since(Instant::now()) } else { Need::Cached }
+    }
+
+    pub(super) fn source(&self) -> Source<'_> {
+        Source { store: &self.store, memory: &self.memory }
+    }
+}
