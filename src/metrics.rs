@@ -18,7 +18,7 @@ pub struct Call {
 pub struct Metrics {
     registry: Registry,
     pub latency: Family<Call, Histogram>,
-    pub outcomes: Outcomes,
+    outcomes: [Counter; TALLIES.len()],
     pub commit_size: Histogram,
     pub commit_seconds: Histogram,
     pub queue_depth: Gauge,
@@ -26,16 +26,21 @@ pub struct Metrics {
     pub cache_bytes: Gauge,
 }
 
-#[derive(Debug)]
-pub struct Outcomes {
-    pub assigned: Counter,
-    pub unmatched: Counter,
-    pub cancelled: Counter,
-    pub blocked: Counter,
-    pub unblocked: Counter,
-    pub replayed: Counter,
-    pub refused: Counter,
+/// What became of a command, or of one event that it recorded.
+#[derive(Debug, Clone, Copy)]
+pub enum Tally {
+    Assigned,
+    Unmatched,
+    Cancelled,
+    Blocked,
+    Unblocked,
+    Replayed,
+    Refused,
 }
+
+/// The labels of `Tally`, in its order.
+const TALLIES: [&str; Tally::Refused as usize + 1] =
+    ["assigned", "unmatched", "cancelled", "blocked", "unblocked", "replayed", "refused"];
 
 impl Metrics {
     pub fn new() -> Self {
@@ -45,15 +50,7 @@ impl Metrics {
         let metrics = Self {
             registry: Registry::default(),
             latency: Family::new_with_constructor(seconds),
-            outcomes: Outcomes {
-                assigned: outcome("assigned"),
-                unmatched: outcome("unmatched"),
-                cancelled: outcome("cancelled"),
-                blocked: outcome("blocked"),
-                unblocked: outcome("unblocked"),
-                replayed: outcome("replayed"),
-                refused: outcome("refused"),
-            },
+            outcomes: TALLIES.map(outcome),
             commit_size: Histogram::new(exponential_buckets(1.0, 2.0, 16)),
             commit_seconds: seconds(),
             queue_depth: Gauge::default(),
@@ -73,6 +70,10 @@ impl Metrics {
             registry.register(name, help, gauge.clone());
         }
         Self { registry, ..metrics }
+    }
+
+    pub fn count(&self, tally: Tally) {
+        self.outcomes[tally as usize].inc();
     }
 
     pub fn record_commit(&self, events: u32, began: std::time::Instant) {

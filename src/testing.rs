@@ -75,10 +75,9 @@ pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
     let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
     let mut run = |command: Command| {
         let call = Idempotency::new(&pool.seq().to_le_bytes(), &command);
-        let call =
-            Some(call).filter(|_| !matches!(command, Command::Cancel(_) | Command::Unblock(_)));
-        let outcome =
-            pool.execute(&command, call, at("2036-06-01T00:00Z"), GrowthLimits::WIDEST).unwrap();
+        let outcome = pool
+            .execute(&command, Some(call), at("2036-06-01T00:00Z"), GrowthLimits::WIDEST)
+            .unwrap();
         events.extend_from_slice(outcome.events());
         outcome.events()[0].change.clone()
     };

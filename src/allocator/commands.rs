@@ -7,7 +7,7 @@ use super::history::{CurrentRequest, Summary};
 use super::queries::Target;
 use super::queue::Submission;
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Command, Id, Outcome, Reason, Status, WantedWindow};
+use crate::pool::{Command, Outcome, Reason, Status, WantedWindow};
 
 /// How often to follow a chain of reschedules that others are extending at the same time.
 const FOLLOWS: usize = 16;

@@ -6,7 +6,7 @@ use super::blocking::run_blocking_if;
 use super::memory::Memory;
 use super::{Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::{Change, Pool};
+use crate::pool::Pool;
 use crate::store::{EventFingerprint, Head, PoolKey, Store};
 
 /// How many events are read from the store at a time.
@@ -78,9 +78,7 @@ impl LoadedPool {
             if seen.iter().any(|event| EventFingerprint::of(event) != self.fingerprint) {
                 return Ok(false);
             }
-            let has_blocks =
-                new.iter().any(|e| matches!(e.change, Change::Block(_) | Change::Unblock(_)));
-            run_blocking_if(has_blocks, || {
+            run_blocking_if(new.iter().any(|event| event.change.meaning().may_be_slow), || {
                 new.iter().try_for_each(|event| {
                     self.pool.apply(event).map(|()| self.fingerprint = EventFingerprint::of(event))
                 })

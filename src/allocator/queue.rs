@@ -28,8 +28,8 @@ pub struct Job {
 }
 
 impl Job {
-    pub const fn weight(&self) -> usize {
-        self.submission.command.weight()
+    pub fn weight(&self) -> usize {
+        self.submission.command.meaning().growth.max(1)
     }
 }
 

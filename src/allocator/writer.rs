@@ -17,7 +17,8 @@ use super::entry::PoolEntry;
 use super::loaded::LoadedPool;
 use super::queue::{Job, Submission, Writer};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Change, Command, GrowthLimits, Outcome, Reason};
+use crate::metrics::Tally;
+use crate::pool::{GrowthLimits, Outcome, Reason};
 use crate::store::{Appended, EventFingerprint, Head, PoolLock, Segments};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
@@ -132,21 +133,19 @@ impl Allocator {
             Some(key) if key != head.key => Err(Error::no_request()),
             _ => Ok(loaded.pool.execute(&submission.command, submission.call, now, limits)?),
         };
-        let is_block = |job: &Job| {
-            matches!(job.submission.command, Command::Block { .. } | Command::Unblock(_))
-        };
-        let has_blocks = jobs.iter().any(is_block);
-        let outcomes: Outcomes = run_blocking_if(has_blocks, || jobs.iter().map(decide).collect());
+        let may_be_slow = jobs.iter().any(|job| job.submission.command.meaning().may_be_slow);
+        let outcomes: Outcomes = run_blocking_if(may_be_slow, || jobs.iter().map(decide).collect());
 
         let stored = self.record(id, head, loaded.durable, lock, &outcomes).await;
         let mut events = outcomes.iter().flatten().flat_map(Outcome::events);
         if matches!(stored, Ok(Appended::Durably)) {
             loaded.fingerprint = events.next_back().map_or(head.fingerprint, EventFingerprint::of);
+            loaded.pool.commit();
             loaded.durable = Some(loaded.pool.seq());
             self.memory.record(&loaded.share, loaded.heap_bytes());
             return Ok(Some((head.seq, outcomes)));
         }
-        run_blocking_if(has_blocks, || events.rev().for_each(|event| loaded.pool.revert(event)));
+        run_blocking_if(may_be_slow, || loaded.pool.roll_back());
         stored.map(|_| None)
     }
 
@@ -182,31 +181,16 @@ impl Allocator {
         match result {
             Ok((handle, outcomes)) => {
                 for (job, outcome) in jobs.into_iter().zip(outcomes) {
-                    self.count(&outcome);
+                    match &outcome {
+                        Ok(outcome) => {
+                            outcome.tallies().for_each(|tally| self.metrics.count(tally));
+                        }
+                        Err(_) => self.metrics.count(Tally::Refused),
+                    }
                     drop(job.reply.send(outcome.map(|outcome| (handle.clone(), outcome))));
                 }
             }
             Err(error) => jobs.into_iter().for_each(|job| drop(job.reply.send(Err(error.clone())))),
-        }
-    }
-
-    fn count(&self, outcome: &Result<Outcome, Error>) {
-        let counters = &self.metrics.outcomes;
-        match outcome {
-            Err(_) => _ = counters.refused.inc(),
-            Ok(Outcome::Replayed(_)) => _ = counters.replayed.inc(),
-            Ok(Outcome::Recorded(events)) => {
-                for event in events {
-                    let counter = match &event.change {
-                        Change::Request(made) if made.place.is_some() => &counters.assigned,
-                        Change::Request(_) => &counters.unmatched,
-                        Change::Cancel(_) => &counters.cancelled,
-                        Change::Block(_) => &counters.blocked,
-                        Change::Unblock(_) => &counters.unblocked,
-                    };
-                    counter.inc();
-                }
-            }
         }
     }
 }

@@ -38,16 +38,6 @@ pub enum Command {
     Unblock(Id),
 }
 
-impl Command {
-    /// The most events that this command can record.
-    pub const fn weight(&self) -> usize {
-        match self {
-            Self::Batch(entries) => entries.len(),
-            _ => 1,
-        }
-    }
-}
-
 /// An idempotency key and the call that it came with, as truncated SHA-256 digests: the key
 /// itself is never stored. Both are a stored format, so what goes into them must not change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -8,13 +8,14 @@ use super::{
     WantedRequest, WantedWindow, limits,
 };
 use crate::matching::Window;
+use crate::metrics::Tally;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Outcome {
-    /// These events now count in the pool. Store them, or revert them, before anyone looks.
+    /// These events now count in the pool. Commit or roll back before anyone looks.
     /// There are none if the command had nothing left to do.
     Recorded(Vec<Event>),
-    /// The key was seen before, and made the requests at these `seq`s.
+    /// The key was seen before, and made the events at these `seq`s.
     Replayed(Range<u32>),
 }
 
@@ -24,6 +25,11 @@ impl Outcome {
             Self::Recorded(events) => events,
             Self::Replayed(_) => &[],
         }
+    }
+
+    pub fn tallies(&self) -> impl Iterator<Item = Tally> {
+        let replayed = matches!(self, Self::Replayed(_)).then_some(Tally::Replayed);
+        self.events().iter().map(|event| event.change.meaning().counts_as).chain(replayed)
     }
 }
 
@@ -58,27 +64,53 @@ impl Pool {
             }
             return Ok(Outcome::Replayed(earlier.seqs.clone()));
         }
-        if matches!(command, Command::Cancel(id) if !self.is_live(*id)) {
-            return Ok(Outcome::Recorded(Vec::new()));
-        }
-        let weight = command.weight();
-        if !matches!(command, Command::Cancel(_) | Command::Unblock(_)) {
-            self.check_growth(weight, limits)?;
-        }
-        let key_use = call.map(|call| KeyUse { call, events: weight as u32 });
+        self.check_growth(command.meaning().growth, limits)?;
 
+        let (start, mut events) = (self.savepoint(), Vec::new());
+        self.decide(command, now, &mut events).inspect_err(|_| self.roll_back_to(start))?;
+        let key_use = call.map(|call| KeyUse { call, events: events.len() as u32 });
+        if let Some((first, key_use)) = events.first_mut().zip(key_use) {
+            first.key_use = Some(key_use);
+            self.use_key(key_use, first.seq);
+        }
+        Ok(Outcome::Recorded(events))
+    }
+
+    /// Records any number of events, each of which sees those before it.
+    fn decide(
+        &mut self,
+        command: &Command,
+        now: Moment,
+        events: &mut Vec<Event>,
+    ) -> Result<(), Refusal> {
+        let mut record = |pool: &mut Self, change| {
+            let event = Event { seq: pool.seq() + 1, at: now, change, key_use: None };
+            pool.enact(&event);
+            events.push(event);
+        };
         let change = match command {
-            Command::Batch(entries) => return self.batch(entries, key_use, now),
-            Command::Book(entry) => self.book(self.window(entry.wanted, now)?, entry),
+            Command::Book(request) => self.book(request, now)?,
+            Command::Batch(requests) => {
+                for (index, request) in requests.iter().enumerate() {
+                    let change = self.book(request, now).map_err(|r| r.at(index).at("requests"))?;
+                    record(self, change);
+                }
+                return Ok(());
+            }
             Command::Reschedule { old, wanted, .. } => self.reschedule(old, *wanted, now)?,
+            Command::Cancel(id) if !self.is_live(*id) => return Ok(()),
             Command::Cancel(id) => Change::Cancel(*id),
             Command::Block { wanted, resource } => self.block(*wanted, resource.as_deref())?,
             Command::Unblock(id) => Change::Unblock(self.block_in_force(*id)?),
         };
-        Ok(Outcome::Recorded(vec![self.record(change, key_use, now)]))
+        record(self, change);
+        Ok(())
     }
 
     fn check_growth(&self, events: usize, limits: GrowthLimits) -> Result<(), Refusal> {
+        if events == 0 {
+            return Ok(());
+        }
         limits::at_most(u64::from(self.seq()) + events as u64, limits.events, "events")?;
         if self.history_bytes() < limits.history_bytes {
             return Ok(());
@@ -101,12 +133,6 @@ impl Pool {
         block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
     }
 
-    fn record(&mut self, change: Change, key_use: Option<KeyUse>, at: Moment) -> Event {
-        let event = Event { seq: self.seq() + 1, at, change, key_use };
-        self.enact(&event);
-        event
-    }
-
     fn window(&self, wanted: WantedWindow, now: Moment) -> Result<Window, Refusal> {
         wanted.for_request(&self.definition, now).map_err(|r| r.at("window"))
     }
@@ -115,31 +141,15 @@ impl Pool {
         self.ledger.request(id.seq()).is_some_and(super::RequestState::is_live)
     }
 
-    fn book(&self, window: Window, entry: &WantedRequest) -> Change {
-        Change::Request(Request {
+    fn book(&self, request: &WantedRequest, now: Moment) -> Result<Change, Refusal> {
+        let window = self.window(request.wanted, now)?;
+        Ok(Change::Request(Request {
             id: Id::mint(self.seq() + 1),
             window,
             place: self.choose(window, None),
-            reference: entry.reference.clone(),
+            reference: request.reference.clone(),
             lineage: None,
-        })
-    }
-
-    fn batch(
-        &mut self,
-        entries: &[WantedRequest],
-        mut key_use: Option<KeyUse>,
-        now: Moment,
-    ) -> Result<Outcome, Refusal> {
-        let windows = entries.iter().enumerate().map(|(index, entry)| {
-            self.window(entry.wanted, now).map_err(|r| r.at(index).at("requests"))
-        });
-        let windows = windows.collect::<Result<Vec<_>, _>>()?;
-        let events = windows.into_iter().zip(entries).map(|(window, entry)| {
-            let change = self.book(window, entry);
-            self.record(change, key_use.take(), now)
-        });
-        Ok(Outcome::Recorded(events.collect()))
+        }))
     }
 
     fn reschedule(

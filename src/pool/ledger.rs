@@ -38,6 +38,22 @@ pub struct RequestState {
 }
 
 impl RequestState {
+    const NONE: Self =
+        Self { window: Window::new(0, 0), place: NOT_A_REQUEST, ended_by: 0, reference_hash: 0 };
+
+    pub(super) fn new(request: &Request) -> Self {
+        Self {
+            window: request.window,
+            place: request.place.unwrap_or(UNMATCHED),
+            ended_by: 0,
+            reference_hash: hash_of(request.reference.as_deref()),
+        }
+    }
+
+    pub(super) const fn end(&mut self, by: u32) {
+        self.ended_by = by;
+    }
+
     pub fn place(&self) -> Option<u32> {
         Some(self.place).filter(|&place| place != UNMATCHED)
     }
@@ -117,32 +133,28 @@ impl Ledger {
         std::iter::successors(Some(seq), successor).last().unwrap_or(seq)
     }
 
-    pub(super) fn push(&mut self, request: Option<&Request>) {
+    pub(super) fn push(&mut self, request: Option<RequestState>) {
         if self.newest.len() == CHUNK {
             let full = std::mem::replace(&mut self.newest, Vec::with_capacity(CHUNK));
             self.full.push(Arc::new(full));
         }
-        self.newest.push(RequestState {
-            window: request.map_or(Window::new(0, 0), |request| request.window),
-            place: request.map_or(NOT_A_REQUEST, |request| request.place.unwrap_or(UNMATCHED)),
-            ended_by: 0,
-            reference_hash: hash_of(request.and_then(|request| request.reference.as_deref())),
-        });
+        self.newest.push(request.unwrap_or(RequestState::NONE));
     }
 
-    pub(super) fn pop(&mut self) {
+    pub(super) fn pop(&mut self) -> Option<RequestState> {
+        let request = self.request(self.seq()).copied();
         self.newest.pop();
         if self.newest.is_empty()
             && let Some(chunk) = self.full.pop()
         {
             self.newest = Arc::unwrap_or_clone(chunk);
         }
+        request
     }
 
-    /// Records which event ended the request at `seq`, or that none did.
-    pub(super) fn set_ended(&mut self, seq: u32, by: Option<u32>) {
+    pub(super) fn replace(&mut self, seq: u32, new: RequestState) -> RequestState {
         let index = seq as usize - 1;
         let chunk = self.full.get_mut(index / CHUNK).map_or(&mut self.newest, Arc::make_mut);
-        chunk[index % CHUNK].ended_by = by.unwrap_or(0);
+        std::mem::replace(&mut chunk[index % CHUNK], new)
     }
 }

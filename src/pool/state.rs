@@ -1,4 +1,4 @@
-//! A pool's state, and how an event changes it.
+//! A pool's state.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -7,22 +7,12 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::places::Places;
-use super::{
-    Block, Change, Definition, Event, Id, KeyUse, Ledger, Moment, Profile, Request, Snapshot,
-    limits,
-};
+use super::undo::Undo;
+use super::{Block, Definition, Ledger, Moment, Profile, Snapshot};
 use crate::matching::Rule;
 
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
-
-/// An event that cannot follow the ones before it.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("event {seq} {why}")]
-pub struct Inconsistent {
-    pub seq: u32,
-    pub why: String,
-}
 
 /// What an idempotency key was used for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -50,6 +40,8 @@ pub struct Pool {
     pub(super) keys: IndexMap<[u8; 16], KeyedCall>,
     /// How many events were anything but a new request.
     pub(super) revisions: u32,
+    /// What would take back each change since the last commit, oldest first.
+    pub(super) undo: Vec<Undo>,
 }
 
 impl Pool {
@@ -61,6 +53,7 @@ impl Pool {
             blocks: BTreeMap::new(),
             keys: IndexMap::new(),
             revisions: 0,
+            undo: Vec::new(),
         }
     }
 
@@ -125,135 +118,4 @@ impl Pool {
         let keys = self.keys.capacity() << u8::from(is_full);
         Ledger::BYTES_PER_EVENT * self.seq() as usize + BYTES_PER_KEY * keys
     }
-
-    /// Folds in an event from a journal. One that does not fit changes nothing.
-    pub fn apply(&mut self, event: &Event) -> Result<(), Inconsistent> {
-        self.expect_seq(event.seq)?;
-        self.check(event).map_err(|why| Inconsistent { seq: event.seq, why: why.into() })?;
-        self.enact(event);
-        Ok(())
-    }
-
-    pub(super) fn expect_seq(&self, found: u32) -> Result<(), Inconsistent> {
-        let seq = self.seq() + 1;
-        if found == seq {
-            return Ok(());
-        }
-        Err(Inconsistent { seq, why: format!("is missing: event {found} stands in its place") })
-    }
-
-    fn check(&self, event: &Event) -> Result<(), &'static str> {
-        require(event.seq <= limits::SEQ, "is beyond the limit on events")?;
-        let reused = event.key_use.is_some_and(|r| self.keys.contains_key(&r.call.key));
-        require(!reused, "uses an idempotency key a second time")?;
-        let slots = &self.definition.slots;
-        let new = |id: Id, window| {
-            require(id.seq() == event.seq, "has the id of another event")?;
-            require(slots.line().contains(window), "has a window outside the pool")
-        };
-        match &event.change {
-            Change::Request(request) => {
-                new(request.id, request.window)?;
-                let given_up = match request.lineage {
-                    Some(lineage) => self.live_place(lineage.replaces)?,
-                    None => None,
-                };
-                let available = request.place.is_none_or(|place| {
-                    slots.line().places_in(request.window).contains(&place)
-                        && (self.places.vacancies().free().contains(place)
-                            || given_up == Some(place) && !self.places.is_blocked(place))
-                });
-                require(available, "gives a place that is not free in its window")
-            }
-            Change::Cancel(id) => self.live_place(*id).map(drop),
-            Change::Block(block) => {
-                require(self.blocks.len() < limits::BLOCKS, "is beyond the limit on blocks")?;
-                new(block.id, block.window)
-            }
-            Change::Unblock(block) => {
-                require(self.blocks.get(&block.id.seq()) == Some(block), "lifts no block in force")
-            }
-        }
-    }
-
-    fn live_place(&self, id: Id) -> Result<Option<u32>, &'static str> {
-        let request = self.ledger.request(id.seq()).filter(|request| request.is_live());
-        Ok(request.ok_or("ends a request that is not live")?.place())
-    }
-
-    /// Carries out an event that is known to fit.
-    pub(super) fn enact(&mut self, event: &Event) {
-        match &event.change {
-            Change::Request(request) => self.admit(request),
-            Change::Cancel(id) => self.set_ended(*id, Some(event.seq)),
-            Change::Block(block) => self.impose(*block),
-            Change::Unblock(block) => self.lift(*block),
-        }
-        if let Some(KeyUse { call, events }) = event.key_use {
-            let seqs = event.seq..event.seq.saturating_add(events);
-            self.keys.insert(call.key, KeyedCall { fingerprint: call.fingerprint, seqs });
-        }
-        self.revisions += u32::from(is_revision(event));
-        self.ledger.push(event.request());
-    }
-
-    /// Takes back the latest event, which was decided but could not be stored.
-    pub fn revert(&mut self, event: &Event) {
-        debug_assert_eq!(event.seq, self.seq());
-        self.ledger.pop();
-        if event.key_use.is_some() {
-            self.keys.pop();
-        }
-        self.revisions -= u32::from(is_revision(event));
-        match &event.change {
-            Change::Request(request) => self.withdraw(request),
-            Change::Cancel(id) => self.set_ended(*id, None),
-            Change::Block(block) => self.lift(*block),
-            Change::Unblock(block) => self.impose(*block),
-        }
-    }
-
-    fn admit(&mut self, request: &Request) {
-        let seq = request.id.seq();
-        if let Some(lineage) = request.lineage {
-            self.set_ended(lineage.replaces, Some(seq));
-        }
-        if let Some(place) = request.place {
-            self.places.set_taken(place, true);
-        }
-    }
-
-    fn withdraw(&mut self, request: &Request) {
-        if let Some(place) = request.place {
-            self.places.set_taken(place, false);
-        }
-        if let Some(lineage) = request.lineage {
-            self.set_ended(lineage.replaces, None);
-        }
-    }
-
-    fn set_ended(&mut self, id: Id, by: Option<u32>) {
-        self.ledger.set_ended(id.seq(), by);
-        if let Some(place) = self.ledger.request(id.seq()).and_then(super::RequestState::place) {
-            self.places.set_taken(place, by.is_none());
-        }
-    }
-
-    fn impose(&mut self, block: Block) {
-        self.blocks.insert(block.id.seq(), block);
-        self.places.block(block, &self.definition.slots);
-    }
-
-    fn lift(&mut self, block: Block) {
-        self.blocks.remove(&block.id.seq());
-        self.places.unblock(block, &self.definition.slots);
-    }
-}
-
-fn is_revision(event: &Event) -> bool {
-    event.request().is_none_or(|request| request.lineage.is_some())
-}
-
-const fn require(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {
-    if holds { Ok(()) } else { Err(otherwise) }
 }

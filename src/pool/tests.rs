@@ -156,18 +156,23 @@ proptest! {
     #![proptest_config(seeded(128))]
 
     #[test]
-    fn state_is_a_fold_of_the_events_and_reverting_unfolds_it(
+    fn state_is_a_fold_of_the_events_and_rolling_back_unfolds_it(
         policy in prop::sample::select(vec!["up", "down", "ranking"]),
         steps in prop::collection::vec(any::<(u8, u32, u32)>(), 1..40),
         share in 0..100usize,
     ) {
         let definition = Arc::new(define(json!({"slots": 6, "capacity": 2, "policy": policy})).unwrap());
         let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
-        for step in steps {
+        let (commit_after, mut kept) = (steps.len() * share / 100, 0);
+        for (index, step) in steps.into_iter().enumerate() {
             let command = command(&events, step);
             let call = Idempotency::new(&[step.1 as u8], &command);
             let outcome = pool.execute(&command, Some(call), Moment::MIN, GrowthLimits::WIDEST);
             events.extend(outcome.iter().flat_map(Outcome::events).cloned());
+            if index < commit_after {
+                pool.commit();
+                kept = events.len();
+            }
         }
         let reload = |events: &[Event]| {
             let mut pool = Pool::new(Arc::clone(&definition));
@@ -176,9 +181,8 @@ proptest! {
         };
         assert_same(&pool, &reload(&events));
 
-        let (kept, undone) = events.split_at(events.len() * share / 100);
-        undone.iter().rev().for_each(|event| pool.revert(event));
-        assert_same(&pool, &reload(kept));
+        pool.roll_back();
+        assert_same(&pool, &reload(&events[..kept]));
     }
 }
 

@@ -23,7 +23,7 @@ pub use segment::Segments;
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Block, Change, Definition, Event, Request};
+use crate::pool::{Definition, Event};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,10 +54,7 @@ pub struct EventFingerprint(i64);
 impl EventFingerprint {
     /// Stored in PostgreSQL as `mark`, so this must not change.
     pub const fn of(event: &Event) -> Self {
-        let (Change::Request(Request { id, .. })
-        | Change::Cancel(id)
-        | Change::Block(Block { id, .. })
-        | Change::Unblock(Block { id, .. })) = &event.change;
+        let id = event.change.meaning().identity;
         Self(id.0.as_u64_pair().0.cast_signed() ^ event.at.micros())
     }
 }

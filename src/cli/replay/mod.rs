@@ -34,8 +34,8 @@ use crate::http::parse_json;
 use crate::matching::bounds::Sample;
 use crate::matching::{PlaceSet, Random, Rule, Seed, Vacancies};
 use crate::pool::{
-    Analysis, Command, Definition, Draw, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
-    WantedRequest,
+    Analysis, Command, Definition, Draw, GrowthLimits, Moment, Policy, Pool, PoolSpec, Reason,
+    SlotsSpec, WantedRequest,
 };
 
 /// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
@@ -192,9 +192,10 @@ fn book_rows(
             let wanted = windows.read(cells)?;
             notes.observe(row.line, cells);
             let command = Command::Book(WantedRequest { wanted, reference: None });
-            pool.execute(&command, None, Moment::MIN, crate::pool::GrowthLimits::WIDEST)
+            pool.execute(&command, None, Moment::MIN, GrowthLimits::WIDEST)
                 .map_err(|refusal| refusal.detail)
         });
+        pool.commit();
         booked += u64::from(decided.is_ok());
         if let Err(why) = decided {
             bad += 1;

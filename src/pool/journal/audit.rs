@@ -31,9 +31,9 @@ impl Audit {
 
     /// Checks the next record, and gives the event that it stands for.
     pub fn next(&mut self, record: Record) -> Result<Event, Inconsistent> {
-        let Record { seq, at, body } = record;
+        let Record { seq, at, body, idempotency } = record;
         self.pool.expect_seq(seq)?;
-        let key_use = body.idempotency().map(KeyUse::from);
+        let key_use = idempotency.flatten().map(KeyUse::from);
         if key_use.is_some_and(|key_use| !(1..=limits::BATCH as u32).contains(&key_use.events)) {
             let why = "has an idempotency key for an impossible number of requests".into();
             return Err(Inconsistent { seq, why });
@@ -43,7 +43,7 @@ impl Audit {
         self.pool.apply(&event)?;
 
         let request = event.request();
-        if self.keyed.contains(&seq) && (request.is_none() || key_use.is_some()) {
+        if self.keyed.contains(&seq) && key_use.is_some() {
             return Err(Inconsistent { seq, why: "interrupts a batch".into() });
         }
         if let Some(key_use) = key_use {
@@ -80,7 +80,7 @@ impl Audit {
                 )?)
             }
             Body::Cancel { request } => Change::Cancel(self.known(request)?),
-            Body::Block { id, window, resource, .. } => {
+            Body::Block { id, window, resource } => {
                 let resource = resource.map(|name| slots.find_resource(&name)).transpose();
                 let resource = resource.map_err(|_| "blocks a resource that the pool lacks")?;
                 Change::Block(Block { id, window, resource })
@@ -102,7 +102,7 @@ impl Audit {
         lineage: Option<Lineage>,
         at: Moment,
     ) -> Result<Request, String> {
-        let Decision { id, window, slot, reference, .. } = decision;
+        let Decision { id, window, slot, reference } = decision;
         self.check_window(window, at)?;
         limits::check_text(reference.as_deref())
             .map_err(|r| format!("has a bad reference: {r}"))?;

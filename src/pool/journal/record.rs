@@ -12,6 +12,10 @@ pub struct Record {
     pub(super) at: Moment,
     #[serde(flatten)]
     pub(super) body: Body,
+    /// A request always has this field, and another event only if it had a key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[expect(clippy::option_option, reason = "absent and null are both written")]
+    pub(super) idempotency: Option<Option<KeyDigests>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -30,8 +34,6 @@ pub(super) enum Body {
         id: Id,
         window: Window,
         resource: Option<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        idempotency: Option<KeyDigests>,
     },
     Unblock {
         block: Id,
@@ -44,7 +46,6 @@ pub(super) struct Decision {
     pub window: Window,
     pub slot: Option<Seat>,
     pub reference: Option<String>,
-    pub idempotency: Option<KeyDigests>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,49 +82,36 @@ impl From<KeyUse> for KeyDigests {
     }
 }
 
-impl Body {
-    pub const fn idempotency(&self) -> Option<KeyDigests> {
-        match self {
-            Self::Request(decision) | Self::Reschedule { decision, .. } => decision.idempotency,
-            Self::Block { idempotency, .. } => *idempotency,
-            Self::Cancel { .. } | Self::Unblock { .. } => None,
-        }
-    }
-}
-
 impl Record {
     pub fn of(event: Event, slots: &Slots) -> Self {
-        let idempotency = event.key_use.map(KeyDigests::from);
+        let key = event.key_use.map(KeyDigests::from);
+        let idempotency = (key.is_some() || event.request().is_some()).then_some(key);
         let body = match event.change {
-            Change::Request(request) => {
-                match (request.lineage, Decision::of(request, idempotency, slots)) {
-                    (Some(lineage), decision) => {
-                        Body::Reschedule { replaces: lineage.replaces, decision }
-                    }
-                    (None, decision) => Body::Request(decision),
+            Change::Request(request) => match (request.lineage, Decision::of(request, slots)) {
+                (Some(lineage), decision) => {
+                    Body::Reschedule { replaces: lineage.replaces, decision }
                 }
-            }
+                (None, decision) => Body::Request(decision),
+            },
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
                 window: block.window,
                 resource: block.resource_name(slots).map(str::to_owned),
-                idempotency,
             },
             Change::Unblock(block) => Body::Unblock { block: block.id },
         };
-        Self { seq: event.seq, at: event.at, body }
+        Self { seq: event.seq, at: event.at, body, idempotency }
     }
 }
 
 impl Decision {
-    fn of(request: Request, idempotency: Option<KeyDigests>, slots: &Slots) -> Self {
+    fn of(request: Request, slots: &Slots) -> Self {
         Self {
             id: request.id,
             window: request.window,
             slot: request.place.map(|place| Seat::of(place, slots)),
             reference: request.reference,
-            idempotency,
         }
     }
 }
