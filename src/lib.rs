@@ -9,6 +9,8 @@ mod cli;
 
 mod http;
 
+mod page;
+
 mod allocator;
 
 mod store;

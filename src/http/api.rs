@@ -1,11 +1,11 @@
 //! Builds the router, the OpenAPI document and the access table from one list of routes, so
 //! that the three cannot disagree.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use axum::Router;
-use axum::http::{Method, StatusCode};
+use axum::http::StatusCode;
 use axum::routing::MethodRouter;
 use utoipa::openapi::example::ExampleBuilder;
 use utoipa::openapi::path::Operation;
@@ -13,9 +13,10 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, Secur
 use utoipa::openapi::{ContentBuilder, Header, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
-use super::Shared;
 use super::access::Access;
 use super::problem::{self, Code, Problem};
+use super::route_table::RouteTable;
+use super::state::Shared;
 
 const DESCRIPTION: &str = "Gives each request one slot in its window, at once and for good.\n\n\
     A request is answered 201 whether or not a place was free: read its `status`. A body is read \
@@ -33,36 +34,6 @@ const DESCRIPTION: &str = "Gives each request one slot in its window, at once an
     (name = "operations", description = "For load balancers and monitoring."),
 ))]
 struct Document;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Endpoint {
-    pub method: &'static str,
-    pub route: &'static str,
-    pub access: Access,
-}
-
-/// By route pattern.
-#[derive(Default)]
-pub struct RouteTable(HashMap<&'static str, Vec<Endpoint>>);
-
-impl RouteTable {
-    /// Whatever is not listed needs an admin key, bar a missing page outside `/v1`.
-    pub fn find(&self, method: &Method, matched: Option<&str>, path: &str) -> Endpoint {
-        let method = if method == Method::HEAD { "GET" } else { method.as_str() };
-        let endpoints = matched.and_then(|route| self.0.get(route));
-        let listed =
-            endpoints.and_then(|all| all.iter().find(|endpoint| endpoint.method == method));
-        listed.copied().unwrap_or_else(|| {
-            let guarded = matched.is_some() || path.starts_with("/v1");
-            let access = if guarded { Access::Admin } else { Access::Public };
-            Endpoint { method: "other", route: "other", access }
-        })
-    }
-
-    fn add(&mut self, method: &'static str, route: &'static str, access: Access) {
-        self.0.entry(route).or_default().push(Endpoint { method, route, access });
-    }
-}
 
 pub struct Api {
     router: OpenApiRouter<Arc<Shared>>,

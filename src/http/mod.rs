@@ -1,4 +1,8 @@
-//! The HTTP interface: routes, wire types, access, problem responses and the operator's page.
+//! The HTTP interface: routes, wire types, access and problem responses.
+//!
+//! `server` accepts a `connection`. Each call on it passes the `gate`, which finds it in the
+//! `route_table` and checks its `origins` and `access`. One of the `routes` then reads it with
+//! `extract`, asks the allocator, and gives a `reply` or a `problem`.
 
 mod access;
 mod answers;
@@ -6,13 +10,17 @@ mod api;
 mod connection;
 mod extract;
 mod gate;
+mod headers;
 mod listener;
+mod observe;
 mod origins;
-mod page;
 mod problem;
 mod reply;
+mod request_id;
+mod route_table;
 mod routes;
 mod server;
+mod state;
 
 use std::sync::Arc;
 
@@ -26,33 +34,11 @@ pub use listener::listen;
 pub use origins::Origin;
 pub use routes::stats::Hindsight;
 pub use server::{Shutdown, serve};
+pub use state::Service;
 
 use self::answers::Answers;
-use self::api::RouteTable;
 use self::problem::{Code, Problem};
-use crate::allocator::Allocator;
-use crate::metrics::Metrics;
-
-/// What the routes need from whoever starts the service.
-pub struct Service {
-    pub allocator: Arc<Allocator>,
-    pub metrics: Arc<Metrics>,
-    pub protection: Protection,
-    pub cors_origins: Vec<Origin>,
-    pub shutdown: Arc<Shutdown>,
-}
-
-/// What every handler shares.
-struct Shared {
-    service: Service,
-    routes: RouteTable,
-    openapi: String,
-    /// Bytes of large bodies that may be in memory at once.
-    body_budget: Arc<Semaphore>,
-    answers: Answers,
-}
-
-type App = axum::extract::State<Arc<Shared>>;
+use self::state::Shared;
 
 /// The OpenAPI document, as YAML.
 pub fn openapi() -> anyhow::Result<String> {

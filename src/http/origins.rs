@@ -4,12 +4,12 @@ use std::net::IpAddr;
 use std::str::FromStr;
 use std::time::Duration;
 
+use axum::extract::Request;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderValue, Method, Uri, header};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use super::extract::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED};
-use super::gate::REQUEST_ID;
+use super::headers::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, REQUEST_ID};
 use super::problem::{Code, Problem};
 
 /// A scheme and host, spelled as a browser sends them.
@@ -53,10 +53,11 @@ pub fn cors(allowed: &[Origin]) -> Option<CorsLayer> {
 }
 
 /// CORS only hides an answer from a page; a form's POST would still take effect.
-pub fn check_write(allowed: &[Origin], headers: &HeaderMap) -> Result<(), Problem> {
+pub fn check(allowed: &[Origin], request: &Request) -> Result<(), Problem> {
+    let headers = request.headers();
     let trusted =
         |origin| allowed.iter().any(|a| a.0 == origin) || is_own(origin, headers) == Some(true);
-    if headers.get_all(header::ORIGIN).iter().all(trusted) {
+    if request.method().is_safe() || headers.get_all(header::ORIGIN).iter().all(trusted) {
         return Ok(());
     }
     let detail = "pages of this origin may not write; allow it with --cors-origin";

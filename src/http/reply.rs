@@ -7,7 +7,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::answers::SMALL;
-use super::extract::IDEMPOTENCY_REPLAYED;
+use super::headers::IDEMPOTENCY_REPLAYED;
 use super::problem::Problem;
 
 pub type Reply = Result<Response, Problem>;

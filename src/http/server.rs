@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use axum::Router;
+use axum::http::{HeaderMap, HeaderValue, header};
 use tokio::net::TcpListener;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
@@ -27,7 +28,16 @@ pub struct Shutdown {
     pub draining: AtomicBool,
     /// Each answer now ends its connection. Any earlier, and clients would be making new
     /// connections all the time just as the port closes.
-    pub(super) port_closed: AtomicBool,
+    port_closed: AtomicBool,
+}
+
+impl Shutdown {
+    /// Says in an answer that its connection is about to end, or a client might send a call into it.
+    pub(super) fn announce_close(&self, headers: &mut HeaderMap, body_is_unread: bool) {
+        if body_is_unread || self.port_closed.load(Ordering::Relaxed) {
+            headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
+        }
+    }
 }
 
 /// Serves until `stop` completes, then finishes the calls that it has accepted.

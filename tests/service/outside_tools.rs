@@ -6,7 +6,7 @@ use crate::api::clinic;
 use crate::support::{BINARY, Database, ROOT, Run, Server, isolated};
 
 #[test]
-#[ignore = "needs Chromium, Node.js and `npm ci`"]
+#[ignore = "needs Chromium, Node.js and `npm --prefix tests ci`"]
 fn the_page_works_in_a_browser() {
     let mut node = isolated("node");
     node.args(["--test", "--test-reporter=tap", "tests/browser/page.test.js"])

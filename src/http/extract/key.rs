@@ -1,14 +1,11 @@
 //! The `Idempotency-Key` header.
 
 use axum::extract::FromRequestParts;
-use axum::http::HeaderName;
 use axum::http::request::Parts;
 use utoipa::IntoParams;
 
+use crate::http::headers::IDEMPOTENCY_KEY;
 use crate::http::problem::{Code, Problem};
-
-pub const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-pub const IDEMPOTENCY_REPLAYED: HeaderName = HeaderName::from_static("idempotency-replayed");
 
 const LONGEST: usize = 255;
 

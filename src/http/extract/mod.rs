@@ -8,6 +8,6 @@ mod query;
 
 pub use body::{BODY_BUDGET, Json, LargeJson, Unread};
 pub use json::parse_json;
-pub use key::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, IdempotencyKey};
+pub use key::IdempotencyKey;
 pub use path::{BlockPath, Path, PoolPath, RequestPath};
 pub use query::{Cursor, Limit, Query, QueryTime};

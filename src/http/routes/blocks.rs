@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::BlockReport;
-use crate::http::App;
 use crate::http::extract::{BlockPath, Cursor, IdempotencyKey, Json, Limit, Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
 use crate::matching::Window;
 use crate::pool::{Definition, Id, WantedWindow, WindowSpec, json_object};
 

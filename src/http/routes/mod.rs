@@ -2,6 +2,7 @@
 
 mod blocks;
 mod exports;
+mod files;
 mod operations;
 mod pools;
 mod request_view;
@@ -13,7 +14,6 @@ use utoipa_axum::routes;
 
 use super::access::Access::{Booking, Public};
 use super::api::Api;
-use super::page;
 use super::problem::Code::{
     self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
     LimitExceeded, NoSlot, PoolExists, PoolNotTimed, RequestCancelled, ShuttingDown, SlotsClash,
@@ -63,5 +63,5 @@ pub fn all() -> Api {
         .open_to(Public, routes!(operations::check_health), &[])
         .open_to(Public, routes!(operations::check_readiness), &[DatabaseUnavailable, ShuttingDown])
         .open_to(Public, routes!(operations::get_openapi), &[]);
-    page::add_files(api)
+    files::add_files(api)
 }

@@ -5,10 +5,10 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::http::App;
 use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
 use crate::matching::Rule;
 use crate::pool::{LocalTime, Policy, PoolSpec, Profile, Reason, is_pool_id};
 

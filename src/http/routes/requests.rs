@@ -10,12 +10,12 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::request_view::RequestView;
 use crate::allocator::{Decided, Filter, Target};
-use crate::http::App;
 use crate::http::extract::{
     Cursor, IdempotencyKey, Json, LargeJson, Limit, Path, PoolPath, Query, RequestPath,
 };
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
 use crate::pool::{
     Command, Reason, Refusal, Status, WantedRequest, WantedWindow, WindowSpec, json_object, limits,
 };

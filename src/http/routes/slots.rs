@@ -7,9 +7,9 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::http::App;
 use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
 use crate::pool::{Definition, LocalTime, Occupancy, Reason, Refusal};
 
 /// A part ends early rather than list more names of resources than this.

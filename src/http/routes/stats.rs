@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::Page;
-use crate::http::App;
 use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
 use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
 use crate::matching::{Bottleneck, Rule};
 use crate::pool::{Analysis, Guarantee, Policies, Policy, WorstOrder};
 

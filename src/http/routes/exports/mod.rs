@@ -16,10 +16,10 @@ use utoipa::IntoParams;
 
 use self::calendar::Calendar;
 use crate::allocator::{Allocator, CurrentRequest, Export};
-use crate::http::App;
 use crate::http::extract::{Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, Reply};
+use crate::http::state::App;
 use crate::pool::journal::{Record, header_parts};
 use crate::pool::{Definition, Refusal};
 

@@ -1,4 +1,4 @@
-//! The files for browsers, compiled in: the operator's page at `/` and the reference at `/docs`.
+//! The operator's page at `/` and the reference at `/docs`.
 
 use std::sync::Arc;
 
@@ -7,9 +7,10 @@ use axum::http::{HeaderValue, header};
 use axum::response::Response;
 use axum::routing::get;
 
-use super::api::Api;
-use super::problem::Problem;
-use super::reply::{self, Reply};
+use crate::http::api::Api;
+use crate::http::problem::Problem;
+use crate::http::reply::{self, Reply};
+use crate::page;
 
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
@@ -18,47 +19,17 @@ const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'sel
 const DOCS_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; \
     img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-macro_rules! assets {
-    ($($name:literal),+ $(,)?) => {
-        [$((concat!("/assets/", $name), include_str!(concat!("assets/", $name)))),+]
-    };
-}
-
 pub fn add_files(mut api: Api) -> Api {
-    let assets = assets![
-        "api.js",
-        "app.js",
-        "board.css",
-        "board.js",
-        "desk.js",
-        "docs.js",
-        "dom.js",
-        "exports.js",
-        "icon.svg",
-        "lesson-cases.js",
-        "lesson.js",
-        "pager.js",
-        "pool-form.js",
-        "pool-list.js",
-        "pool-view.js",
-        "records.js",
-        "request-search.js",
-        "score.js",
-        "sign-in.js",
-        "theme.css",
-        "views.css",
-        "words.js"
-    ];
-    for (path, text) in assets {
+    for &(path, text) in page::ASSETS {
         api = api.file(path, get(move || async move { file(path, text, PAGE_POLICY) }));
     }
     for path in ["/docs/swagger-ui-bundle.js", "/docs/swagger-ui.css"] {
         api = api.file(path, get(move || async move { swagger_ui(path) }));
     }
     for path in ["/docs", "/docs/"] {
-        api = api.file(path, get(async || file(".html", include_str!("docs.html"), DOCS_POLICY)));
+        api = api.file(path, get(async || file(".html", page::DOCS, DOCS_POLICY)));
     }
-    api.file("/", get(async || file(".html", include_str!("index.html"), PAGE_POLICY)))
+    api.file("/", get(async || file(".html", page::INDEX, PAGE_POLICY)))
 }
 
 fn swagger_ui(path: &str) -> Reply {

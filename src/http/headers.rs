@@ -1,0 +1,7 @@
+//! The names of the headers that the standard ones lack.
+
+use axum::http::HeaderName;
+
+pub const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
+pub const IDEMPOTENCY_REPLAYED: HeaderName = HeaderName::from_static("idempotency-replayed");
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

@@ -1,0 +1,48 @@
+//! A metric and a log line for each answer.
+
+use std::time::Duration;
+
+use axum::http::HeaderValue;
+use axum::response::Response;
+use tracing::Level;
+
+use super::access::Access;
+use super::problem::Logged;
+use super::route_table::Endpoint;
+use crate::metrics::{Call, Metrics};
+
+/// Logs the route's pattern, never its path or query: those hold request ids and references.
+pub fn observe(
+    metrics: &Metrics,
+    endpoint: Endpoint,
+    id: &HeaderValue,
+    response: &Response,
+    took: Duration,
+) {
+    let Endpoint { method, route, access } = endpoint;
+    let status = response.status().as_u16();
+    metrics.latency.get_or_create(&Call { method, route, status }).observe(took.as_secs_f64());
+
+    let problem = || response.extensions().get::<Logged>();
+    macro_rules! log {
+        ($level:expr) => {
+            tracing::event!(
+                $level,
+                request_id = id.to_str().unwrap_or_default(),
+                method,
+                route,
+                status,
+                micros = took.as_micros() as u64,
+                code = problem().map(|problem| problem.code.name()),
+                cause = problem().and_then(|problem| problem.cause.as_deref()),
+                "answered"
+            )
+        };
+    }
+    match status {
+        500.. => log!(Level::ERROR),
+        400.. => log!(Level::INFO),
+        _ if access == Access::Admin && method != "GET" => log!(Level::INFO),
+        _ => log!(Level::DEBUG),
+    }
+}

@@ -1,0 +1,33 @@
+//! What every handler shares.
+
+use std::sync::Arc;
+
+use tokio::sync::Semaphore;
+
+use super::access::Protection;
+use super::answers::Answers;
+use super::origins::Origin;
+use super::route_table::RouteTable;
+use super::server::Shutdown;
+use crate::allocator::Allocator;
+use crate::metrics::Metrics;
+
+/// What the routes need from whoever starts the service.
+pub struct Service {
+    pub allocator: Arc<Allocator>,
+    pub metrics: Arc<Metrics>,
+    pub protection: Protection,
+    pub cors_origins: Vec<Origin>,
+    pub shutdown: Arc<Shutdown>,
+}
+
+pub struct Shared {
+    pub service: Service,
+    pub routes: RouteTable,
+    pub openapi: String,
+    /// Bytes of large bodies that may be in memory at once.
+    pub body_budget: Arc<Semaphore>,
+    pub answers: Answers,
+}
+
+pub type App = axum::extract::State<Arc<Shared>>;
