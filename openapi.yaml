@@ -650,6 +650,179 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+    patch:
+      tags:
+      - pools
+      summary: Change a pool
+      description: The change is an event in its journal. Bookings stay where they are.
+      operationId: change_pool
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PoolChanges'
+        required: true
+      responses:
+        '200':
+          description: The pool.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Pool'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
   /v1/pools/{pool}/blocks:
     get:
       tags:
@@ -1177,7 +1350,8 @@ paths:
       summary: List where only more capacity would help
       description: |-
         The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
-        usable places. The excesses add up to `assigned + unmatched - optimum`, which proves the optimum.
+        usable places. While every live request is one plain window, the excesses add up to
+        `assigned + unmatched - optimum`, which proves the optimum.
       operationId: list_bottlenecks
       parameters:
       - name: pool
@@ -1573,15 +1747,34 @@ paths:
         required: false
         schema:
           type: string
+      - name: from
+        in: query
+        description: Keeps the requests that were given a slot that starts at this time or later.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Keeps the requests whose first slot ends by this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
+      - name: resource
+        in: query
+        description: Keeps the requests that were given a place of this resource.
+        required: false
+        schema:
+          type: string
       - name: order
         in: query
-        description: '`desc` lists the newest first.'
+        description: '`desc` lists the newest first, and `slot` goes by the place given.'
         required: false
         schema:
           type: string
           enum:
           - asc
           - desc
+          - slot
       - name: limit
         in: query
         required: false
@@ -1594,13 +1787,13 @@ paths:
           minimum: 1
       - name: cursor
         in: query
+        description: The `next_cursor` of the part before.
         required: false
         schema:
           type: string
-          description: The `next_cursor` of the part before.
       responses:
         '200':
-          description: Requests, in `seq` order.
+          description: Requests, in `seq` order unless `order` says otherwise.
           content:
             application/json:
               schema:
@@ -1709,6 +1902,12 @@ paths:
         schema:
           type: string
         example: demo
+      - name: override
+        in: query
+        description: Sets the pool's `notice_minutes` aside. Not with a booking key.
+        required: false
+        schema:
+          type: boolean
       - name: Idempotency-Key
         in: header
         description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
@@ -1725,7 +1924,7 @@ paths:
         required: true
       responses:
         '201':
-          description: Recorded, as `assigned` or as `unmatched`.
+          description: 'Recorded, with a place or without: read `status`.'
           headers:
             Idempotency-Replayed:
               schema:
@@ -2024,6 +2223,12 @@ paths:
         schema:
           type: string
         example: demo
+      - name: override
+        in: query
+        description: Sets the pool's `notice_minutes` aside. Not with a booking key.
+        required: false
+        schema:
+          type: boolean
       - name: Idempotency-Key
         in: header
         description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
@@ -2040,7 +2245,7 @@ paths:
         required: true
       responses:
         '201':
-          description: All recorded, each as `assigned` or as `unmatched`.
+          description: All recorded, each with a place or without.
           headers:
             Idempotency-Replayed:
               schema:
@@ -2349,6 +2554,12 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: override
+        in: query
+        description: Sets the pool's `notice_minutes` aside. Not with a booking key.
+        required: false
+        schema:
+          type: boolean
       responses:
         '200':
           description: The cancelled request.
@@ -2398,6 +2609,20 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '409':
+          description: '`too_late`: The booking starts within the pool''s notice.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                too_late:
+                  value:
+                    code: too_late
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: The booking starts within the pool's notice
         '422':
           description: '`invalid_field`: A field is wrong.'
           content:
@@ -2412,6 +2637,125 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - booking_key: []
+  /v1/pools/{pool}/requests/{id}/confirm:
+    post:
+      tags:
+      - requests
+      summary: Confirm a hold
+      description: Makes a `pending` request `assigned`. Repeating this changes nothing.
+      operationId: confirm_request
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      responses:
+        '200':
+          description: The request as it now stands.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '409':
+          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled. `request_expired`: The request''s hold has run out.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                no_slot:
+                  value:
+                    code: no_slot
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: Nothing is free in the window
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2473,6 +2817,12 @@ paths:
       - name: follow
         in: query
         description: Acts on the latest request of this one's chain of reschedules.
+        required: false
+        schema:
+          type: boolean
+      - name: override
+        in: query
+        description: Sets the pool's `notice_minutes` aside. Not with a booking key.
         required: false
         schema:
           type: boolean
@@ -2576,7 +2926,7 @@ paths:
                     status: 408
                     title: The body did not arrive in time
         '409':
-          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled.'
+          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled. `request_expired`: The request''s hold has run out. `too_late`: The booking starts within the pool''s notice.'
           content:
             application/problem+json:
               schema:
@@ -2666,6 +3016,371 @@ paths:
       security:
       - admin_key: []
       - booking_key: []
+  /v1/pools/{pool}/requests/{id}/room:
+    get:
+      tags:
+      - requests
+      summary: Find ways to make room
+      description: |-
+        For a request of one slot that is unmatched, waiting or on a blocked place. Only assigned
+        bookings of one slot that have not started move, and only to places that they accept. Nothing
+        changes: ask those concerned, and then apply one item.
+      operationId: find_room
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      - name: most_moves
+        in: query
+        description: How many bookings may move; 3 if absent.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1000
+          minimum: 0
+      - name: limit
+        in: query
+        description: The most alternatives to list; 5 if absent.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 100
+          minimum: 1
+      - name: keep
+        in: query
+        description: The ids of bookings that must not move, separated by commas.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Alternatives, fewest moves first, each starting with another booking.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Room'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '409':
+          description: '`request_cancelled`: The request is already cancelled. `request_expired`: The request''s hold has run out. `room_not_applicable`: Room cannot be made for this request.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_cancelled:
+                  value:
+                    code: request_cancelled
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: The request is already cancelled
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+    post:
+      tags:
+      - requests
+      summary: Make room
+      description: Applies one item whole, or changes nothing. Everyone keeps their id and their window.
+      operationId: make_room
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: id
+        in: path
+        description: The request's id.
+        required: true
+        schema:
+          $ref: '#/components/schemas/Id'
+      - name: Idempotency-Key
+        in: header
+        description: Makes the call safe to repeat for as long as the pool exists. Use a random UUID.
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ChosenRoom'
+        required: true
+      responses:
+        '200':
+          description: The request, now `assigned`.
+          headers:
+            Idempotency-Replayed:
+              schema:
+                type: string
+              description: '`true` on a repeat.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Request'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '409':
+          description: '`plan_outdated`: The moves no longer fit.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                plan_outdated:
+                  value:
+                    code: plan_outdated
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: The moves no longer fit
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `idempotency_key_reused`: The key was used for another call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
   /v1/pools/{pool}/slots:
     get:
       tags:
@@ -2694,12 +3409,18 @@ paths:
           type: string
       - name: first
         in: query
-        description: Keeps slots from this index on.
+        description: Keeps this slot and those after it.
         required: false
         schema:
           type: integer
           format: int32
           minimum: 0
+      - name: resource
+        in: query
+        description: Keeps the slots that have this resource, and counts only its places.
+        required: false
+        schema:
+          type: string
       - name: limit
         in: query
         required: false
@@ -2814,6 +3535,192 @@ paths:
       security:
       - admin_key: []
       - booking_key: []
+    post:
+      tags:
+      - pools
+      summary: Add slots
+      description: |-
+        Makes sure that the pool has these slots, so it is safe to repeat. A slot that the pool has
+        gains the resources that it lacks, and its unnamed places rise to the number given. Slots that
+        have started are skipped. No index, seat or booking changes.
+      operationId: add_slots
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MoreSlots'
+            example:
+              schedule:
+                from: 2036-06-07
+                hours:
+                - close: 12:00
+                  open: 09:00
+                  resources:
+                  - Room 1
+                slot_minutes: 30
+                to: 2036-06-07
+        required: true
+      responses:
+        '200':
+          description: What the pool lacked.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedSlots'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `slots_clash`: Two slots clash.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
   /v1/pools/{pool}/stats:
     get:
       tags:
@@ -2913,6 +3820,23 @@ paths:
       - admin_key: []
 components:
   schemas:
+    AddedSlots:
+      type: object
+      required:
+      - added_slots
+      - added_places
+      - pool
+      properties:
+        added_slots:
+          type: integer
+          format: int32
+          minimum: 0
+        added_places:
+          type: integer
+          format: int32
+          minimum: 0
+        pool:
+          $ref: '#/components/schemas/Pool'
     Around:
       oneOf:
       - type: integer
@@ -2928,6 +3852,7 @@ components:
       - uniform_windows
       - ranking
       - greedy
+      - balance
     Batch:
       type: object
       required:
@@ -2959,7 +3884,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Id'
-          description: The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+          description: The requests that have a blocked place, earliest first; the first 10,000 if there are more.
         still_assigned_count:
           type: integer
           minimum: 0
@@ -2997,6 +3922,47 @@ components:
           type: integer
           format: int32
           minimum: 0
+    ChosenMove:
+      type: object
+      required:
+      - request
+      - from
+      - to
+      properties:
+        request:
+          $ref: '#/components/schemas/Id'
+        from:
+          $ref: '#/components/schemas/ChosenPlace'
+        to:
+          $ref: '#/components/schemas/ChosenPlace'
+    ChosenPlace:
+      type: object
+      required:
+      - index
+      - seat
+      properties:
+        index:
+          type: integer
+          format: int32
+          minimum: 0
+        seat:
+          type: integer
+          format: int32
+          minimum: 0
+    ChosenRoom:
+      type: object
+      description: An item of `GET room`, as it was given. Only the fields named here are read.
+      required:
+      - slot
+      - moves
+      properties:
+        slot:
+          $ref: '#/components/schemas/ChosenPlace'
+        moves:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChosenMove'
+          maxItems: 1000
     Code:
       type: string
       description: What went wrong. A code keeps its meaning; expect new ones.
@@ -3010,6 +3976,10 @@ components:
       - pool_exists
       - no_slot
       - request_cancelled
+      - request_expired
+      - too_late
+      - plan_outdated
+      - room_not_applicable
       - body_too_large
       - unsupported_encoding
       - invalid_field
@@ -3074,6 +4044,10 @@ components:
       - policies
       - worst_order
       - guarantee
+      - optimum_is_exact
+      - pending
+      - waiting
+      - expired
       properties:
         seq:
           type: integer
@@ -3101,7 +4075,7 @@ components:
           format: int32
           description: |-
             The most live requests that could be served on the usable places: those not blocked,
-            or blocked and still held.
+            or blocked and still taken.
           minimum: 0
         policies:
           $ref: '#/components/schemas/Policies'
@@ -3112,6 +4086,24 @@ components:
           - type: 'null'
         guarantee:
           $ref: '#/components/schemas/Guarantee'
+        optimum_is_exact:
+          type: boolean
+          description: False while a visit of several slots is live. Those are counted where they stand.
+        pending:
+          type: integer
+          format: int32
+          description: How many of `assigned` are holds.
+          minimum: 0
+        waiting:
+          type: integer
+          format: int32
+          description: How many of `unmatched` are waiting.
+          minimum: 0
+        expired:
+          type: integer
+          format: int32
+          description: How many of `cancelled` are holds that ran out.
+          minimum: 0
     Hours:
       type: object
       description: Slots step from `open` in elapsed minutes and end by `close`.
@@ -3184,7 +4176,7 @@ components:
                 type: array
                 items:
                   $ref: '#/components/schemas/Id'
-                description: The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+                description: The requests that have a blocked place, earliest first; the first 10,000 if there are more.
               still_assigned_count:
                 type: integer
                 minimum: 0
@@ -3265,6 +4257,7 @@ components:
             - time_zone
             - allow_past
             - created_at
+            - notice_minutes
             properties:
               id:
                 type: string
@@ -3299,11 +4292,19 @@ components:
                 type: boolean
               created_at:
                 $ref: '#/components/schemas/Time'
+              notice_minutes:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                description: A slot that starts within this time counts as started.
+                minimum: 0
             examples:
             - allow_past: false
               created_at: 2036-05-30T08:15:00+00:00
               id: demo
               name: Demo
+              notice_minutes: null
               places: 10
               policy: flip
               rule: down
@@ -3338,6 +4339,13 @@ components:
             - replaces
             - replaced_by
             - created_at
+            - windows
+            - resources
+            - minutes
+            - prefer
+            - wait
+            - hold_seconds
+            - expires_at
             properties:
               id:
                 $ref: '#/components/schemas/Id'
@@ -3372,15 +4380,57 @@ components:
                 - type: 'null'
               created_at:
                 $ref: '#/components/schemas/Time'
+              windows:
+                type:
+                - array
+                - 'null'
+                items:
+                  $ref: '#/components/schemas/Window'
+                description: Those of the `windows` asked for that were neither empty nor past. `window` spans them.
+              resources:
+                type:
+                - array
+                - 'null'
+                items:
+                  type: string
+              minutes:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                minimum: 0
+              prefer:
+                oneOf:
+                - $ref: '#/components/schemas/Prefer'
+                - type: 'null'
+              wait:
+                type: boolean
+              hold_seconds:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                minimum: 0
+              expires_at:
+                oneOf:
+                - $ref: '#/components/schemas/Time'
+                  description: When its hold runs out, or ran out. Null once it is confirmed.
+                - type: 'null'
             examples:
             - created_at: 2036-05-30T08:15:00+00:00
+              expires_at: null
+              hold_seconds: null
               id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+              minutes: null
               pool: demo
+              prefer: null
               reference: visit-1042
               replaced_by: null
               replaces: null
+              resources: null
               seq: 1
               slot:
+                count: 1
                 end: null
                 index: 6
                 label: null
@@ -3388,9 +4438,39 @@ components:
                 seat: 0
                 start: null
               status: assigned
+              wait: false
               window:
                 first: 3
                 last: 6
+              windows: null
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Room:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: 'One way to serve a request: it gets `slot`, once each of `moves` is made.'
+            required:
+            - slot
+            - moves
+            properties:
+              slot:
+                $ref: '#/components/schemas/Place'
+              moves:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Move'
+                description: The first gives up `slot`, and each later one the place that the one before it takes.
         next_cursor:
           type:
           - string
@@ -3418,6 +4498,7 @@ components:
             - held
             - blocked
             - past
+            - free_resources
             properties:
               index:
                 type: integer
@@ -3451,25 +4532,33 @@ components:
               free:
                 type: integer
                 format: int32
-                description: 'Places bookable now: not held, blocked or past.'
+                description: 'Places bookable now: not taken, blocked or past.'
                 minimum: 0
               held:
                 type: integer
                 format: int32
+                description: Places that requests have, confirmed or not.
                 minimum: 0
               blocked:
                 type: integer
                 format: int32
-                description: A place can be both held and blocked.
+                description: A place can be both taken and blocked.
                 minimum: 0
               past:
                 type: boolean
-                description: Whether the slot has started, and so is no longer given.
+                description: Whether the slot has started, or starts within the pool's notice, and so is no longer given.
+              free_resources:
+                type: array
+                items:
+                  type: string
+                description: The resources that are bookable now.
             examples:
             - blocked: 0
               capacity: 2
               end: 2036-06-02T09:30:00+02:00
               free: 1
+              free_resources:
+              - Room 2
               held: 1
               index: 0
               label: null
@@ -3483,6 +4572,46 @@ components:
           - string
           - 'null'
           description: Pass it as `cursor` for the next part; null on the last.
+    MoreSlots:
+      type: object
+      description: Slots that a pool must have. Give exactly one of `slots` and `schedule`.
+      properties:
+        slots:
+          oneOf:
+          - $ref: '#/components/schemas/NewSlots'
+            description: Without times, this describes the pool again from slot 0.
+          - type: 'null'
+        schedule:
+          oneOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        capacity:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Places per slot, where a slot states none; 1 if absent.
+          maximum: 10000000
+          minimum: 1
+      additionalProperties: false
+    Move:
+      type: object
+      required:
+      - request
+      - reference
+      - from
+      - to
+      properties:
+        request:
+          $ref: '#/components/schemas/Id'
+        reference:
+          type:
+          - string
+          - 'null'
+        from:
+          $ref: '#/components/schemas/Place'
+        to:
+          $ref: '#/components/schemas/Place'
     NewBatch:
       type: object
       required:
@@ -3575,20 +4704,76 @@ components:
           - 'null'
           description: Lets slots that have started be given, to replay history.
           default: false
+        notice_minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            A slot that starts within this time counts as started: it is not given, and a booking in
+            it can no longer be cancelled or rescheduled.
+          maximum: 527040
+          minimum: 0
       additionalProperties: false
     NewRequest:
       type: object
-      required:
-      - window
+      description: Give `window` or `windows`.
       properties:
         window:
-          $ref: '#/components/schemas/WantedWindow'
+          oneOf:
+          - $ref: '#/components/schemas/WantedWindow'
+          - type: 'null'
+        windows:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/WantedWindow'
+          description: Any slot in any of these. Those that are empty or past are dropped.
+          maxItems: 100
+          minItems: 1
         reference:
           type:
           - string
           - 'null'
           description: The caller's own text. Make it an opaque id, never a person's details.
           maxLength: 256
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Only these resources' places.
+          maxItems: 64
+          minItems: 1
+        minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            A visit of at least this length: the fewest slots that cover it, each starting as the last
+            ends, in one window and with one resource.
+          maximum: 1440
+          minimum: 1
+        prefer:
+          oneOf:
+          - $ref: '#/components/schemas/Prefer'
+          - type: 'null'
+        wait:
+          type:
+          - boolean
+          - 'null'
+          description: If nothing is free, the request is `waiting`, and gets a place when one comes free.
+        hold_seconds:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: With a place, the request is `pending`, and loses it unless it is confirmed in this time.
+          maximum: 604800
+          minimum: 1
       additionalProperties: false
       examples:
       - reference: visit-1042
@@ -3640,11 +4825,39 @@ components:
       description: A count of slots, or a list of them.
     NewWindow:
       type: object
-      required:
-      - window
+      description: Give `window` or `windows`. The other fields stay as they were if absent; null clears one.
       properties:
         window:
-          $ref: '#/components/schemas/WantedWindow'
+          oneOf:
+          - $ref: '#/components/schemas/WantedWindow'
+          - type: 'null'
+        windows:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/WantedWindow'
+          maxItems: 100
+          minItems: 1
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          maxItems: 64
+          minItems: 1
+        minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          maximum: 1440
+          minimum: 1
+        prefer:
+          oneOf:
+          - $ref: '#/components/schemas/Prefer'
+          - type: 'null'
       additionalProperties: false
       examples:
       - window:
@@ -3652,7 +4865,7 @@ components:
           last: 8
     Place:
       type: object
-      description: One seat in one slot.
+      description: One seat in one slot, and any that follow it in a longer visit.
       required:
       - index
       - seat
@@ -3660,6 +4873,7 @@ components:
       - start
       - end
       - resource
+      - count
       properties:
         index:
           type: integer
@@ -3685,6 +4899,11 @@ components:
           type:
           - string
           - 'null'
+        count:
+          type: integer
+          format: int32
+          description: How many slots the visit takes. `end` is the end of the last.
+          minimum: 0
     Policies:
       type: object
       description: What each policy would have served of the live requests, in their order, on the usable places.
@@ -3693,6 +4912,7 @@ components:
       - down
       - flip
       - ranking
+      - balance
       properties:
         up:
           type: integer
@@ -3711,6 +4931,10 @@ components:
           format: int32
           description: One draw, from the pool's seed.
           minimum: 0
+        balance:
+          type: integer
+          format: int32
+          minimum: 0
     Policy:
       type: string
       description: How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
@@ -3719,6 +4943,7 @@ components:
       - up
       - down
       - ranking
+      - balance
     Pool:
       type: object
       description: An ordered list of slots, numbered from 0, with one policy.
@@ -3734,6 +4959,7 @@ components:
       - time_zone
       - allow_past
       - created_at
+      - notice_minutes
       properties:
         id:
           type: string
@@ -3768,11 +4994,19 @@ components:
           type: boolean
         created_at:
           $ref: '#/components/schemas/Time'
+        notice_minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: A slot that starts within this time counts as started.
+          minimum: 0
       examples:
       - allow_past: false
         created_at: 2036-05-30T08:15:00+00:00
         id: demo
         name: Demo
+        notice_minutes: null
         places: 10
         policy: flip
         rule: down
@@ -3780,6 +5014,36 @@ components:
         time_zone: UTC
         timed: false
         window_length: 4
+    PoolChanges:
+      type: object
+      description: What to change about a pool. A field that is absent stays as it is.
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          maxLength: 256
+        notice_minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          maximum: 527040
+          minimum: 0
+        policy:
+          oneOf:
+          - $ref: '#/components/schemas/Policy'
+            description: Any but `flip`, since the coin is tossed once.
+          - type: 'null'
+      additionalProperties: false
+      examples:
+      - notice_minutes: 120
+    Prefer:
+      type: string
+      description: Which free place a request wants, in place of the one that the pool's rule gives.
+      enum:
+      - earliest
+      - latest
     Problem:
       type: object
       description: 'An error. A 4xx records nothing. After a 5xx the outcome is unknown: retry with the same key.'
@@ -3819,6 +5083,13 @@ components:
       - replaces
       - replaced_by
       - created_at
+      - windows
+      - resources
+      - minutes
+      - prefer
+      - wait
+      - hold_seconds
+      - expires_at
       properties:
         id:
           $ref: '#/components/schemas/Id'
@@ -3853,15 +5124,57 @@ components:
           - type: 'null'
         created_at:
           $ref: '#/components/schemas/Time'
+        windows:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Window'
+          description: Those of the `windows` asked for that were neither empty nor past. `window` spans them.
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+        minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        prefer:
+          oneOf:
+          - $ref: '#/components/schemas/Prefer'
+          - type: 'null'
+        wait:
+          type: boolean
+        hold_seconds:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        expires_at:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+            description: When its hold runs out, or ran out. Null once it is confirmed.
+          - type: 'null'
       examples:
       - created_at: 2036-05-30T08:15:00+00:00
+        expires_at: null
+        hold_seconds: null
         id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
+        minutes: null
         pool: demo
+        prefer: null
         reference: visit-1042
         replaced_by: null
         replaces: null
+        resources: null
         seq: 1
         slot:
+          count: 1
           end: null
           index: 6
           label: null
@@ -3869,18 +5182,35 @@ components:
           seat: 0
           start: null
         status: assigned
+        wait: false
         window:
           first: 3
           last: 6
+        windows: null
+    Room:
+      type: object
+      description: 'One way to serve a request: it gets `slot`, once each of `moves` is made.'
+      required:
+      - slot
+      - moves
+      properties:
+        slot:
+          $ref: '#/components/schemas/Place'
+        moves:
+          type: array
+          items:
+            $ref: '#/components/schemas/Move'
+          description: The first gives up `slot`, and each later one the place that the one before it takes.
     Rule:
       type: string
       description: |-
-        What picks a place: `up` the lowest free one in the window, `down` the highest, and
-        `ranking` the first under a random order of all places.
+        What picks a place: `up` the lowest free one in the window, `down` the highest, `ranking` the
+        first under a random order of all places, and `balance` one in the emptiest slot.
       enum:
       - up
       - down
       - ranking
+      - balance
     Schedule:
       type: object
       description: Weekly opening hours, from which timed slots are generated.
@@ -3903,6 +5233,14 @@ components:
           format: int32
           maximum: 1440
           minimum: 1
+        gap_minutes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The time between one slot's end and the next one's start; 0 if absent.
+          maximum: 1440
+          minimum: 0
         hours:
           type: array
           items:
@@ -3928,6 +5266,7 @@ components:
       - held
       - blocked
       - past
+      - free_resources
       properties:
         index:
           type: integer
@@ -3961,25 +5300,33 @@ components:
         free:
           type: integer
           format: int32
-          description: 'Places bookable now: not held, blocked or past.'
+          description: 'Places bookable now: not taken, blocked or past.'
           minimum: 0
         held:
           type: integer
           format: int32
+          description: Places that requests have, confirmed or not.
           minimum: 0
         blocked:
           type: integer
           format: int32
-          description: A place can be both held and blocked.
+          description: A place can be both taken and blocked.
           minimum: 0
         past:
           type: boolean
-          description: Whether the slot has started, and so is no longer given.
+          description: Whether the slot has started, or starts within the pool's notice, and so is no longer given.
+        free_resources:
+          type: array
+          items:
+            type: string
+          description: The resources that are bookable now.
       examples:
       - blocked: 0
         capacity: 2
         end: 2036-06-02T09:30:00+02:00
         free: 1
+        free_resources:
+        - Room 2
         held: 1
         index: 0
         label: null
@@ -4004,7 +5351,7 @@ components:
           free:
             type: integer
             format: int32
-            description: 'Places bookable now: not held, blocked or past.'
+            description: 'Places bookable now: not taken, blocked or past.'
             minimum: 0
           assigned:
             type: integer
@@ -4023,14 +5370,18 @@ components:
       examples:
       - assigned: 7
         cancelled: 0
+        expired: 0
         free: 3
         guarantee:
           basis: uniform_windows
           note: With windows of 4 places, ...
           ratio: 0.7
         optimum: 10
+        optimum_is_exact: true
+        pending: 0
         places: 10
         policies:
+          balance: 8
           down: 7
           flip: 7.0
           ranking: 8
@@ -4041,15 +5392,20 @@ components:
         rule: up
         seq: 10
         unmatched: 3
+        waiting: 0
         worst_order:
           down: 7
           up: 7
     Status:
       type: string
+      description: '`pending` has a place until its hold runs out, and is then `expired`. `waiting` has none yet.'
       enum:
       - assigned
       - unmatched
       - cancelled
+      - pending
+      - waiting
+      - expired
     Time:
       type: string
       format: date-time
@@ -4074,7 +5430,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: The last slot, included.
+          description: The last slot, included, as are all between the two in time.
         from:
           type:
           - string

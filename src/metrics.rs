@@ -34,13 +34,36 @@ pub enum Tally {
     Cancelled,
     Blocked,
     Unblocked,
+    Pending,
+    Waiting,
+    Placed,
+    Moved,
+    Confirmed,
+    Expired,
+    Lapsed,
+    PoolChanged,
     Replayed,
     Refused,
 }
 
 /// The labels of `Tally`, in its order.
-const TALLIES: [&str; Tally::Refused as usize + 1] =
-    ["assigned", "unmatched", "cancelled", "blocked", "unblocked", "replayed", "refused"];
+const TALLIES: [&str; Tally::Refused as usize + 1] = [
+    "assigned",
+    "unmatched",
+    "cancelled",
+    "blocked",
+    "unblocked",
+    "pending",
+    "waiting",
+    "placed",
+    "moved",
+    "confirmed",
+    "expired",
+    "lapsed",
+    "pool_changed",
+    "replayed",
+    "refused",
+];
 
 impl Metrics {
     pub fn new() -> Self {

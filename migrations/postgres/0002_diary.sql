@@ -14,7 +14,13 @@ $$;
 
 ALTER TABLE slotflip_pools
     ADD COLUMN profile_checksum bytea,
-    ADD COLUMN definition_checksum bytea;
+    ADD COLUMN definition_checksum bytea,
+    -- `profile` is now the pool as it stands, for lists. This is how it was created, if that differs.
+    ADD COLUMN first_profile text,
+    -- When its next hold runs out or its next wait ends, in microseconds since 1970.
+    ADD COLUMN deadline bigint;
+
+CREATE INDEX ON slotflip_pools (deadline) WHERE deadline IS NOT NULL;
 
 UPDATE slotflip_pools SET
     profile_checksum = slotflip_checksum(ARRAY[key], convert_to(id, 'UTF8'), convert_to(profile, 'UTF8')),

@@ -17,3 +17,13 @@ CREATE TABLE heads (
 ) STRICT;
 INSERT INTO heads
 SELECT key, (SELECT coalesce(max(last_seq), 0) FROM segments WHERE pool = key) FROM pools;
+
+-- `profile` is now the pool as it stands, for lists. This is how it was created, if that differs.
+ALTER TABLE pools ADD COLUMN first_profile TEXT;
+
+-- When each pool's next hold runs out or its next wait ends, in microseconds since 1970.
+CREATE TABLE deadlines (
+    pool     INTEGER PRIMARY KEY REFERENCES pools ON DELETE CASCADE,
+    deadline INTEGER NOT NULL
+) STRICT;
+CREATE INDEX deadlines_by_time ON deadlines (deadline);

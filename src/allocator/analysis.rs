@@ -32,6 +32,7 @@ impl Allocator {
         self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
         let snapshot = self.inspect(id, |pool| pool.snapshot(self.now())).await?;
         self.compute(move || {
+            // An addition makes a new definition too.
             let same_pool =
                 |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
             let analysis = match old.filter(same_pool) {

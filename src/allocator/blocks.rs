@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::queue::Submission;
+use super::queue::{Options, Submission};
 use super::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
 
@@ -12,7 +12,7 @@ const MOST_LISTED: usize = 10_000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct BlockReport {
     pub block: Block,
-    /// The earliest of the live requests that hold a place under the block.
+    /// The earliest of the live requests that have a place under the block.
     pub assigned: Vec<Id>,
     pub assigned_count: usize,
 }
@@ -20,13 +20,13 @@ pub struct BlockReport {
 impl Allocator {
     /// Also says whether the block was made by an earlier try with the same key.
     pub async fn block(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         wanted: WantedWindow,
         resource: Option<String>,
-        key: Option<&[u8]>,
+        options: Options<'_>,
     ) -> Result<(PoolHandle, BlockReport, bool), Error> {
-        let submission = Submission::new(Command::Block { wanted, resource }, key, None);
+        let submission = Submission::new(Command::Block { wanted, resource }, options, None);
         let (pool, outcome) = self.submit(id, submission).await?;
         let (events, replayed) = match outcome {
             Outcome::Recorded(events) => (events, false),
@@ -36,17 +36,19 @@ impl Allocator {
             return Err(Error::internal("a block recorded no event"));
         };
         // One that has been lifted since concerns nobody.
-        let (_, page) = self.blocks(id, block.id.seq() - 1, 1).await?;
+        let (now, page) = self.blocks(id, block.id.seq() - 1, 1).await?;
         let report = page.items.into_iter().find(|report| report.block == block);
         Ok((
-            pool,
+            if report.is_some() { now } else { pool },
             report.unwrap_or(BlockReport { block, assigned: Vec::new(), assigned_count: 0 }),
             replayed,
         ))
     }
 
-    pub async fn unblock(self: &Arc<Self>, id: &str, block: Id) -> Result<(), Error> {
-        self.submit(id, Submission::new(Command::Unblock(block), None, None)).await.map(drop)
+    pub async fn unblock(&self, id: &str, block: Id) -> Result<(), Error> {
+        self.submit(id, Submission::new(Command::Unblock(block), Options::default(), None))
+            .await
+            .map(drop)
     }
 
     /// The blocks in force that were made after `after`, oldest first.
@@ -82,34 +84,35 @@ impl Allocator {
     }
 }
 
-/// For each block, the `seq`s of its earliest assigned and the count of all.
+/// For each block, the `seq`s of the earliest requests under it, and the count of all.
 fn find_assigned(
     ledger: &Ledger,
     slots: &Slots,
     blocks: Page<Block>,
 ) -> Page<(Block, Vec<u32>, usize)> {
-    let spans = blocks.items.iter().map(|block| slots.line().places_in(block.window));
+    let spans = blocks.items.iter().map(|block| slots.line().places_in(block.span.touched(slots)));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
-    let live = ledger.requests(1..=ledger.seq()).filter(|(_, request)| request.is_live());
-    let mut taken: Vec<(u32, u32)> = live
-        .filter_map(|(seq, request)| Some((request.place().filter(|p| hull.contains(p))?, seq)))
-        .collect();
+    let taken = ledger
+        .live(0)
+        .flat_map(|(seq, request)| request.taken_places().map(move |id| (slots.place_at(id), seq)));
+    let mut taken: Vec<(u32, u32)> = taken.filter(|(place, _)| hull.contains(place)).collect();
     taken.sort_unstable();
 
     let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
     let mut listed = 0;
     for block in blocks.items {
-        let places = slots.line().places_in(block.window);
+        let places = slots.line().places_in(block.span.touched(slots));
         let [start, end] = [places.start, places.end].map(|p| taken.partition_point(|h| h.0 < p));
         let under = taken[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
         let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();
+        seqs.sort_unstable();
+        seqs.dedup();
         let count = seqs.len();
         listed += count;
         if let Some((last, ..)) = page.items.last().filter(|_| listed > MOST_LISTED) {
             page.next = Some(last.id.seq());
             break;
         }
-        seqs.sort_unstable();
         seqs.truncate(MOST_LISTED);
         page.items.push((block, seqs, count));
     }

@@ -1,13 +1,12 @@
-//! Making, moving and cancelling requests.
+//! Making, moving, confirming and cancelling requests.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::history::{CurrentRequest, Summary};
+use super::history::{CurrentRequest, States};
 use super::queries::Target;
-use super::queue::Submission;
+use super::queue::{Options, Submission};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Command, Outcome, Reason, Status, WantedWindow};
+use crate::pool::{Command, Id, Outcome, Reason, Status, WantedRequest};
 
 /// How often to follow a chain of reschedules that others are extending at the same time.
 const FOLLOWS: usize = 16;
@@ -23,54 +22,72 @@ pub struct Decided {
 impl Allocator {
     /// Decides a `Book` or `Batch` command.
     pub async fn book(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         command: Command,
-        key: Option<&[u8]>,
+        options: Options<'_>,
     ) -> Result<Decided, Error> {
-        let (pool, outcome) = self.submit(id, Submission::new(command, key, None)).await?;
+        let (pool, outcome) = self.submit(id, Submission::new(command, options, None)).await?;
         self.decided(pool, outcome).await
     }
 
     pub async fn reschedule(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         target: Target,
-        wanted: WantedWindow,
-        key: Option<&[u8]>,
+        wanted: WantedRequest,
+        options: Options<'_>,
     ) -> Result<Decided, Error> {
         for _ in 0..FOLLOWS {
             let (pool, old) = self.request(id, target).await?;
-            let was_live = old.status != Status::Cancelled;
-            let followed = target.follow.then_some(target.id);
-            let command = Command::Reschedule { old: Box::new(old.made), followed, wanted };
-            match self.submit(id, Submission::new(command, key, Some(&pool))).await {
+            let (was_live, followed) =
+                (old.state.status.is_live(), target.follow.then_some(target.id));
+            let command =
+                Command::Reschedule { old: Box::new(old.made), followed, wanted: wanted.clone() };
+            match self.submit(id, Submission::new(command, options, Some(&pool))).await {
                 Err(error) if target.follow && was_live && error.is(Reason::RequestCancelled) => {}
-                decided => return self.decided(pool, decided?.1).await,
+                result => {
+                    let (pool, outcome) = result?;
+                    return self.decided(pool, outcome).await;
+                }
             }
         }
         Err(Error::Overloaded)
     }
 
     pub async fn cancel(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         target: Target,
+        options: Options<'_>,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         for _ in 0..FOLLOWS {
-            let (pool, found) = self.request(id, target).await?;
-            if found.status == Status::Cancelled {
+            let (pool, mut found) = self.request(id, target).await?;
+            if !found.state.status.is_live() {
                 return Ok((pool, found));
             }
-            let submission = Submission::new(Command::Cancel(found.made.id), None, Some(&pool));
+            let submission = Submission::new(Command::Cancel(found.made.id), options, Some(&pool));
             // With no event, it has ended since it was read, perhaps by a reschedule.
             if let Some(event) = self.submit(id, submission).await?.1.events().first() {
-                let cancelled =
-                    CurrentRequest { status: Status::Cancelled, changed_at: event.at, ..found };
-                return Ok((pool, cancelled));
+                (found.state.status, found.changed_at) = (Status::Cancelled, event.at);
+                return Ok((pool, found));
             }
         }
         Err(Error::Overloaded)
+    }
+
+    pub async fn confirm(
+        &self,
+        id: &str,
+        request: Id,
+    ) -> Result<(PoolHandle, CurrentRequest), Error> {
+        let (pool, _) = self.request(id, request.into()).await?;
+        self.submit(
+            id,
+            Submission::new(Command::Confirm(request), Options::default(), Some(&pool)),
+        )
+        .await?;
+        self.request(id, request.into()).await
     }
 
     async fn decided(&self, pool: PoolHandle, outcome: Outcome) -> Result<Decided, Error> {
@@ -84,11 +101,11 @@ impl Allocator {
     }
 
     async fn replayed(&self, pool: PoolHandle, seqs: Range<u32>) -> Result<Decided, Error> {
-        let summaries = self.view_durably(&pool.definition.profile.id, |loaded| {
-            let summaries = Summary::all(loaded.pool.ledger(), seqs.start..=seqs.end - 1);
-            (Summary::latest_seq(&summaries), (loaded.key == pool.key).then_some(summaries))
+        let seen = self.view_durably(&pool.definition.profile.id, |loaded| {
+            let states = States::of(loaded.pool.ledger(), seqs.clone());
+            (states.latest_seq(), (loaded.key == pool.key).then(|| (loaded.handle(), states)))
         });
-        let summaries = summaries.await?.ok_or_else(Error::no_pool)?;
-        Ok(Decided { requests: self.fill_in(&pool, &summaries).await?, pool, replayed: true })
+        let (pool, states) = seen.await?.ok_or_else(Error::no_pool)?;
+        Ok(Decided { requests: self.fill_in(&pool, states).await?, pool, replayed: true })
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::history::{CurrentRequest, Summary};
+use super::history::{CurrentRequest, States};
 use super::loaded::LoadedPool;
 use super::{Allocator, Error, PoolHandle};
 use crate::budget::Share;
@@ -14,6 +14,8 @@ use crate::pool::{Event, Ledger};
 pub struct Export {
     pub pool: PoolHandle,
     pub(super) ledger: Ledger,
+    /// The oldest version of the journal's format that can hold it.
+    pub format_version: u32,
     _memory: Arc<Share>,
 }
 
@@ -22,6 +24,7 @@ impl Export {
         Self {
             pool: loaded.handle(),
             ledger: loaded.pool.ledger().clone(),
+            format_version: loaded.pool.format_version(),
             _memory: Arc::clone(&loaded.share),
         }
     }
@@ -48,7 +51,7 @@ impl Allocator {
         export: &Export,
         part: RangeInclusive<u32>,
     ) -> Result<Vec<CurrentRequest>, Error> {
-        self.fill_in(&export.pool, &Summary::all(&export.ledger, part)).await
+        self.fill_in(&export.pool, States::of(&export.ledger, part)).await
     }
 
     pub async fn exported_events(

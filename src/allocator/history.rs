@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::loaded::READ_EVENTS;
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Change, Event, Id, Ledger, Moment, Request, RequestState, Status};
+use crate::pool::{Change, Event, Id, Ledger, Moment, Request, RequestState};
 
 /// Events this close together are read in one go, along with those between.
 const NEARBY: u32 = 256;
@@ -13,9 +13,9 @@ const NEARBY: u32 = 256;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CurrentRequest {
     pub made: Request,
+    pub state: RequestState,
     pub created_at: Moment,
     pub changed_at: Moment,
-    pub status: Status,
     pub replaced_by: Option<Id>,
 }
 
@@ -23,30 +23,28 @@ impl CurrentRequest {
     /// The request that an event made, as it stood at that moment.
     pub(super) fn made_by(event: Event) -> Option<Self> {
         let Change::Request(made) = event.change else { return None };
-        let status = Status::of_new(made.place);
-        Some(Self { made, created_at: event.at, changed_at: event.at, status, replaced_by: None })
+        Some(Self {
+            state: RequestState::new(&made),
+            made,
+            created_at: event.at,
+            changed_at: event.at,
+            replaced_by: None,
+        })
     }
 }
 
-/// What memory knows of a request.
-#[derive(Debug, Clone, Copy)]
-pub struct Summary {
-    pub seq: u32,
-    status: Status,
-    changed_by: Option<u32>,
-}
+/// What memory knows of some requests, each with its `seq`.
+#[derive(Debug, Default)]
+pub struct States(pub Vec<(u32, RequestState)>);
 
-impl Summary {
-    pub fn of((seq, state): (u32, &RequestState)) -> Self {
-        Self { seq, status: state.status(), changed_by: state.changed_by() }
+impl States {
+    pub fn of(ledger: &Ledger, seqs: impl IntoIterator<Item = u32>) -> Self {
+        Self(seqs.into_iter().filter_map(|seq| Some((seq, ledger.request(seq)?.clone()))).collect())
     }
 
-    pub fn latest_seq(summaries: &[Self]) -> u32 {
-        summaries.iter().map(|summary| summary.changed_by.unwrap_or(summary.seq)).max().unwrap_or(0)
-    }
-
-    pub fn all(ledger: &Ledger, seqs: RangeInclusive<u32>) -> Vec<Self> {
-        ledger.requests(seqs).map(Self::of).collect()
+    /// The latest event that they rest on.
+    pub fn latest_seq(&self) -> u32 {
+        self.0.iter().map(|(seq, state)| state.changed_by().unwrap_or(*seq)).max().unwrap_or(0)
     }
 }
 
@@ -54,19 +52,24 @@ impl Allocator {
     pub(super) async fn fill_in(
         &self,
         pool: &PoolHandle,
-        summaries: &[Summary],
+        states: States,
     ) -> Result<Vec<CurrentRequest>, Error> {
         let seqs =
-            summaries.iter().flat_map(|summary| [Some(summary.seq), summary.changed_by]).flatten();
+            states.0.iter().flat_map(|(seq, state)| [Some(*seq), state.changed_by()]).flatten();
         let found = self.fetch(pool, seqs.collect()).await?;
         let at = |seq| Some(&found[found.binary_search_by_key(&seq, |event| event.seq).ok()?]);
-        let complete = |summary: &Summary| {
-            let made = CurrentRequest::made_by(at(summary.seq)?.clone())?;
-            let Some(change) = summary.changed_by.map(at) else { return Some(made) };
-            let (changed_at, replaced_by) = (change?.at, change?.request().map(|next| next.id));
-            Some(CurrentRequest { status: summary.status, changed_at, replaced_by, ..made })
+        let complete = |(seq, state): (u32, RequestState)| {
+            let (event, change) =
+                (at(seq)?, state.changed_by().map_or(Some(None), |seq| at(seq).map(Some))?);
+            Some(CurrentRequest {
+                made: event.request()?.clone(),
+                state,
+                created_at: event.at,
+                changed_at: change.unwrap_or(event).at,
+                replaced_by: change.and_then(Event::request).map(|next| next.id),
+            })
         };
-        let requests: Option<_> = summaries.iter().map(complete).collect();
+        let requests: Option<_> = states.0.into_iter().map(complete).collect();
         requests.ok_or_else(|| Error::internal("a request is not in the journal"))
     }
 

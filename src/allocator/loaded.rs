@@ -59,7 +59,11 @@ impl LoadedPool {
     }
 
     pub fn handle(&self) -> PoolHandle {
-        PoolHandle { key: self.key, definition: Arc::clone(self.pool.definition()) }
+        PoolHandle {
+            key: self.key,
+            definition: Arc::clone(self.pool.definition()),
+            is_as_created: self.pool.redefinitions() == 0,
+        }
     }
 
     pub const fn head(&self) -> Head {
@@ -85,6 +89,7 @@ impl LoadedPool {
             })?;
             memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
         }
+        run_blocking_if(self.pool.is_unprepared(), || self.pool.prepare());
         memory.record(&self.share, self.heap_bytes());
         Ok(self.head() == head)
     }

@@ -9,7 +9,7 @@ use crate::store;
 const INTERVAL: Duration = Duration::from_secs(1);
 
 impl Allocator {
-    /// Sweeps until another process takes the database over. This one must then stop, because
+    /// Runs until another process takes the database over. This one must then stop, because
     /// what it has in memory goes stale.
     pub async fn run_maintenance(&self) -> store::Error {
         let store = Arc::clone(&self.store);
@@ -18,6 +18,13 @@ impl Allocator {
                 tracing::warn!(%error, "cannot finish an earlier delete; the next one will");
             }
         });
+        tokio::select! {
+            superseded = self.sweep_regularly() => superseded,
+            never = self.watch_deadlines() => match never {},
+        }
+    }
+
+    async fn sweep_regularly(&self) -> store::Error {
         loop {
             tokio::time::sleep(INTERVAL).await;
             self.sweep();

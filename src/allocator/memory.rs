@@ -32,7 +32,7 @@ impl Memory {
 
     /// How much one pool's events may take, so that a full pool still loads beside others.
     pub const fn history_limit(&self) -> usize {
-        self.limit / 2
+        self.limit / 8 * 5
     }
 
     pub fn share(&self) -> Share {

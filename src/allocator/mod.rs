@@ -22,6 +22,7 @@ mod blocks;
 mod cache;
 mod commands;
 mod contention;
+mod deadlines;
 mod entry;
 mod error;
 mod export;
@@ -32,13 +33,15 @@ mod memory;
 mod pools;
 mod queries;
 mod queue;
+mod room;
+mod round;
 #[cfg(test)]
 mod simulation;
 mod table;
 mod view;
 mod writer;
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
@@ -48,7 +51,9 @@ pub use commands::Decided;
 pub use error::Error;
 pub use export::Export;
 pub use history::CurrentRequest;
-pub use queries::{Filter, Target};
+pub use queries::{Filter, ListOrder, Position, Target};
+pub use queue::Options;
+pub use room::{Proposal, RoomQuery};
 
 use self::memory::Memory;
 use self::table::PoolTable;
@@ -77,6 +82,8 @@ pub struct Settings {
 pub struct PoolHandle {
     key: PoolKey,
     pub definition: Arc<Definition>,
+    /// Whether `definition` is still what the pool was created with.
+    is_as_created: bool,
 }
 
 /// Part of a list, and where the rest starts.
@@ -101,12 +108,13 @@ impl<T, Cursor> Page<T, Cursor> {
 }
 
 pub struct Allocator {
+    this: Weak<Self>,
     store: Arc<Store>,
     clock: Clock,
     settings: Settings,
     metrics: Arc<Metrics>,
     table: Arc<PoolTable>,
-    memory: Arc<Memory>,
+    memory: Memory,
     computations: Arc<Semaphore>,
     /// Work that must finish even if its caller hangs up.
     tasks: TaskTracker,
@@ -117,13 +125,14 @@ impl Allocator {
         let table = Arc::new(PoolTable::default());
         let pools = Arc::clone(&table);
         let memory = Memory::new(settings.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
-        Arc::new(Self {
+        Arc::new_cyclic(|this| Self {
+            this: Weak::clone(this),
             store: Arc::new(store),
             clock,
             settings,
             metrics,
             table,
-            memory: Arc::new(memory),
+            memory,
             computations: Arc::new(Semaphore::new(COMPUTATIONS)),
             tasks: TaskTracker::new(),
         })
@@ -141,6 +150,11 @@ impl Allocator {
     pub async fn finish(&self) {
         self.tasks.close();
         self.tasks.wait().await;
+    }
+
+    /// For work that goes on in a task of its own.
+    fn shared(&self) -> Result<Arc<Self>, Error> {
+        self.this.upgrade().ok_or_else(|| Error::internal("the allocator is gone"))
     }
 
     fn total_queue_limit(&self) -> usize {

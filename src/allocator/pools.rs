@@ -1,11 +1,15 @@
-//! Creating, listing and deleting pools.
+//! Creating, growing, changing, listing and deleting pools.
 
 use std::sync::Arc;
 
-use super::{Allocator, Error, Page};
+use super::loaded::LoadedPool;
+use super::queue::{Options, Submission};
+use super::{Allocator, Error, Page, PoolHandle};
 use crate::matching::Seed;
-use crate::pool::{Definition, Draw, PoolSpec, Profile, Reason};
-use crate::store::{Listing, PoolRow, Segments};
+use crate::pool::{
+    Change, Command, Definition, Draw, MoreSlots, PoolSpec, Profile, Reason, SettingsSpec,
+};
+use crate::store::{Commit, Listing, PoolRow};
 
 /// A fair coin and a seed from the operating system's generator.
 fn draw() -> Result<Draw, getrandom::Error> {
@@ -28,16 +32,19 @@ impl Allocator {
         // Twice, in case the pool in the way is deleted before it can be compared.
         for _ in 0..2 {
             // Names that look alike bar only a new pool: one that has them is still recognised.
-            if names.is_ok() && self.store.create(row.clone(), Segments::default()).await? {
+            if names.is_ok() && self.store.create(row.clone(), Commit::default()).await? {
                 let Profile { id, rule, .. } = &wanted.profile;
                 tracing::info!(pool = id, rule = rule.name(), "pool created");
                 return Ok((wanted.profile, true));
             }
-            let found =
-                self.view_durably(&wanted.profile.id, |loaded| (0, loaded.handle().definition));
+            let found = async {
+                let pool =
+                    self.view_durably(&wanted.profile.id, |loaded| (0, loaded.handle())).await?;
+                Ok::<_, Error>((self.as_created(&pool).await?, pool))
+            };
             match found.await {
-                Ok(found) if found.has_terms_of(&wanted) => {
-                    return Ok((found.profile.clone(), false));
+                Ok((created, pool)) if created.has_terms_of(&wanted) => {
+                    return Ok((pool.definition.profile.clone(), false));
                 }
                 Ok(_) => {
                     names?;
@@ -49,6 +56,48 @@ impl Allocator {
             }
         }
         Err(Error::Overloaded)
+    }
+
+    /// The definition that a pool started with.
+    pub async fn as_created(&self, pool: &PoolHandle) -> Result<Arc<Definition>, Error> {
+        if pool.is_as_created {
+            return Ok(Arc::clone(&pool.definition));
+        }
+        let stored = self.store.definition(pool.key).await;
+        stored
+            .map(Arc::new)
+            .map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))
+    }
+
+    /// Makes sure that a pool has these slots. Also says how many slots and places it lacked.
+    pub async fn add_slots(
+        &self,
+        id: &str,
+        more: MoreSlots,
+    ) -> Result<(PoolHandle, u32, u32), Error> {
+        let (pool, field) = (self.view(id, LoadedPool::handle).await?, more.field());
+        let definition = Arc::clone(&pool.definition);
+        let wanted = self.compute(move || definition.lay_out(more)).await??;
+        let submission =
+            Submission::new(Command::AddSlots(wanted.into()), Options::default(), Some(&pool));
+        drop(pool);
+        let (pool, outcome) = self.submit(id, submission).await.map_err(|error| match error {
+            Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
+                refusal.at(field).into()
+            }
+            other => other,
+        })?;
+        Ok(match outcome.events().first().map(|event| &event.change) {
+            Some(Change::AddSlots { addition, .. }) => {
+                (pool, addition.new_slots, addition.slots.line().places())
+            }
+            _ => (pool, 0, 0),
+        })
+    }
+
+    pub async fn change_settings(&self, id: &str, spec: SettingsSpec) -> Result<PoolHandle, Error> {
+        let submission = Submission::new(Command::ChangeSettings(spec), Options::default(), None);
+        Ok(self.submit(id, submission).await?.0)
     }
 
     /// Pools in order of their ids. One whose settings are damaged is logged and left out.
@@ -63,8 +112,8 @@ impl Allocator {
         Ok(Page { items: readable.collect(), next })
     }
 
-    pub async fn delete(self: &Arc<Self>, id: &str) -> Result<(), Error> {
-        let (allocator, entry) = (Arc::clone(self), self.table.entry(id)?);
+    pub async fn delete(&self, id: &str) -> Result<(), Error> {
+        let (allocator, entry) = (self.shared()?, self.table.entry(id)?);
         let Some(Listing { key, .. }) = self.store.find(id).await? else {
             // A second delete takes this for done, so the first must be durable.
             if !self.store.end(id, false).await?.is_durable {

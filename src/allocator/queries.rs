@@ -1,8 +1,14 @@
 //! Finding requests.
 
-use super::history::{CurrentRequest, Summary};
+use std::collections::BinaryHeap;
+
+use super::blocking::run_blocking_if;
+use super::history::{CurrentRequest, States};
 use super::{Allocator, Error, Export, Page, PoolHandle};
-use crate::pool::{Id, RequestState, Status};
+use crate::pool::{Definition, Id, Ledger, PlaceId, Refusal, RequestState, Status, TimeSpec};
+
+/// A ledger up to this long is scanned in less time than it takes to change threads.
+const QUICK_SCAN: u32 = 20_000;
 
 /// The request that a call is about.
 #[derive(Debug, Clone, Copy)]
@@ -18,11 +24,31 @@ impl From<Id> for Target {
     }
 }
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ListOrder {
+    #[default]
+    Asc,
+    Desc,
+    Slot,
+}
+
+/// `from`, `to` and `resource` look at the slot that a request was given.
 #[derive(Debug, Clone, Default)]
 pub struct Filter {
     pub status: Option<Status>,
     pub reference: Option<String>,
-    pub newest_first: bool,
+    pub from: Option<TimeSpec>,
+    pub to: Option<TimeSpec>,
+    pub resource: Option<String>,
+    pub order: ListOrder,
+}
+
+/// Where in a list a request stood. It may have moved since, so its place is noted too.
+#[derive(Debug, Clone, Copy)]
+pub struct Position {
+    pub seq: u32,
+    pub place: Option<PlaceId>,
 }
 
 impl Allocator {
@@ -34,45 +60,94 @@ impl Allocator {
         let seen = self.view_durably(id, |loaded| {
             let (ledger, named) = (loaded.pool.ledger(), target.id.seq());
             let latest = target.follow.then(|| ledger.latest(named)).filter(|&seq| seq != named);
-            let seqs = std::iter::once(named).chain(latest);
-            let summaries = seqs.filter_map(|seq| Some(Summary::of((seq, ledger.request(seq)?))));
-            let summaries: Vec<_> = summaries.collect();
-            (Summary::latest_seq(&summaries), (loaded.handle(), summaries))
+            let states = States::of(ledger, std::iter::once(named).chain(latest));
+            (states.latest_seq(), (loaded.handle(), states))
         });
-        let (pool, summaries) = seen.await?;
-        let mut found = self.fill_in(&pool, &summaries).await?;
+        let (pool, states) = seen.await?;
+        let mut found = self.fill_in(&pool, states).await?;
         let is_real = found.first().is_some_and(|named| named.made.id == target.id);
         Ok((pool, found.pop().filter(|_| is_real).ok_or_else(Error::no_request)?))
     }
 
-    /// The requests that pass `filter`, continuing from the one whose `seq` is `cursor`.
+    /// The requests that pass `filter` and come after `cursor`.
     pub async fn requests(
         &self,
         id: &str,
         filter: Filter,
-        cursor: Option<u32>,
+        cursor: Option<Position>,
         limit: usize,
-    ) -> Result<(PoolHandle, Page<CurrentRequest>), Error> {
+    ) -> Result<(PoolHandle, Page<CurrentRequest, Position>), Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
-        let Filter { status, reference, newest_first } = filter;
-        let may_match = reference.as_deref().map(RequestState::may_have);
-        let scan = tokio::task::spawn_blocking(move || {
-            let seqs: Box<dyn Iterator<Item = _>> = if newest_first {
-                Box::new(
-                    ledger.requests(1..=cursor.map_or(u32::MAX, |c| c.saturating_sub(1))).rev(),
-                )
-            } else {
-                Box::new(ledger.requests(cursor.unwrap_or(0).saturating_add(1)..=u32::MAX))
-            };
-            let passing = seqs.filter(|(_, state)| {
-                status.is_none_or(|status| state.status() == status)
-                    && may_match.as_ref().is_none_or(|may_match| may_match(state))
-            });
-            Page::of(passing.map(Summary::of), limit, |summary| summary.seq)
+        let page = run_blocking_if(ledger.seq() > QUICK_SCAN, || {
+            filter.scan(&pool.definition, &ledger, cursor, limit)
+        })?;
+        let mut items = self.fill_in(&pool, States::of(&ledger, page.items)).await?;
+        items.retain(|request| {
+            filter.reference.is_none() || request.made.reference == filter.reference
         });
-        let Page { items: summaries, next } = scan.await.map_err(Error::internal)?;
-        let mut items = self.fill_in(&pool, &summaries).await?;
-        items.retain(|request| reference.is_none() || request.made.reference == reference);
-        Ok((pool, Page { items, next }))
+        Ok((pool, Page { items, next: page.next }))
+    }
+}
+
+impl Filter {
+    /// By `seq`. A few may have another reference, since memory knows only a hash of each.
+    fn scan(
+        &self,
+        pool: &Definition,
+        ledger: &Ledger,
+        cursor: Option<Position>,
+        limit: usize,
+    ) -> Result<Page<u32, Position>, Refusal> {
+        let slots = &pool.slots;
+        let within = pool.slots_between(self.from, self.to)?;
+        let within =
+            slots.line().places_before(within.start)..slots.line().places_before(within.end);
+        let resource = pool.slots.find_optional_resource(self.resource.as_deref())?;
+        let needs_place = self.from.is_some() || self.to.is_some() || resource.is_some();
+        let has_place = |place| {
+            within.contains(&place)
+                && (resource.is_none() || slots.resource_index(place) == resource)
+        };
+        let may_match = self.reference.as_deref().map(RequestState::may_have);
+        let passes = |(_, state): &(u32, &RequestState)| {
+            (!needs_place || state.first_place().is_some_and(|id| has_place(slots.place_at(id))))
+                && self.status.is_none_or(|status| state.status == status)
+                && may_match.as_ref().is_none_or(|may_match| may_match(state))
+        };
+        let passing = |seqs| ledger.requests(seqs).filter(passes).map(|(seq, _)| seq);
+        let at_seq = |&seq: &u32| Position { seq, place: None };
+        let after = cursor.map(|cursor| cursor.seq);
+
+        Ok(match self.order {
+            ListOrder::Asc => {
+                Page::of(passing(after.unwrap_or(0).saturating_add(1)..=u32::MAX), limit, at_seq)
+            }
+            ListOrder::Desc => Page::of(
+                passing(1..=after.map_or(u32::MAX, |seq| seq.saturating_sub(1))).rev(),
+                limit,
+                at_seq,
+            ),
+            ListOrder::Slot => {
+                let at = |&seq: &u32| Position {
+                    seq,
+                    place: ledger.request(seq).and_then(RequestState::first_place),
+                };
+                // Those that were given nothing come last.
+                let key =
+                    |at: Position| (at.place.map_or(u32::MAX, |id| slots.place_at(id)), at.seq);
+                let mut first = BinaryHeap::new();
+                for key in passing(1..=u32::MAX)
+                    .map(|seq| key(at(&seq)))
+                    .filter(|&k| Some(k) > cursor.map(key))
+                {
+                    if first.len() <= limit {
+                        first.push(key);
+                    } else if let Some(mut last) = first.peek_mut().filter(|last| key < **last) {
+                        *last = key;
+                    }
+                }
+                Page::of(first.into_sorted_vec().into_iter().map(|(_, seq)| seq), limit, at)
+            }
+        })
     }
 }

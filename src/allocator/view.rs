@@ -1,9 +1,11 @@
-//! How a read gets at a pool: loaded, up to date, and durable where that matters.
+//! How a read gets at a pool: loaded, up to date, with nothing overdue, and durable where that matters.
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::cache::Need;
+use tokio::sync::OwnedMutexGuard;
+
+use super::cache::{Cache, Need};
 use super::loaded::{LoadedPool, Source};
 use super::{Allocator, Error};
 use crate::pool::Pool;
@@ -46,19 +48,30 @@ impl Allocator {
         need: Need,
         look: impl FnOnce(&LoadedPool) -> T,
     ) -> Result<T, Error> {
-        let entry = self.table.entry(id)?;
-        let mut cache = Arc::clone(&entry.cache).lock_owned().await;
-        if cache.meeting(need).is_none() {
-            // A task of its own, or each caller who hung up would start the load afresh.
-            let (store, memory) = (Arc::clone(&self.store), Arc::clone(&self.memory));
-            let loading = self.tasks.spawn(async move {
-                cache.current(Source { store: &store, memory: &memory }, &entry.id, need).await?;
-                entry.note_size(&cache);
-                Ok::<_, Error>(cache)
-            });
-            cache = loading.await.map_err(Error::internal)??;
+        let mut cache = self.lock_meeting(id, need).await?;
+        let is_overdue = |loaded: &LoadedPool| loaded.pool.is_overdue(self.now());
+        if cache.meeting(Need::Cached).is_some_and(is_overdue) {
+            drop(cache);
+            Box::pin(self.tick(id)).await?;
+            cache = self.lock_meeting(id, need).await?;
         }
         cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
+    }
+
+    async fn lock_meeting(&self, id: &str, need: Need) -> Result<OwnedMutexGuard<Cache>, Error> {
+        let entry = self.table.entry(id)?;
+        let mut cache = Arc::clone(&entry.cache).lock_owned().await;
+        if cache.meeting(need).is_some() {
+            return Ok(cache);
+        }
+        // A task of its own, or each caller who hung up would start the load afresh.
+        let allocator = self.shared()?;
+        let loading = self.tasks.spawn(async move {
+            cache.current(allocator.source(), &entry.id, need).await?;
+            entry.note_size(&cache);
+            Ok(cache)
+        });
+        loading.await.map_err(Error::internal)?
     }
 
     /// What a read needs in order to see every earlier answer.

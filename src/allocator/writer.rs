@@ -11,27 +11,24 @@ use std::time::Instant;
 use futures_util::FutureExt;
 use tokio::sync::oneshot;
 
-use super::blocking::run_blocking_if;
 use super::cache::{Cache, Need};
 use super::entry::PoolEntry;
 use super::loaded::LoadedPool;
 use super::queue::{Job, Submission, Writer};
+use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
-use crate::metrics::Tally;
-use crate::pool::{GrowthLimits, Outcome, Reason};
-use crate::store::{Appended, EventFingerprint, Head, PoolLock, Segments};
+use crate::pool::{Call, GrowthLimits, Outcome, Reason};
+use crate::store::{Appended, Head, PoolLock};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
 const ATTEMPTS: usize = 4;
 /// With more than this to read, a replica catches up without holding everyone else up.
 const MOST_EVENTS_UNDER_LOCK: u32 = 200_000;
 
-type Outcomes = Vec<Result<Outcome, Error>>;
-
 impl Allocator {
     /// Queues a command and waits until its outcome is on disk.
     pub(super) async fn submit(
-        self: &Arc<Self>,
+        &self,
         id: &str,
         submission: Submission,
     ) -> Result<(PoolHandle, Outcome), Error> {
@@ -49,7 +46,7 @@ impl Allocator {
         if let Writer::Needed =
             queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))?
         {
-            self.tasks.spawn(Arc::clone(self).write(entry));
+            self.tasks.spawn(self.shared()?.write(entry));
         }
         answer.await.map_err(Error::internal)?
     }
@@ -83,9 +80,10 @@ impl Allocator {
         for _ in 0..ATTEMPTS {
             let began = Instant::now();
             let loaded = cache.current(self.source(), id, Need::Cached).await?;
-            let (handle, seq) = (loaded.handle(), loaded.pool.seq());
-            match self.attempt(id, loaded, jobs, contention.needs_lock()).await {
+            let seq = loaded.pool.seq();
+            match self.attempt(loaded, jobs, contention.needs_lock()).await {
                 Ok(Some((decided_on, outcomes))) => {
+                    let handle = loaded.handle();
                     contention.note(decided_on != seq);
                     cache.confirm(began);
                     return Ok((handle, outcomes));
@@ -111,7 +109,6 @@ impl Allocator {
     /// Unless it succeeds, it takes every decision back. None means that the state was stale.
     async fn attempt(
         &self,
-        id: &str,
         loaded: &mut LoadedPool,
         jobs: &[Job],
         needs_lock: bool,
@@ -123,55 +120,46 @@ impl Allocator {
                 return Ok(None);
             }
         }
-
-        let (head, now) = (loaded.head(), self.now());
-        let limits = GrowthLimits {
-            events: self.settings.most_events,
-            history_bytes: self.memory.history_limit(),
-        };
-        let decide = |Job { submission, .. }: &Job| match submission.only_in {
-            Some(key) if key != head.key => Err(Error::no_request()),
-            _ => Ok(loaded.pool.execute(&submission.command, submission.call, now, limits)?),
-        };
-        let may_be_slow = jobs.iter().any(|job| job.submission.command.meaning().may_be_slow);
-        let outcomes: Outcomes = run_blocking_if(may_be_slow, || jobs.iter().map(decide).collect());
-
-        let stored = self.record(id, head, loaded.durable, lock, &outcomes).await;
-        let mut events = outcomes.iter().flatten().flat_map(Outcome::events);
-        if matches!(stored, Ok(Appended::Durably)) {
-            loaded.fingerprint = events.next_back().map_or(head.fingerprint, EventFingerprint::of);
-            loaded.pool.commit();
-            loaded.durable = Some(loaded.pool.seq());
-            self.memory.record(&loaded.share, loaded.heap_bytes());
-            return Ok(Some((head.seq, outcomes)));
+        let (head, limits) = (loaded.head(), self.growth_limits());
+        let round = Round::decide(loaded, jobs, Call { limits, ..Call::at(self.now()) });
+        let stored = self.store(loaded, head, lock, &round).await;
+        if !matches!(stored, Ok(Appended::Durably)) {
+            round.roll_back(loaded);
+            return stored.map(|_| None);
         }
-        run_blocking_if(may_be_slow, || loaded.pool.roll_back());
-        stored.map(|_| None)
+        round.tallies().for_each(|tally| self.metrics.count(tally));
+        let outcomes = round.keep(loaded);
+        self.memory.record(&loaded.share, loaded.heap_bytes());
+        Ok(Some((head.seq, outcomes)))
     }
 
-    async fn record(
+    async fn store(
         &self,
-        id: &str,
+        loaded: &LoadedPool,
         head: Head,
-        durable: Option<u32>,
         lock: Option<PoolLock<'_>>,
-        outcomes: &Outcomes,
+        round: &Round,
     ) -> Result<Appended, Error> {
-        let mut events = Segments::default();
-        outcomes.iter().flatten().flat_map(Outcome::events).try_for_each(|e| events.push(e))?;
+        let commit = round.commit(&loaded.pool)?;
         Ok(match lock {
-            Some(lock) => Box::pin(lock.finish(events)).await?,
-            None if !events.is_empty() => self.store.append(head, events).await?,
+            Some(lock) => Box::pin(lock.finish(commit)).await?,
+            None if !commit.events.is_empty() => self.store.append(head, commit).await?,
             // A refusal or a repeat is an answer too. It must not rest on a stale state, nor on
             // events that a failover could lose.
-            None if self.store.is_shared()
-                && Box::pin(self.store.end(id, durable < Some(head.seq))).await?.head
-                    != Some(head) =>
-            {
-                Appended::Overtaken
+            None if self.store.is_shared() => {
+                let id = &loaded.pool.definition().profile.id;
+                let end = Box::pin(self.store.end(id, loaded.durable < Some(head.seq))).await?;
+                if end.head == Some(head) { Appended::Durably } else { Appended::Overtaken }
             }
             None => Appended::Durably,
         })
+    }
+
+    fn growth_limits(&self) -> GrowthLimits {
+        GrowthLimits {
+            events: self.settings.most_events,
+            history_bytes: self.memory.history_limit(),
+        }
     }
 
     fn answer(&self, jobs: Vec<Job>, result: Result<(PoolHandle, Outcomes), Error>) {
@@ -181,12 +169,6 @@ impl Allocator {
         match result {
             Ok((handle, outcomes)) => {
                 for (job, outcome) in jobs.into_iter().zip(outcomes) {
-                    match &outcome {
-                        Ok(outcome) => {
-                            outcome.tallies().for_each(|tally| self.metrics.count(tally));
-                        }
-                        Err(_) => self.metrics.count(Tally::Refused),
-                    }
                     drop(job.reply.send(outcome.map(|outcome| (handle.clone(), outcome))));
                 }
             }

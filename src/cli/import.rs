@@ -9,7 +9,8 @@ use anyhow::{Context, Result, ensure};
 use super::shared_flags::DatabaseArg;
 use super::verify;
 use crate::metrics::Metrics;
-use crate::store::{PoolRow, Segments};
+use crate::pool::Update;
+use crate::store::{Commit, PoolRow, Segments};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -29,13 +30,16 @@ pub struct Args {
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let mut events = Segments::default();
-    let (pool, count) = verify::audit(&args.journal, |event| Ok(events.push(event)?))?;
-    let id = &pool.profile.id;
+    let (definition, pool) = verify::audit(&args.journal, |event| Ok(events.push(event)?))?;
+    let (id, count) = (&definition.profile.id, pool.seq());
+    let profile = (pool.redefinitions() > 0).then(|| pool.definition().profile.clone().into());
+    let commit = Commit { events, deadline: Update::Set(pool.next_deadline()), profile };
+    drop(pool);
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let created = runtime.block_on(async {
         let store = args.database.open(Arc::new(Metrics::new())).await?;
-        store.create(PoolRow::encode(&pool)?, events).await.context("cannot store the pool")
+        store.create(PoolRow::encode(&definition)?, commit).await.context("cannot store the pool")
     })?;
     ensure!(created, "a pool with the id {id} exists already, and was left as it is");
     Ok(writeln!(out, "imported pool {id} with {count} events")?)

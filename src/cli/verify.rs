@@ -8,10 +8,10 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::input;
 use crate::pool::journal::{Audit, read_header};
-use crate::pool::{Definition, Event};
+use crate::pool::{Definition, Event, Pool};
 
-const LONGEST_HEADER: u64 = 1 << 30;
-const LONGEST_EVENT: u64 = 64 << 10;
+/// The first line and an addition list slots.
+const LONGEST_LINE: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -28,16 +28,22 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
-    let (pool, events) = audit(&args.journal, |_| Ok(()))?;
-    let (id, rule) = (&pool.profile.id, pool.profile.rule.name());
-    Ok(writeln!(out, "ok: all {events} events of pool {id} are what the rule `{rule}` gives")?)
+    let (created, pool) = audit(&args.journal, |_| Ok(()))?;
+    let (id, rule, events) = (&created.profile.id, created.profile.rule, pool.seq());
+    let rules = if pool.definition().profile.rule == rule {
+        format!("the rule `{}` gives", rule.name())
+    } else {
+        "its rules give".into()
+    };
+    Ok(writeln!(out, "ok: all {events} events of pool {id} are what {rules}")?)
 }
 
-/// Checks a whole journal, passing on each event. Returns the definition and the number of events.
+/// Checks a whole journal, passing on each event. Returns the pool as it was created, and as
+/// it now is.
 pub fn audit(
     path: &Path,
     each: impl FnMut(&Event) -> Result<()>,
-) -> Result<(Arc<Definition>, u32)> {
+) -> Result<(Arc<Definition>, Pool)> {
     let lines = Lines { reader: input::open(path)?, number: 0, line: Vec::new() };
     audit_lines(lines, each).with_context(|| input::name(path))
 }
@@ -45,14 +51,14 @@ pub fn audit(
 fn audit_lines(
     mut lines: Lines<impl BufRead>,
     mut each: impl FnMut(&Event) -> Result<()>,
-) -> Result<(Arc<Definition>, u32)> {
-    let (number, header) = lines.next(LONGEST_HEADER)?.context("the file is empty")?;
+) -> Result<(Arc<Definition>, Pool)> {
+    let (number, header) = lines.next()?.context("the file is empty")?;
     let (definition, promised) =
         read_header(header).map_err(|why| anyhow!("line {number}: {why}"))?;
     let definition = Arc::new(definition);
 
     let mut audit = Audit::new(Arc::clone(&definition));
-    while let Some((number, line)) = lines.next(LONGEST_EVENT)? {
+    while let Some((number, line)) = lines.next()? {
         let record = serde_json::from_slice(line).map_err(|error| {
             let (seq, cause) = (audit.pool().seq() + 1, error.to_string());
             anyhow!("line {number}: event {seq} cannot be read: {}", cause.replace("line 1 ", ""))
@@ -60,7 +66,7 @@ fn audit_lines(
         each(&audit.next(record).with_context(|| format!("line {number}"))?)?;
     }
     audit.finish(promised)?;
-    Ok((definition, audit.pool().seq()))
+    Ok((definition, audit.into_pool()))
 }
 
 struct Lines<R> {
@@ -71,12 +77,17 @@ struct Lines<R> {
 
 impl<R: BufRead> Lines<R> {
     /// The next line that is not blank, with its number.
-    fn next(&mut self, longest: u64) -> Result<Option<(u64, &[u8])>> {
+    fn next(&mut self) -> Result<Option<(u64, &[u8])>> {
         loop {
             self.number += 1;
             self.line.clear();
-            let length = self.reader.by_ref().take(longest).read_until(b'\n', &mut self.line)?;
-            ensure!((length as u64) < longest, "line {} is too long for a journal", self.number);
+            let length =
+                self.reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut self.line)?;
+            ensure!(
+                (length as u64) < LONGEST_LINE,
+                "line {} is too long for a journal",
+                self.number
+            );
             ensure!(
                 str::from_utf8(&self.line).is_ok(),
                 "line {} is not UTF-8, as an export is",

@@ -67,8 +67,12 @@ impl Api {
         for (path, item) in &mut paths.paths {
             // Once per route and process, to label metrics without allocating.
             let route = path.clone().leak();
-            let methods =
-                [("GET", &mut item.get), ("POST", &mut item.post), ("DELETE", &mut item.delete)];
+            let methods = [
+                ("GET", &mut item.get),
+                ("POST", &mut item.post),
+                ("PATCH", &mut item.patch),
+                ("DELETE", &mut item.delete),
+            ];
             for (method, operation) in methods {
                 if let Some(operation) = operation {
                     self.table.add(method, route, access);

@@ -48,7 +48,10 @@ impl Service<Request> for Gate {
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
         let admitted = origins::check(&shared.service.cors_origins, &request)
             .and_then(|()| shared.service.protection.admit(endpoint.access, request.headers()))
-            .map(|caller| (caller, self.route.call(request)));
+            .map(|caller| {
+                request.extensions_mut().insert(caller);
+                (caller, self.route.call(request))
+            });
 
         Box::pin(async move {
             let mut response = match admitted {

@@ -49,6 +49,12 @@ pub const fn flip_ratio(d: u32) -> Fraction {
     Fraction(2 * d - 1, 3 * d - 2)
 }
 
+/// What `balance` reaches in every pool whose least capacity above 0 is `b`.
+pub fn balance_ratio(b: u32) -> f64 {
+    let b = f64::from(b);
+    -(-b * b.recip().ln_1p()).exp_m1()
+}
+
 /// The paper's `w_m(0)`: no policy's mean on the nested instance of depth `m` is higher.
 pub fn nested_ceiling(m: u32) -> f64 {
     let mut tail = 0.0;

@@ -2,7 +2,9 @@
 
 use std::iter::repeat_n;
 
-use super::{Hindsight, Line, PlaceSet, Random, Rule, Seed, Vacancies, Window};
+use super::{
+    Balance, Hindsight, Line, PlaceSet, Preference, Random, Rule, Seed, Vacancies, Window,
+};
 
 /// Windows in arrival order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -64,8 +66,25 @@ impl Instance {
     }
 
     pub fn served(&self, rule: Rule, seed: Seed) -> u32 {
-        Vacancies::new(rule, seed, self.slots, PlaceSet::full(self.slots))
-            .serve(&Line::one_place_each(self.slots), self.windows.iter().copied())
+        let (line, free) = (Line::one_place_each(self.slots), PlaceSet::full(self.slots));
+        let windows = self.windows.iter().copied();
+        match rule {
+            Rule::Up => Vacancies::new(free).serve(Preference::Lowest, &line, windows),
+            Rule::Down => Vacancies::new(free).serve(Preference::Highest, &line, windows),
+            Rule::Ranking => Vacancies::ranked(free, seed.ranks(self.slots)).serve(
+                Preference::BestRanked,
+                &line,
+                windows,
+            ),
+            Rule::Balance => {
+                let mut balance = Balance::new(&line, &free);
+                let take = |window| {
+                    let slot = balance.pick(&line, &std::iter::once(window));
+                    slot.inspect(|&slot| balance.count(&line, slot, false))
+                };
+                windows.filter_map(take).count() as u32
+            }
+        }
     }
 
     /// What `up` serves, what `down` serves, and the optimum.

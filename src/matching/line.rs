@@ -1,7 +1,6 @@
 //! How slots map onto the single line of places that the rules work on.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -25,15 +24,27 @@ impl Window {
     pub const fn length(self) -> u32 {
         self.last - self.first + 1
     }
+
+    /// The slots in both, if there are any.
+    pub fn intersection(self, other: Self) -> Option<Self> {
+        let (first, last) = (self.first.max(other.first), self.last.min(other.last));
+        (first <= last).then_some(Self { first, last })
+    }
+
+    /// The shortest window that holds both.
+    #[must_use]
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.first.min(other.first), self.last.max(other.last))
+    }
 }
 
-/// All places of a pool, ordered by slot and then by seat. Cheap to clone.
+/// All places of a pool, ordered by slot and then by seat.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Line {
     /// Every slot has the same capacity, which is at least 1.
     Even { slots: u32, capacity: u32 },
     /// Entry `i` is the number of places in slots `0..=i`.
-    Uneven { ends: Arc<[u32]> },
+    Uneven { ends: Vec<u32> },
 }
 
 impl Line {
@@ -77,6 +88,25 @@ impl Line {
         (slot, place - self.places_before(slot))
     }
 
+    /// Keeps the slots before `slot`, and has those of `rest` after them.
+    pub fn splice(&mut self, slot: u32, rest: &Self) {
+        if let (Self::Even { slots, capacity }, &Self::Even { slots: more, capacity: same }) =
+            (&mut *self, rest)
+            && (*capacity == same || slot == 0)
+        {
+            (*slots, *capacity) = (slot + more, same);
+            return;
+        }
+        let before = self.places_before(slot);
+        let mut ends = match self {
+            Self::Even { capacity, .. } => (1..=slot).map(|slots| slots * *capacity).collect(),
+            Self::Uneven { ends } => std::mem::take(ends),
+        };
+        ends.truncate(slot as usize);
+        ends.extend((1..=rest.slots()).map(|slots| before + rest.places_before(slots)));
+        *self = Self::Uneven { ends };
+    }
+
     pub fn contains(&self, window: Window) -> bool {
         window.first <= window.last && window.last < self.slots()
     }
@@ -84,7 +114,7 @@ impl Line {
     pub fn heap_bytes(&self) -> usize {
         match self {
             Self::Even { .. } => 0,
-            Self::Uneven { ends } => size_of_val(&**ends),
+            Self::Uneven { ends } => size_of::<u32>() * ends.capacity(),
         }
     }
 }

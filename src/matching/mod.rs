@@ -3,10 +3,14 @@
 //!
 //! It follows "Online Matching in Convex Bipartite Graphs" by Yilong Feng, Zhihao Gavin Tang,
 //! Kangning Wang and Xiaowei Wu. The paper's offline vertices are places here, counted from 0.
+//! `lanes`, `augment` and `balance` go beyond the paper, and nothing in it depends on them.
 
+mod augment;
+mod balance;
 pub mod bounds;
 pub mod exhaustive;
 pub mod instances;
+mod lanes;
 mod line;
 mod offline;
 mod place_set;
@@ -16,8 +20,11 @@ mod rules;
 #[cfg(test)]
 mod tests;
 
+pub use augment::{Matching, Run, Search};
+pub use balance::Balance;
+pub use lanes::Lanes;
 pub use line::{Line, Window};
 pub use offline::{Bottleneck, Hindsight};
 pub use place_set::PlaceSet;
 pub use ranks::{GENERATOR, Random, Seed};
-pub use rules::{Rule, Vacancies};
+pub use rules::{Preference, Rule, Vacancies};

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Preference::{Highest, Lowest};
 use super::{Line, PlaceSet, Vacancies, Window};
 
 /// Slots in which the requests that lie wholly inside outnumber the usable places.
@@ -37,7 +38,7 @@ impl Hindsight {
     /// The size of a maximum matching. Glover's greedy (by window end, lowest free place) is
     /// exact for any mix of lengths.
     pub fn optimum(&self, line: &Line, usable: &PlaceSet) -> u32 {
-        Vacancies::up(usable.clone()).serve(line, self.by_end.iter().copied())
+        Vacancies::new(usable.clone()).serve(Lowest, line, self.by_end.iter().copied())
     }
 
     /// What `up` and `down` serve in their worst arrival orders: `up` from the last window to
@@ -45,8 +46,8 @@ impl Hindsight {
     pub fn worst_orders(&self, line: &Line, usable: &PlaceSet) -> (u32, u32) {
         let ascending = self.by_end.iter().copied();
         (
-            Vacancies::up(usable.clone()).serve(line, ascending.clone().rev()),
-            Vacancies::down(usable.clone()).serve(line, ascending),
+            Vacancies::new(usable.clone()).serve(Lowest, line, ascending.clone().rev()),
+            Vacancies::new(usable.clone()).serve(Highest, line, ascending),
         )
     }
 
@@ -57,12 +58,12 @@ impl Hindsight {
     /// out. Every holder met on such a path came earlier in the greedy's order, so its window
     /// ends no later, and a range only ever grows leftwards.
     pub fn bottlenecks(&self, line: &Line, usable: &PlaceSet) -> Vec<Bottleneck> {
-        let mut vacancies = Vacancies::up(usable.clone());
+        let mut vacancies = Vacancies::new(usable.clone());
         // For each slot, how far left the windows of its holders go.
         let mut reach: Vec<u32> = (0..line.slots()).collect();
         let mut left_out = Vec::new();
         for &window in &self.by_end {
-            let slot = if let Some(place) = vacancies.take(line.places_in(window)) {
+            let slot = if let Some(place) = vacancies.take(Lowest, line.places_in(window)) {
                 line.locate(place).0
             } else {
                 left_out.push(window.last);

@@ -13,14 +13,39 @@ pub struct PlaceSet {
 impl PlaceSet {
     /// All of `0..places`.
     pub fn full(places: u32) -> Self {
-        let leaves = ones(places as usize);
-        let mut summaries = Vec::new();
-        let mut words = leaves.len();
-        while words > 1 {
-            summaries.push(ones(words));
-            words = words.div_ceil(64);
+        Self::of_leaves(ones(places as usize))
+    }
+
+    /// Those of `0..places` that are members by `contains`.
+    pub fn from_fn(places: u32, contains: impl Fn(u32) -> bool) -> Self {
+        let mut leaves = vec![0; places.div_ceil(64) as usize];
+        for place in 0..places {
+            leaves[place as usize / 64] |= u64::from(contains(place)) << (place % 64);
         }
-        Self { leaves, summaries }
+        Self::of_leaves(leaves)
+    }
+
+    fn of_leaves(leaves: Vec<u64>) -> Self {
+        let summarise = |below: &Vec<u64>| {
+            let bits = |words: &[u64]| {
+                words.iter().rfold(0, |bits, &word| bits << 1 | u64::from(word != 0))
+            };
+            (below.len() > 1).then(|| below.chunks(64).map(bits).collect())
+        };
+        Self { summaries: std::iter::successors(summarise(&leaves), summarise).collect(), leaves }
+    }
+
+    /// Keeps the members before `range`, and has all of `range` after them.
+    pub fn refill(&mut self, range: Range<u32>) {
+        let mut leaves = std::mem::take(&mut self.leaves);
+        let (word, bit) = (range.start as usize / 64, range.start % 64);
+        let kept = leaves.get(word).map_or(u64::MAX, |old| old | u64::MAX << bit);
+        leaves.truncate(word);
+        leaves.extend(ones(range.end as usize - 64 * word));
+        if let Some(first) = leaves.get_mut(word) {
+            *first &= kept;
+        }
+        *self = Self::of_leaves(leaves);
     }
 
     #[inline]

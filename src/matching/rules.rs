@@ -1,20 +1,21 @@
-//! The three online rules.
+//! The online rules.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::rank_tree::RankTree;
-use super::{Line, PlaceSet, Seed, Window};
+use super::{Lanes, Line, PlaceSet, Window};
 
-/// What picks a place: `up` the lowest free one in the window, `down` the highest, and
-/// `ranking` the first under a random order of all places.
+/// What picks a place: `up` the lowest free one in the window, `down` the highest, `ranking` the
+/// first under a random order of all places, and `balance` one in the emptiest slot.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Rule {
     Up,
     Down,
     Ranking,
+    Balance,
 }
 
 impl Rule {
@@ -23,67 +24,68 @@ impl Rule {
             Self::Up => "up",
             Self::Down => "down",
             Self::Ranking => "ranking",
+            Self::Balance => "balance",
         }
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-enum Preference {
+/// Which of several free places comes first. The paper's three rules are no more than this.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Preference {
     Lowest,
     Highest,
-    Ranked(RankTree),
+    /// Without ranks, a place's rank is its number.
+    BestRanked,
 }
 
-/// The free places, arranged so that one rule picks among them in O(log places).
+/// The free places, arranged so that the preferred one in any range is found in O(log places).
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Vacancies {
     free: PlaceSet,
-    preference: Preference,
+    ranks: Option<RankTree>,
 }
 
 impl Vacancies {
-    pub fn up(free: PlaceSet) -> Self {
-        Self { free, preference: Preference::Lowest }
+    pub const fn new(free: PlaceSet) -> Self {
+        Self { free, ranks: None }
     }
 
-    pub fn down(free: PlaceSet) -> Self {
-        Self { free, preference: Preference::Highest }
+    /// `ranks` has one for each place, and no two alike.
+    pub fn ranked(free: PlaceSet, ranks: Vec<u32>) -> Self {
+        Self { ranks: Some(RankTree::new(ranks, |place| free.contains(place))), free }
     }
 
-    /// `free` is a subset of `0..places`. Only `ranking` reads the seed.
-    pub fn new(rule: Rule, seed: Seed, places: u32, free: PlaceSet) -> Self {
-        let preference = match rule {
-            Rule::Up => Preference::Lowest,
-            Rule::Down => Preference::Highest,
-            Rule::Ranking => {
-                Preference::Ranked(RankTree::new(seed.ranks(places), |p| free.contains(p)))
+    /// The same places and ranks, numbered as `lanes` lists them.
+    pub fn by_lane(&self, lanes: &Lanes) -> Self {
+        let free = lanes.arrange(&self.free);
+        match &self.ranks {
+            Some(tree) => {
+                Self::ranked(free, lanes.places().iter().map(|&place| tree.rank(place)).collect())
             }
-        };
-        Self { free, preference }
+            None => Self::new(free),
+        }
     }
 
     pub const fn free(&self) -> &PlaceSet {
         &self.free
     }
 
-    /// The free place in `range` that the rule prefers.
     #[inline]
-    pub fn pick(&self, range: Range<u32>) -> Option<u32> {
-        match &self.preference {
-            Preference::Lowest => self.free.first_in(range),
-            Preference::Highest => self.free.last_in(range),
-            Preference::Ranked(tree) => tree.best_in(range),
+    pub fn pick(&self, preference: Preference, range: Range<u32>) -> Option<u32> {
+        match (preference, &self.ranks) {
+            (Preference::Highest, _) => self.free.last_in(range),
+            (Preference::BestRanked, Some(tree)) => tree.best_in(range),
+            (Preference::Lowest, _) | (Preference::BestRanked, None) => self.free.first_in(range),
         }
     }
 
-    /// What `pick` would give if `extra` were free too.
-    pub fn pick_with(&self, range: Range<u32>, extra: Option<u32>) -> Option<u32> {
-        let extra = extra.filter(|place| range.contains(place));
-        self.pick(range).into_iter().chain(extra).min_by_key(|&place| match &self.preference {
-            Preference::Lowest => place,
-            Preference::Highest => !place,
-            Preference::Ranked(tree) => tree.rank(place),
-        })
+    /// The lower this is, the more `place` is preferred.
+    pub fn order(&self, preference: Preference, place: u32) -> u32 {
+        match (preference, &self.ranks) {
+            (Preference::Highest, _) => !place,
+            (Preference::BestRanked, Some(tree)) => tree.rank(place),
+            (Preference::Lowest, _) | (Preference::BestRanked, None) => place,
+        }
     }
 
     #[inline]
@@ -93,22 +95,27 @@ impl Vacancies {
         } else {
             self.free.remove(place);
         }
-        if let Preference::Ranked(tree) = &mut self.preference {
+        if let Some(tree) = &mut self.ranks {
             tree.set_free(place, free);
         }
     }
 
     /// Picks a place and takes it.
     #[inline]
-    pub fn take(&mut self, range: Range<u32>) -> Option<u32> {
-        let place = self.pick(range)?;
+    pub fn take(&mut self, preference: Preference, range: Range<u32>) -> Option<u32> {
+        let place = self.pick(preference, range)?;
         self.set_free(place, false);
         Some(place)
     }
 
     /// Serves `windows` in order and counts those that get a place.
-    pub fn serve(&mut self, line: &Line, windows: impl IntoIterator<Item = Window>) -> u32 {
-        let places = windows.into_iter().filter_map(|window| self.take(line.places_in(window)));
+    pub fn serve(
+        mut self,
+        preference: Preference,
+        line: &Line,
+        windows: impl IntoIterator<Item = Window>,
+    ) -> u32 {
+        let places = windows.into_iter().filter_map(|w| self.take(preference, line.places_in(w)));
         places.count() as u32
     }
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::bounds::{self, Fraction};
 use super::instances::Instance;
 use super::*;
-use crate::testing::{maximum_matching, seeded};
+use crate::testing::{balanced_slot, fewest_moves, maximum_matching, seeded};
 
 fn windows(pairs: &[(u32, u32)]) -> Vec<Window> {
     pairs.iter().map(|&(first, last)| Window::new(first, last)).collect()
@@ -33,11 +33,12 @@ fn the_tight_instance_at_four_step_by_step() {
     let tight = Instance::tight(4);
     let starts: Vec<u32> = tight.windows.iter().map(|window| window.first).collect();
     assert_eq!(starts, [0, 1, 2, 4, 5, 6, 3, 3, 3, 3]);
-    let given = |mut rule: Vacancies| -> Vec<u32> {
-        tight.windows.iter().filter_map(|w| rule.take(w.first..w.last + 1)).collect()
+    let given = |rule| -> Vec<u32> {
+        let mut vacancies = Vacancies::new(PlaceSet::full(10));
+        tight.windows.iter().filter_map(|w| vacancies.take(rule, w.first..w.last + 1)).collect()
     };
-    assert_eq!(given(Vacancies::up(PlaceSet::full(10))), [0, 1, 2, 4, 5, 6, 3]);
-    assert_eq!(given(Vacancies::down(PlaceSet::full(10))), [3, 4, 5, 7, 8, 9, 6]);
+    assert_eq!(given(Preference::Lowest), [0, 1, 2, 4, 5, 6, 3]);
+    assert_eq!(given(Preference::Highest), [3, 4, 5, 7, 8, 9, 6]);
 
     let offsets = bounds::offsets(&tight.windows);
     assert_eq!(offsets, [1, 1, 1, 1, 2, 3, 4, 4, 4, 4]);
@@ -74,6 +75,37 @@ fn no_rule_beats_the_ceiling_on_the_nested_instance() {
 #[test]
 fn the_generator_never_changes() {
     assert_eq!(Seed::from(7).ranks(12), [11, 10, 6, 5, 4, 8, 2, 7, 9, 1, 0, 3]);
+}
+
+#[test]
+fn added_places_leave_the_order_uniform_and_the_old_places_as_they_were() {
+    let order = |ranks: &[u32]| {
+        let mut places: Vec<_> = (0..ranks.len()).collect();
+        places.sort_by_key(|&place| ranks[place]);
+        places
+    };
+    let mut counts = std::collections::HashMap::<_, u32>::new();
+    for seed in (0..12_000).map(Seed::from) {
+        let [two, three, four] = [2, 3, 4].map(|places| seed.grown_ranks(2, places));
+        assert_eq!((order(&four[..2]), order(&four[..3])), (order(&two), order(&three)));
+        *counts.entry(four).or_default() += 1;
+    }
+    // 500 each are expected, with a standard deviation of 22.
+    assert!(
+        counts.len() == 24 && counts.values().all(|count| (410..590).contains(count)),
+        "{counts:?}"
+    );
+}
+
+#[test]
+fn balance_meets_its_bound_exactly_where_that_is_one_half() {
+    assert_eq!(exhaustive::least_balance_ratio(&[1, 1]), Fraction(1, 2));
+    // The first request accepts both slots, and two more only the one that it was given.
+    assert_eq!(exhaustive::least_balance_ratio(&[2, 2]), Fraction(2, 3));
+    assert!(
+        (bounds::balance_ratio(1) - 0.5).abs() < 1e-12
+            && (bounds::balance_ratio(2) - 5.0 / 9.0).abs() < 1e-12
+    );
 }
 
 /// Slots of capacity 0 to 3, some places out of use, and windows of any length.
@@ -130,34 +162,102 @@ proptest! {
 
     #[test]
     fn each_rule_agrees_with_a_linear_scan(
-        rule in prop::sample::select(vec![Rule::Up, Rule::Down, Rule::Ranking]),
+        rule in prop::sample::select(vec![Preference::Lowest, Preference::Highest, Preference::BestRanked]),
         places in prop::sample::select(vec![1u32, 15, 16, 17, 256, 257, 700, 4200]),
         seed: u64,
         steps in prop::collection::vec(any::<(u32, u32, Option<u32>)>(), 0..200),
     ) {
         let ranks = Seed::from(seed).ranks(places);
-        let mut vacancies = Vacancies::new(rule, seed.into(), places, PlaceSet::full(places));
+        let mut vacancies = Vacancies::ranked(PlaceSet::full(places), ranks.clone());
         let mut free = vec![true; places as usize];
         for (a, b, returned) in steps {
             let start = a % places;
             let range = start..start + ((b % (places - start + 1)) >> (a % 7));
             let returned = returned.map(|place| place % places);
-            let predicted = vacancies.pick_with(range.clone(), returned);
             if let Some(place) = returned {
                 vacancies.set_free(place, true);
                 free[place as usize] = true;
             }
             let open = range.clone().filter(|&place| free[place as usize]);
             let expected = match rule {
-                Rule::Up => open.min(),
-                Rule::Down => open.max(),
-                Rule::Ranking => open.min_by_key(|&place| ranks[place as usize]),
+                Preference::Lowest => open.min(),
+                Preference::Highest => open.max(),
+                Preference::BestRanked => open.min_by_key(|&place| ranks[place as usize]),
             };
-            prop_assert_eq!(predicted, expected);
-            prop_assert_eq!(vacancies.take(range), expected);
+            prop_assert_eq!(vacancies.take(rule, range), expected);
             if let Some(place) = expected {
                 free[place as usize] = false;
             }
+        }
+    }
+
+    #[test]
+    fn a_refilled_set_keeps_its_start(members: Vec<bool>, start: usize, added in 0..200u32) {
+        let (places, start) = (members.len() as u32, (start % (members.len() + 1)) as u32);
+        let mut set = PlaceSet::from_fn(places, |place| members[place as usize]);
+        set.refill(start..places + added);
+        let expected = PlaceSet::from_fn(places + added, |place| place >= start || members[place as usize]);
+        prop_assert_eq!(set, expected);
+    }
+
+    #[test]
+    fn balance_agrees_with_plain_halving(
+        capacities in prop::collection::vec(0..4u32, 1..150),
+        steps in prop::collection::vec(any::<(usize, usize, bool)>(), 0..150),
+    ) {
+        let ends = (1..=capacities.len()).map(|n| capacities[..n].iter().sum()).collect();
+        let line = Line::Uneven { ends };
+        let (mut balance, mut free) = (Balance::new(&line, &PlaceSet::full(line.places())), capacities.clone());
+        for (a, b, gives_back) in steps {
+            let (a, b) = (a % free.len(), b % free.len());
+            if gives_back && free[a] < capacities[a] {
+                free[a] += 1;
+                balance.count(&line, a as u32, true);
+            }
+            let (first, last) = (a.min(b), a.max(b));
+            let accepted: Vec<_> = (first..=last).filter(|&slot| free[slot] > 0).collect();
+            let expected = balanced_slot(&free, &capacities, &accepted, (first, last));
+            let picked = balance.pick(&line, &std::iter::once(Window::new(first as u32, last as u32)));
+            prop_assert_eq!(picked.map(|slot| slot as usize), expected);
+            if let Some(slot) = expected {
+                free[slot] -= 1;
+                balance.count(&line, slot as u32, false);
+            }
+        }
+    }
+
+    #[test]
+    fn a_chain_is_valid_and_shortest_and_missing_only_if_none_exists(
+        requests in prop::collection::vec((0..12u32, 0..3u32, prop::option::of(0..2u32)), 1..40),
+        most_moves in prop::sample::select(vec![0, 1, 2, 3, 100]),
+    ) {
+        let line = Line::Even { slots: 14, capacity: 2 };
+        let lanes = Lanes::new(&line, 2, |place| place % 2);
+        let window = |request: u32| Window::of_length(requests[request as usize].0, requests[request as usize].1 + 1);
+        let lane = |request: u32| requests[request as usize].2;
+        let choices = |request| -> Vec<u32> {
+            line.places_in(window(request)).filter(|place| lane(request).is_none_or(|l| l == place % 2)).collect()
+        };
+        let mut matching = Matching::new(&lanes, PlaceSet::full(28), |request, runs: &mut Vec<_>| {
+            runs.push(lane(request).map_or(Run::InLine(line.places_in(window(request))), |lane| {
+                Run::InLane(lanes.offsets_in(lane, window(request)))
+            }));
+        });
+        let mut occupants = [None; 28];
+        for request in 0..requests.len() as u32 {
+            let fewest = fewest_moves(choices(request), |place| occupants[place as usize].map(choices));
+            let chain = match matching.shortest_chain(request, most_moves, u64::MAX) {
+                Search::Found(chain) => chain,
+                Search::None | Search::GaveUp => Vec::new(),
+            };
+            prop_assert_eq!((chain.len() as u32).checked_sub(1), fewest.filter(|&moves| moves <= most_moves));
+            matching.shift(request, &chain);
+            let mut mover = Some(request);
+            for &place in &chain {
+                prop_assert!(choices(mover.unwrap()).contains(&place));
+                mover = std::mem::replace(&mut occupants[place as usize], mover);
+            }
+            prop_assert!(chain.is_empty() || mover.is_none());
         }
     }
 

@@ -1,6 +1,14 @@
 //! Whether an event fits a pool, and what it does to it.
 
-use super::{Change, Event, Id, Pool, RequestState, limits};
+use std::sync::Arc;
+
+use super::choice::Accepted;
+use super::state::Totals;
+use super::{
+    Block, Change, Event, Id, PlaceId, Placement, Pool, Refusal, Request, RequestState, Span,
+    Status, limits,
+};
+use crate::matching::Window;
 
 /// An event that cannot follow the ones before it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -10,14 +18,23 @@ pub struct Inconsistent {
     pub why: String,
 }
 
+type Fit = Result<(), &'static str>;
+
 impl Pool {
-    /// Folds in an event from a journal. One that does not fit changes nothing.
+    /// Folds in an event from a journal, for good. One that does not fit changes nothing.
     pub fn apply(&mut self, event: &Event) -> Result<(), Inconsistent> {
-        self.expect_seq(event.seq)?;
-        self.check(event).map_err(|why| Inconsistent { seq: event.seq, why: why.into() })?;
-        self.enact(event);
         self.commit();
+        self.check_and_enact(event)?;
+        // What the event made possible is in the journal too.
+        self.waiting.settle();
         Ok(())
+    }
+
+    pub(super) fn check_and_enact(&mut self, event: &Event) -> Result<(), Inconsistent> {
+        self.expect_seq(event.seq)?;
+        let inconsistent = |why: String| Inconsistent { seq: event.seq, why };
+        self.check(event).map_err(|why| inconsistent(why.into()))?;
+        self.enact(event).map_err(|refusal| inconsistent(format!("is refused: {}", refusal.detail)))
     }
 
     pub(super) fn expect_seq(&self, found: u32) -> Result<(), Inconsistent> {
@@ -28,64 +45,166 @@ impl Pool {
         Err(Inconsistent { seq, why: format!("is missing: event {found} stands in its place") })
     }
 
-    fn check(&self, event: &Event) -> Result<(), &'static str> {
-        require(event.seq <= limits::SEQ, "is beyond the limit on events")?;
-        let reused = event.key_use.is_some_and(|r| self.keys.contains_key(&r.call.key));
-        require(!reused, "uses an idempotency key a second time")?;
-        let slots = &self.definition.slots;
-        let new = |id: Id, window| {
-            require(id.seq() == event.seq, "has the id of another event")?;
-            require(slots.line().contains(window), "has a window outside the pool")
-        };
+    /// Carries out an event whose requests and places are known to fit. Only new slots or settings
+    /// can still be refused, and then nothing has changed.
+    pub(super) fn enact(&mut self, event: &Event) -> Result<(), Refusal> {
+        let mut totals = self.totals;
         match &event.change {
             Change::Request(request) => {
-                new(request.id, request.window)?;
-                let given_up = match request.lineage {
-                    Some(lineage) => self.live_place(lineage.replaces)?,
-                    None => None,
-                };
-                let available = request.place.is_none_or(|place| {
-                    slots.line().places_in(request.window).contains(&place)
-                        && (self.places.vacancies().free().contains(place)
-                            || given_up == Some(place) && !self.places.is_blocked(place))
-                });
-                require(available, "gives a place that is not free in its window")
-            }
-            Change::Cancel(id) => self.live_place(*id).map(drop),
-            Change::Block(block) => {
-                require(self.blocks.len() < limits::BLOCKS, "is beyond the limit on blocks")?;
-                new(block.id, block.window)
-            }
-            Change::Unblock(block) => {
-                require(self.blocks.get(&block.id.seq()) == Some(block), "lifts no block in force")
-            }
-        }
-    }
-
-    fn live_place(&self, id: Id) -> Result<Option<u32>, &'static str> {
-        let request = self.ledger.request(id.seq()).filter(|request| request.is_live());
-        Ok(request.ok_or("ends a request that is not live")?.place())
-    }
-
-    /// Carries out an event that is known to fit.
-    pub(super) fn enact(&mut self, event: &Event) {
-        match &event.change {
-            Change::Request(request) => {
+                totals.horizon = totals.horizon.max(request.span.end(&self.definition.slots));
                 if let Some(lineage) = request.lineage {
-                    self.update_request(lineage.replaces.seq(), |old| old.end(event.seq));
+                    self.set_status(lineage.replaces.seq(), Status::Cancelled);
                 }
             }
-            Change::Cancel(id) => self.update_request(id.seq(), |request| request.end(event.seq)),
+            Change::Cancel(id) => self.set_status(id.seq(), Status::Cancelled),
             Change::Block(block) => self.set_block(*block, true),
-            Change::Unblock(block) => self.set_block(*block, false),
+            Change::Unblock(block) => self.set_block(self.block_in_force(block.id)?, false),
+            Change::Place { request, placement } => {
+                self.update_request(*request, |state| state.place(placement));
+            }
+            Change::Move { request, to, .. } => {
+                let definition = Arc::clone(&self.definition);
+                self.update_request(*request, |state| state.move_to(*to, &definition.slots));
+            }
+            Change::Confirm(request) => self.update_request(*request, RequestState::confirm),
+            Change::Expire(request) => self.set_status(*request, Status::Expired),
+            Change::Lapse(request) => self.set_status(*request, Status::Unmatched),
+            Change::AddSlots { addition, .. } => {
+                let merged =
+                    self.definition.slots.merge(addition, &self.definition.profile.time_zone)?;
+                self.add_slots(merged);
+                totals.redefinitions += 1;
+            }
+            Change::Settings(settings) => {
+                settings.check(self.definition.profile.timed)?;
+                self.change_settings(settings);
+                totals.redefinitions += 1;
+            }
         }
-        self.push_event(event.request().map(RequestState::new), event.change.meaning().revises);
+        let meaning = event.change.meaning();
+        let totals = Totals {
+            revisions: totals.revisions + u32::from(meaning.revises),
+            proof: totals.proof.max(meaning.leaves),
+            needs_version_2: totals.needs_version_2 || meaning.needs_version_2,
+            ..totals
+        };
+        self.push_event(event.request().map(RequestState::new), totals);
         if let Some(key_use) = event.key_use {
             self.use_key(key_use, event.seq);
         }
+        Ok(())
+    }
+
+    pub(super) fn set_status(&mut self, seq: u32, status: Status) {
+        self.update_request(seq, |request| request.status = status);
+    }
+
+    fn check(&self, event: &Event) -> Fit {
+        require(event.seq <= limits::SEQ, "is beyond the limit on events")?;
+        let reused = event.key_use.is_some_and(|r| self.keys.contains_key(&r.call.key));
+        require(!reused, "uses an idempotency key a second time")?;
+        let own = |id: Id| require(id.seq() == event.seq, "has the id of another event");
+        let with = |seq, wanted: fn(Status) -> bool, otherwise| {
+            self.ledger.request(seq).filter(|request| wanted(request.status)).ok_or(otherwise)
+        };
+        let live = |id: Id| with(id.seq(), Status::is_live, "ends a request that is not live");
+        let pending =
+            |seq| with(seq, |status| status == Status::Pending, "names no pending request");
+        let waiting =
+            |seq| with(seq, |status| status == Status::Waiting, "names no waiting request");
+        let slots = &self.definition.slots;
+
+        match &event.change {
+            Change::Request(request) => {
+                own(request.id)?;
+                self.check_request(
+                    request,
+                    request.lineage.map(|lineage| live(lineage.replaces)).transpose()?,
+                )
+            }
+            Change::Cancel(id) => live(*id).map(drop),
+            Change::Block(block) => {
+                require(self.blocks.len() < limits::BLOCKS, "is beyond the limit on blocks")?;
+                own(block.id).and(self.check_span(block.span))?;
+                let Window { first, last } = slots.window_at(block.span.indexes);
+                let agree = block
+                    .span
+                    .times
+                    .is_none_or(|times| slots.overlapping(times) == (first..last + 1));
+                require(agree, "has times that do not come to its window")
+            }
+            Change::Unblock(Block { id, .. }) => {
+                require(self.block_in_force(*id).is_ok(), "lifts no block in force")
+            }
+            Change::Place { request, placement } => {
+                self.check_placement(&Accepted::of(waiting(*request)?, slots), placement, None)
+            }
+            Change::Move { request, from, to } => {
+                let request = with(*request, Status::is_live, "moves a request that is not live")?;
+                let is_single =
+                    request.status != Status::Pending && request.later_places().is_empty();
+                require(
+                    is_single && request.first_place() == *from,
+                    "moves a request from elsewhere",
+                )?;
+                self.check_placement(&Accepted::of(request, slots), &(*to).into(), None)
+            }
+            Change::Confirm(request) | Change::Expire(request) => pending(*request).map(drop),
+            Change::Lapse(request) => waiting(*request).map(drop),
+            Change::AddSlots { addition, .. } => {
+                require(addition.slots.is_well_formed(), "adds malformed slots")
+            }
+            Change::Settings(_) => Ok(()),
+        }
+    }
+
+    pub(super) fn check_terms(&self, request: &Request) -> Fit {
+        let terms = request.terms.as_deref();
+        let windows = terms.iter().flat_map(|terms| &terms.windows);
+        windows.chain([&request.span]).try_for_each(|&span| self.check_span(span))?;
+        let known = self.definition.slots.resources().len() as u32;
+        let mut resources = terms.iter().flat_map(|terms| &terms.resources);
+        require(resources.all(|&index| index < known), "asks for a resource that the pool lacks")
+    }
+
+    fn check_request(&self, request: &Request, replaced: Option<&RequestState>) -> Fit {
+        self.check_terms(request)?;
+        let Some(placement) = &request.placement else { return Ok(()) };
+        let accepted =
+            Accepted::new(request.span, request.terms.as_deref(), &self.definition.slots);
+        self.check_placement(&accepted, placement, replaced)
+    }
+
+    fn check_span(&self, span: Span) -> Fit {
+        let slots = &self.definition.slots;
+        require(
+            slots.line().contains(slots.window_at(span.indexes)),
+            "has a window outside the pool",
+        )
+    }
+
+    fn check_placement(
+        &self,
+        accepted: &Accepted<'_>,
+        placement: &Placement,
+        replaced: Option<&RequestState>,
+    ) -> Fit {
+        let slots = &self.definition.slots;
+        let is_available = |id: PlaceId| {
+            let place = slots.place_at(id);
+            let given_up = || replaced.is_some_and(|old| old.taken_places().any(|own| own == id));
+            accepted.contains(place, slots)
+                && (self.places.free().contains(place)
+                    || given_up() && !self.places.is_blocked(place))
+        };
+        let in_order = placement.places().map(|id| slots.place_at(id)).is_sorted_by(|a, b| a < b);
+        require(
+            in_order && placement.places().all(is_available),
+            "gives a place that is not free in its window",
+        )
     }
 }
 
-const fn require(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {
+const fn require(holds: bool, otherwise: &'static str) -> Fit {
     if holds { Ok(()) } else { Err(otherwise) }
 }

@@ -5,12 +5,12 @@
 //! variants is a stored format.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Idempotency, Moment};
-use crate::matching::Window;
+use super::{Addition, Idempotency, Moment, PlaceId, Placement, Settings, Span, Terms};
 
 /// A version 8 UUID: 90 random bits, then the `seq` of the event that it names. It cannot be
 /// guessed, yet finding its event needs no index.
@@ -54,20 +54,46 @@ impl Event {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+/// Memory knows a request by its `seq` alone, so that is how the events that nobody asked for by
+/// id name one.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Change {
     /// A request was decided. If it replaces another, that one is cancelled in the same step.
     Request(Request),
     Cancel(Id),
     Block(Block),
     Unblock(Block),
+    /// A waiting request's turn came.
+    Place {
+        request: u32,
+        placement: Placement,
+    },
+    /// A step in making room. Without `from`, it is the request that the room was made for.
+    Move {
+        request: u32,
+        from: Option<PlaceId>,
+        to: PlaceId,
+    },
+    Confirm(u32),
+    /// A hold ran out.
+    Expire(u32),
+    /// A waiting request's windows have passed.
+    Lapse(u32),
+    AddSlots {
+        addition: Arc<Addition>,
+        /// Whether a ratio was proven until now, and an earlier request accepts an added place.
+        ends_guarantee: bool,
+    },
+    Settings(Settings),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Request {
     pub id: Id,
-    pub window: Window,
-    pub place: Option<u32>,
+    /// With several windows, from the start of the first to the end of the last.
+    pub span: Span,
+    pub terms: Option<Arc<Terms>>,
+    pub placement: Option<Placement>,
     pub reference: Option<String>,
     pub lineage: Option<Lineage>,
 }
@@ -97,10 +123,10 @@ pub struct KeyUse {
     pub events: u32,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Block {
     pub id: Id,
-    pub window: Window,
+    pub span: Span,
     /// An index into the pool's resources; none blocks every place in the window.
     pub resource: Option<u32>,
 }

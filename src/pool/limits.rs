@@ -12,6 +12,13 @@ pub const SEQ: u32 = 5 * EVENTS;
 pub const BATCH: usize = 10_000;
 pub const BLOCKS: usize = 10_000;
 pub const HOURS_ENTRIES: usize = 10_000;
+pub const WINDOWS: usize = 100;
+pub const RESOURCES: usize = 64;
+pub const VISIT_MINUTES: u32 = 24 * 60;
+pub const HOLD_SECONDS: u32 = 7 * 24 * 60 * 60;
+pub const NOTICE_MINUTES: u32 = 366 * 24 * 60;
+pub const WAITING: u32 = 10_000;
+pub const MOVES: u32 = 1000;
 pub const TEXT_CHARS: usize = 256;
 
 /// Refuses more than `most` of `what`.

@@ -1,40 +1,132 @@
 //! What each kind of event and of command means to the code around the pool. It is said here and
 //! nowhere else, with no `_` arm, so that a new kind does not compile until it has said it too.
 
-use super::{Change, Command, Id};
+use super::{Change, Command, Id, Request, Status};
 use crate::metrics::Tally;
+
+/// The most that can still be proven about a pool, from the strongest to the weakest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Proof {
+    /// Whatever holds for its policy.
+    #[default]
+    Policy,
+    /// Only what holds for any rule that serves a request whenever it can.
+    Greedy,
+    Nothing,
+}
+
+/// What an event is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// A request or a block.
+    Id(Id),
+    /// A request.
+    Seq(u32),
+    Pool,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct EventMeaning {
-    /// What tells it from another event at the same `seq` and instant.
-    pub identity: Id,
+    pub subject: Subject,
+    pub counts_as: Tally,
+    pub leaves: Proof,
     /// Whether it changes what earlier events did, so that statistics must start again.
     pub revises: bool,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,
-    pub counts_as: Tally,
+    /// Whether a reader of version 1 of the formats would get it wrong.
+    pub needs_version_2: bool,
 }
 
 impl Change {
-    pub const fn meaning(&self) -> EventMeaning {
-        let (identity, revises, may_be_slow, counts_as) = match self {
-            Self::Request(request) => {
-                let tally =
-                    if request.place.is_some() { Tally::Assigned } else { Tally::Unmatched };
-                (request.id, request.lineage.is_some(), false, tally)
-            }
-            Self::Cancel(id) => (*id, true, false, Tally::Cancelled),
-            Self::Block(block) => (block.id, true, true, Tally::Blocked),
-            Self::Unblock(block) => (block.id, true, true, Tally::Unblocked),
+    pub fn meaning(&self) -> EventMeaning {
+        let first = |subject, counts_as, leaves| EventMeaning {
+            subject,
+            counts_as,
+            leaves,
+            revises: true,
+            may_be_slow: false,
+            needs_version_2: false,
         };
-        EventMeaning { identity, revises, may_be_slow, counts_as }
+        let second = |subject, tally, leaves| EventMeaning {
+            needs_version_2: true,
+            ..first(subject, tally, leaves)
+        };
+        let slow = |meaning| EventMeaning { may_be_slow: true, ..meaning };
+        match self {
+            Self::Request(request) => request.meaning(),
+            Self::Cancel(id) => first(Subject::Id(*id), Tally::Cancelled, Proof::Nothing),
+            Self::Block(block) => {
+                slow(first(Subject::Id(block.id), Tally::Blocked, Proof::Nothing))
+            }
+            Self::Unblock(block) => {
+                slow(first(Subject::Id(block.id), Tally::Unblocked, Proof::Nothing))
+            }
+            Self::Place { request, .. } => {
+                second(Subject::Seq(*request), Tally::Placed, Proof::Greedy)
+            }
+            Self::Move { request, from, .. } => {
+                let tally = if from.is_some() { Tally::Moved } else { Tally::Placed };
+                second(Subject::Seq(*request), tally, Proof::Greedy)
+            }
+            Self::Confirm(request) => {
+                second(Subject::Seq(*request), Tally::Confirmed, Proof::Policy)
+            }
+            Self::Expire(request) => second(Subject::Seq(*request), Tally::Expired, Proof::Nothing),
+            Self::Lapse(request) => second(Subject::Seq(*request), Tally::Lapsed, Proof::Policy),
+            Self::AddSlots { ends_guarantee, .. } => {
+                let leaves = if *ends_guarantee { Proof::Nothing } else { Proof::Policy };
+                slow(second(Subject::Pool, Tally::PoolChanged, leaves))
+            }
+            Self::Settings(settings) => {
+                let leaves = if settings.policy.is_some() { Proof::Greedy } else { Proof::Policy };
+                slow(second(Subject::Pool, Tally::PoolChanged, leaves))
+            }
+        }
+    }
+}
+
+impl Request {
+    pub fn status(&self) -> Status {
+        match &self.placement {
+            Some(placement) if placement.expires_at.is_some() => Status::Pending,
+            Some(_) => Status::Assigned,
+            None if self.terms.as_ref().is_some_and(|terms| terms.wait) => Status::Waiting,
+            None => Status::Unmatched,
+        }
+    }
+
+    fn meaning(&self) -> EventMeaning {
+        let terms = self.terms.as_deref();
+        let is_choosy = terms.is_some_and(|t| {
+            !t.windows.is_empty() || !t.resources.is_empty() || t.prefer.is_some()
+        });
+        EventMeaning {
+            subject: Subject::Id(self.id),
+            counts_as: match self.status() {
+                Status::Assigned => Tally::Assigned,
+                Status::Pending => Tally::Pending,
+                Status::Waiting => Tally::Waiting,
+                Status::Unmatched | Status::Cancelled | Status::Expired => Tally::Unmatched,
+            },
+            leaves: match (self.lineage, is_choosy) {
+                (Some(_), _) => Proof::Nothing,
+                (None, true) => Proof::Greedy,
+                (None, false) => Proof::Policy,
+            },
+            // Statistics count a longer visit where it stands, and so take its places from all
+            // the requests before it.
+            revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
+            may_be_slow: false,
+            needs_version_2: terms.is_some(),
+        }
     }
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct CommandMeaning {
-    /// How many events it adds to a pool's growth. What only ends something adds none, and so is
-    /// taken even by a pool that is full.
+    /// How many events it adds to a pool's growth. What only ends or settles something adds none,
+    /// and so is taken even by a pool that is full.
     pub growth: usize,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,
@@ -44,10 +136,11 @@ impl Command {
     pub const fn meaning(&self) -> CommandMeaning {
         let (growth, may_be_slow) = match self {
             Self::Book(_) | Self::Reschedule { .. } => (1, false),
-            Self::Batch(requests) => (requests.len(), false),
-            Self::Cancel(_) => (0, false),
-            Self::Block { .. } => (1, true),
-            Self::Unblock(_) => (0, true),
+            Self::Batch(requests) => (requests.len(), requests.len() > 100),
+            Self::Cancel(_) | Self::Confirm(_) => (0, false),
+            Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
+            Self::Unblock(_) | Self::Tick => (0, true),
+            Self::MakeRoom(plan) => (plan.moves.len() + 1, false),
         };
         CommandMeaning { growth, may_be_slow }
     }

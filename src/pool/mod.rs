@@ -5,10 +5,12 @@
 //! through the few changes of `undo`, each of which can be taken back.
 
 mod apply;
+mod choice;
 mod command;
 mod decide;
 mod definition;
 mod event;
+mod idempotency;
 pub mod journal;
 mod ledger;
 pub mod limits;
@@ -16,23 +18,35 @@ mod meaning;
 mod object;
 mod places;
 mod refusal;
+mod request_state;
+mod room;
 mod state;
 mod stats;
+mod terms;
 #[cfg(test)]
 mod tests;
 mod time;
 mod undo;
+mod waiting;
 mod wanted;
 
 pub use apply::Inconsistent;
-pub use command::{Command, Idempotency, WantedRequest};
-pub use decide::{GrowthLimits, Outcome};
-pub use definition::{Definition, Draw, Policy, PoolSpec, Profile, Slots, SlotsSpec, is_pool_id};
+pub use command::Command;
+pub use decide::{Call, GrowthLimits, Outcome, Plan, Step};
+pub use definition::{
+    Addition, Definition, Draw, MoreSlots, Notice, Policy, PoolSpec, Profile, Settings,
+    SettingsSpec, Slots, SlotsSpec, is_pool_id,
+};
 pub use event::{Block, Change, Event, Id, KeyUse, Lineage, Request};
-pub use ledger::{Ledger, RequestState, Status};
+pub use idempotency::Idempotency;
+pub use ledger::Ledger;
+pub use meaning::Subject;
 pub(crate) use object::json_object;
+pub use object::{Update, by_name};
 pub use refusal::{Reason, Refusal};
+pub use request_state::{RequestState, Status};
 pub use state::{Occupancy, Pool};
-pub use stats::{Analysis, Guarantee, Policies, Snapshot, WorstOrder};
+pub use stats::{Analysis, Guarantee, Policies, Snapshot, WithRoom, WorstOrder};
+pub use terms::{PlaceId, Placement, Prefer, Seat, Span, Terms};
 pub use time::{LocalTime, Moment, Period, TimeSpec, Zone, weekday};
-pub use wanted::{Around, WantedWindow, WindowSpec};
+pub use wanted::{Around, Criteria, WantedRequest, WantedWindow, WantedWindows, WindowSpec};

@@ -1,4 +1,45 @@
-//! Makes a struct deserialize from a JSON object only.
+//! Reads JSON more exactly than serde's derives do.
+
+use serde::de::value::StringDeserializer;
+use serde::{Deserialize, Deserializer};
+
+/// A field whose absence means something other than null. Give it `#[serde(default)]`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum Update<T> {
+    #[default]
+    Keep,
+    Set(Option<T>),
+}
+
+impl<T> Update<T> {
+    pub fn or_keep(self, old: Option<T>) -> Option<T> {
+        match self {
+            Self::Keep => old,
+            Self::Set(new) => new,
+        }
+    }
+
+    pub const fn value(&self) -> Option<&T> {
+        match self {
+            Self::Keep => None,
+            Self::Set(new) => new.as_ref(),
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Update<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Option::deserialize(deserializer).map(Self::Set)
+    }
+}
+
+/// Reads an enum from a string and nothing else; the derive reports a number as broken JSON.
+pub fn by_name<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
+    let name = Option::<String>::deserialize(deserializer)?;
+    name.map(|name| T::deserialize(StringDeserializer::new(name))).transpose()
+}
 
 /// Serde's derive would also fill a struct from an array, by position, and so turn
 /// `[3, 6]` into whichever two fields come first. Derive with `#[serde(remote = "Self")]`

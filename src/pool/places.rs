@@ -1,14 +1,16 @@
 //! Which places are taken, blocked and free.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Block, Definition, Slots};
-use crate::matching::{PlaceSet, Vacancies};
+use super::choice::Chooser;
+use super::{Block, Definition, PlaceId, Slots};
+use crate::matching::{PlaceSet, Rule};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Places {
     /// Neither taken nor blocked.
-    vacancies: Vacancies,
+    chooser: Chooser,
     /// Not blocked, or blocked and still taken. Statistics share it.
     usable: Arc<PlaceSet>,
     /// How many blocks cover each place; empty until the first block.
@@ -16,15 +18,27 @@ pub struct Places {
 }
 
 impl Places {
-    pub fn new(definition: &Definition) -> Self {
-        let profile = &definition.profile;
-        let all = PlaceSet::full(profile.places);
-        let vacancies = Vacancies::new(profile.rule, profile.seed, profile.places, all.clone());
-        Self { vacancies, usable: Arc::new(all), blocks: Vec::new() }
+    pub fn new(places: u32) -> Self {
+        let all = PlaceSet::full(places);
+        Self { chooser: Chooser::plain(all.clone()), usable: Arc::new(all), blocks: Vec::new() }
     }
 
-    pub const fn vacancies(&self) -> &Vacancies {
-        &self.vacancies
+    pub const fn free(&self) -> &PlaceSet {
+        self.chooser.free()
+    }
+
+    /// The one that it is ready for.
+    pub const fn rule(&self) -> Rule {
+        self.chooser.rule()
+    }
+
+    /// Folding a journal picks nothing, so what the pool's rule needs is made only here.
+    pub fn chooser(&mut self, pool: &Definition) -> &mut Chooser {
+        let rule = pool.profile.rule;
+        if self.chooser.rule() != rule {
+            self.chooser = Chooser::new(rule, pool.profile.seed, pool, self.free().clone());
+        }
+        &mut self.chooser
     }
 
     pub const fn usable(&self) -> &Arc<PlaceSet> {
@@ -35,37 +49,68 @@ impl Places {
         self.blocks.get(place as usize).is_some_and(|&count| count > 0)
     }
 
-    pub fn count_blocked(&self, places: std::ops::Range<u32>) -> u32 {
+    /// By place; empty if there has never been a block.
+    pub fn block_counts(&self) -> &[u16] {
+        &self.blocks
+    }
+
+    pub fn count_blocked(&self, places: Range<u32>) -> u32 {
         let counts = self.blocks.get(places.start as usize..places.end as usize);
         counts.unwrap_or_default().iter().filter(|&&count| count > 0).count() as u32
     }
 
-    pub fn set_taken(&mut self, place: u32, taken: bool) {
+    #[inline]
+    pub fn set_taken(&mut self, slots: &Slots, place: u32, taken: bool) {
         if self.is_blocked(place) {
             self.set_usable(place, taken);
         } else {
-            self.vacancies.set_free(place, !taken);
+            self.chooser.set_free(slots, place, !taken);
         }
     }
 
-    pub fn block(&mut self, block: Block, slots: &Slots) {
+    /// Applies `block` to the places from `first_place` on.
+    pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
         self.blocks.resize(slots.line().places() as usize, 0);
-        for place in block.places(slots) {
+        for place in block.places(slots, first_place) {
             self.blocks[place as usize] += 1;
-            if self.vacancies.free().contains(place) {
-                self.vacancies.set_free(place, false);
+            if self.free().contains(place) {
+                self.chooser.set_free(slots, place, false);
                 self.set_usable(place, false);
             }
         }
     }
 
     pub fn unblock(&mut self, block: Block, slots: &Slots) {
-        for place in block.places(slots) {
+        for place in block.places(slots, 0) {
             self.blocks[place as usize] -= 1;
             if !self.is_blocked(place) && !self.usable.contains(place) {
-                self.vacancies.set_free(place, true);
+                self.chooser.set_free(slots, place, true);
                 self.set_usable(place, true);
             }
+        }
+    }
+
+    /// The taken places from `first_place` on.
+    pub fn taken(&self, slots: &Slots, first_place: u32) -> Vec<PlaceId> {
+        let is_taken = |&place: &u32| self.usable.contains(place) && !self.free().contains(place);
+        (first_place..slots.line().places())
+            .filter(is_taken)
+            .map(|place| slots.place_id(place))
+            .collect()
+    }
+
+    /// Starts afresh from `first_place` on, where `slots` have changed, with nothing blocked.
+    pub fn refill(&mut self, slots: &Slots, first_place: u32, taken: &[PlaceId]) {
+        let (mut free, places) = (self.free().clone(), first_place..slots.line().places());
+        free.refill(places.clone());
+        for &id in taken {
+            free.remove(slots.place_at(id));
+        }
+        self.chooser = Chooser::plain(free);
+        Arc::make_mut(&mut self.usable).refill(places.clone());
+        if !self.blocks.is_empty() {
+            self.blocks.truncate(places.start as usize);
+            self.blocks.resize(places.end as usize, 0);
         }
     }
 
@@ -80,8 +125,10 @@ impl Block {
         slots.resources().get(self.resource? as usize).map(String::as_str)
     }
 
-    fn places(self, slots: &Slots) -> impl Iterator<Item = u32> {
-        slots.line().places_in(self.window).filter(move |&place| self.concerns(place, slots))
+    fn places(self, slots: &Slots, first_place: u32) -> impl Iterator<Item = u32> {
+        let places = slots.line().places_in(self.span.touched(slots));
+        (places.start.max(first_place)..places.end)
+            .filter(move |&place| self.concerns(place, slots))
     }
 
     /// Whether this block takes `place`, one in its window, out of use.

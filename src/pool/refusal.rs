@@ -15,6 +15,10 @@ pub enum Reason {
     KeyReused,
     NoSlot,
     RequestCancelled,
+    RequestExpired,
+    TooLate,
+    PlanOutdated,
+    RoomNotApplicable,
     PoolExists,
     NotFound,
 }

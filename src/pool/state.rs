@@ -1,18 +1,21 @@
 //! A pool's state.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use super::meaning::Proof;
 use super::places::Places;
 use super::undo::Undo;
-use super::{Block, Definition, Ledger, Moment, Profile, Snapshot};
+use super::waiting::Waiting;
+use super::{Block, Definition, Ledger, Moment, Notice, Profile, Snapshot};
 use crate::matching::Rule;
 
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
+const BYTES_PER_DEADLINE: usize = 32;
 
 /// What an idempotency key was used for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,13 +24,28 @@ pub(super) struct KeyedCall {
     pub seqs: Range<u32>,
 }
 
-/// How the places of one slot stand. A place can be both taken and blocked.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What the events so far add up to, by their meanings.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Totals {
+    pub revisions: u32,
+    pub proof: Proof,
+    pub needs_version_2: bool,
+    /// How many changed the definition.
+    pub redefinitions: u32,
+    /// No request has asked for a time after this.
+    pub horizon: Option<Moment>,
+}
+
+/// How some places of one slot stand. A place can be both taken and blocked.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Occupancy {
+    pub capacity: u32,
     pub free: u32,
     pub taken: u32,
     pub blocked: u32,
     pub past: bool,
+    /// The resources of the free ones.
+    pub free_resources: Vec<u32>,
 }
 
 #[derive(Debug, Clone)]
@@ -38,22 +56,30 @@ pub struct Pool {
     /// The blocks in force, by `seq`.
     pub(super) blocks: BTreeMap<u32, Block>,
     pub(super) keys: IndexMap<[u8; 16], KeyedCall>,
-    /// How many events were anything but a new request.
-    pub(super) revisions: u32,
-    /// What would take back each change since the last commit, oldest first.
-    pub(super) undo: Vec<Undo>,
+    pub(super) waiting: Waiting,
+    /// When each hold runs out and each wait ends, with the request's `seq`.
+    pub(super) deadlines: BTreeSet<(Moment, u32)>,
+    pub(super) totals: Totals,
+    /// What would take back each change since the last commit, oldest first. None while changes
+    /// are final, as those from a journal are.
+    pub(super) undo: Option<Vec<Undo>>,
 }
 
 impl Pool {
     pub fn new(definition: Arc<Definition>) -> Self {
         Self {
-            places: Places::new(&definition),
+            places: Places::new(definition.profile.places),
+            totals: Totals {
+                needs_version_2: definition.profile.needs_version_2(),
+                ..Totals::default()
+            },
             definition,
             ledger: Ledger::default(),
             blocks: BTreeMap::new(),
             keys: IndexMap::new(),
-            revisions: 0,
-            undo: Vec::new(),
+            waiting: Waiting::default(),
+            deadlines: BTreeSet::new(),
+            undo: None,
         }
     }
 
@@ -69,46 +95,90 @@ impl Pool {
         &self.ledger
     }
 
+    /// How many events have changed the definition since the pool's creation.
+    pub const fn redefinitions(&self) -> u32 {
+        self.totals.redefinitions
+    }
+
+    /// The oldest version of the formats that can hold this pool.
+    pub const fn format_version(&self) -> u32 {
+        if self.totals.needs_version_2 { 2 } else { 1 }
+    }
+
+    /// When a hold next runs out or a wait next ends.
+    pub fn next_deadline(&self) -> Option<Moment> {
+        self.deadlines.first().map(|&(deadline, _)| deadline)
+    }
+
+    /// Whether it needs a `Tick` before anyone looks at it.
+    pub fn is_overdue(&self, now: Moment) -> bool {
+        self.next_deadline().is_some_and(|deadline| deadline <= now)
+    }
+
     /// The blocks in force that were made after `seq`, oldest first.
     pub fn blocks_after(&self, seq: u32) -> impl Iterator<Item = Block> {
         self.blocks.range(seq.saturating_add(1)..).map(|(_, &block)| block)
     }
 
-    pub fn occupancy(&self, slot: u32, now: Moment) -> Occupancy {
-        let places = self.definition.slots.line().places_of(slot);
-        let vacant = self.places.vacancies().free().count_in(places.clone());
-        let past = slot < self.definition.first_open_slot(now);
+    /// `places` are in one slot, which is `past` if it can no longer be given.
+    pub fn occupancy(&self, places: Range<u32>, past: bool) -> Occupancy {
+        let (slots, free) = (&self.definition.slots, self.places.free());
+        let vacant = free.count_in(places.clone());
+        let named =
+            places.clone().take(if past || slots.resources().is_empty() { 0 } else { usize::MAX });
         Occupancy {
+            capacity: places.len() as u32,
             free: if past { 0 } else { vacant },
             taken: self.places.usable().count_in(places.clone()) - vacant,
             blocked: self.places.count_blocked(places),
             past,
+            free_resources: named
+                .filter(|&place| free.contains(place))
+                .filter_map(|p| slots.resource_index(p))
+                .collect(),
         }
     }
 
-    /// What statistics need, in a form that later events do not disturb.
+    /// What statistics and the search for room need, in a form that later events do not disturb.
     pub fn snapshot(&self, now: Moment) -> Snapshot {
         let line = self.definition.slots.line();
-        let open = line.places_before(self.definition.first_open_slot(now))..line.places();
+        let first_open = self.definition.first_open_slot(now, Notice::Applies);
         Snapshot {
             definition: Arc::clone(&self.definition),
             ledger: self.ledger.clone(),
             usable: Arc::clone(self.places.usable()),
-            revisions: self.revisions,
-            free: self.places.vacancies().free().count_in(open),
+            totals: self.totals,
+            free: self.places.free().count_in(line.places_before(first_open)..line.places()),
         }
+    }
+
+    /// Whether `prepare` has work that grows with the size of the pool.
+    pub fn is_unprepared(&self) -> bool {
+        let rule = self.definition.profile.rule;
+        matches!(rule, Rule::Ranking | Rule::Balance) && self.places.rule() != rule
+    }
+
+    /// Makes what the pool's rule needs now, rather than during the next request.
+    pub fn prepare(&mut self) {
+        self.places.chooser(&self.definition);
     }
 
     /// What the pool takes in memory, at most.
     pub fn heap_bytes(&self) -> usize {
-        let Definition { profile, slots } = &*self.definition;
+        let Definition { profile, slots, .. } = &*self.definition;
         slots.heap_bytes() + Self::heap_bytes_for(profile, 0) + self.history_bytes()
     }
 
-    /// What a pool with this many events will take, apart from its slots and keys.
+    /// What a pool with this many events will take, apart from its slots, keys and terms.
     pub fn heap_bytes_for(profile: &Profile, events: u32) -> usize {
-        let per_place = if profile.rule == Rule::Ranking { 7 } else { 3 };
-        per_place * profile.places as usize + Ledger::BYTES_PER_EVENT * events as usize
+        let (per_place, per_slot) = match profile.rule {
+            Rule::Up | Rule::Down => (3, 0),
+            Rule::Ranking => (if profile.timed { 12 } else { 7 }, 0),
+            Rule::Balance => (3, 6),
+        };
+        per_place * profile.places as usize
+            + per_slot * profile.slot_count as usize
+            + Ledger::BYTES_PER_EVENT * events as usize
     }
 
     /// The part of `heap_bytes` that grows with every event.
@@ -116,6 +186,9 @@ impl Pool {
         // The table of keys doubles when it is full, so that counts as done already.
         let is_full = self.keys.len() == self.keys.capacity();
         let keys = self.keys.capacity() << u8::from(is_full);
-        Ledger::BYTES_PER_EVENT * self.seq() as usize + BYTES_PER_KEY * keys
+        self.ledger.heap_bytes()
+            + BYTES_PER_KEY * keys
+            + self.waiting.heap_bytes()
+            + BYTES_PER_DEADLINE * self.deadlines.len()
     }
 }

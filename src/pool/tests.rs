@@ -19,15 +19,14 @@ fn clinic(policy: &str, window_length: Option<u32>) -> Pool {
 }
 
 fn book(window: Value) -> Command {
-    Command::Book(WantedRequest { wanted: wanted(window), reference: None })
+    Command::Book(wanted(window).into())
 }
 
 fn decide(pool: &mut Pool, window: Value, now: &str) -> Result<(Window, Option<u32>), Reason> {
-    let outcome = pool
-        .execute(&book(window), None, at(now), GrowthLimits::WIDEST)
-        .map_err(|refusal| refusal.reason)?;
+    let outcome =
+        pool.execute(&book(window), Call::at(at(now))).map_err(|refusal| refusal.reason)?;
     let request = outcome.events()[0].request().unwrap();
-    Ok((request.window, request.place))
+    Ok((request.span.indexes, request.placement.as_ref().map(|placement| placement.first.0)))
 }
 
 fn monday(from: &str, to: &str) -> Value {
@@ -86,9 +85,9 @@ fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
 fn a_late_retry_still_gets_its_answer() {
     let (mut pool, command) = (clinic("up", None), book(monday("09:00", "10:00")));
     let call = Some(Idempotency::new(b"key", &command));
-    pool.execute(&command, call, at(EARLY), GrowthLimits::WIDEST).unwrap();
+    pool.execute(&command, Call { key: call, ..Call::at(at(EARLY)) }).unwrap();
     assert_eq!(
-        pool.execute(&command, call, at("2037-01-01T00:00Z"), GrowthLimits::WIDEST),
+        pool.execute(&command, Call { key: call, ..Call::at(at("2037-01-01T00:00Z")) }),
         Ok(Outcome::Replayed(1..2))
     );
 }
@@ -107,57 +106,125 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
 #[test]
 fn a_snapshot_is_not_disturbed_by_later_events() {
     let mut pool = Pool::new(Arc::new(define(json!({"slots": 10_000})).unwrap()));
-    let entry = WantedRequest { wanted: Window::new(0, 9999).into(), reference: None };
-    let booked = pool
-        .execute(&Command::Batch(vec![entry; 9000]), None, Moment::MIN, GrowthLimits::WIDEST)
-        .unwrap();
+    let entry = WantedRequest::from(WantedWindow::from(Window::new(0, 9999)));
+    let booked = pool.execute(&Command::Batch(vec![entry; 9000]), Call::at(Moment::MIN)).unwrap();
     let snapshot = pool.snapshot(Moment::MIN);
-    for index in [0, 4095, 4096, 8999] {
+    for index in [0, 1023, 1024, 8999] {
         let id = booked.events()[index].request().unwrap().id;
-        pool.execute(&Command::Cancel(id), None, Moment::MIN, GrowthLimits::WIDEST).unwrap();
+        pool.execute(&Command::Cancel(id), Call::at(Moment::MIN)).unwrap();
     }
     let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
     assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
 }
 
-/// Any command, about the pool's earlier `events` where it needs one.
-fn command(events: &[Event], (kind, a, b): (u8, u32, u32)) -> Command {
-    let wanted = Window::new(a % 6, (a % 6 + b % 3).min(5)).into();
-    let entry = WantedRequest { wanted, reference: Some(b.to_string()) };
-    match (kind % 8, events.get(b as usize % events.len().max(1)).map(|event| &event.change)) {
-        (0, Some(Change::Request(old))) => Command::Cancel(old.id),
-        (1 | 2, Some(Change::Request(old))) => {
-            Command::Reschedule { old: Box::new(old.clone()), followed: None, wanted }
-        }
-        (_, Some(Change::Block(block))) => Command::Unblock(block.id),
-        (3, _) => Command::Block { wanted, resource: None },
-        // Long enough, now and then, to cross the ledger's chunks.
-        (4, _) => Command::Batch(vec![entry; if a % 50 == 0 { 4090 } else { 3 }]),
-        _ => Command::Book(entry),
+#[test]
+fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
+    let (mut pool, command) = (clinic("up", None), book(json!({"first": 0, "last": 11})));
+    let call =
+        Call { limits: GrowthLimits { events: 1000, history_bytes: 2000 }, ..Call::at(at(EARLY)) };
+    let mut keyed = |key: u8| {
+        let key = Some(Idempotency::new(&[key], &command));
+        pool.execute(&command, Call { key, ..call }).map_err(|refusal| refusal.reason)
+    };
+    let id = keyed(0).unwrap().events()[0].request().unwrap().id;
+    assert_eq!((1..100).find_map(|key| keyed(key).err()), Some(Reason::LimitExceeded));
+    assert_eq!(pool.execute(&Command::Cancel(id), call).unwrap().events().len(), 1);
+}
+
+#[test]
+fn a_freed_place_concerns_only_those_who_wait_for_it() {
+    let mut pool = Pool::new(Arc::new(define(json!({"slots": 70})).unwrap()));
+    let ask = |first, last| WantedRequest {
+        wait: true,
+        ..WantedWindow::from(Window::new(first, last)).into()
+    };
+    let windows: Vec<_> =
+        (0..70).flat_map(|first| (first..70).map(move |last| (first, last))).collect();
+    let requests =
+        std::iter::repeat_n(&(0, 69), 70).chain(&windows).map(|&(first, last)| ask(first, last));
+    pool.execute(&Command::Batch(requests.collect()), Call::at(Moment::MIN)).unwrap();
+    for slot in 0..70 {
+        pool.waiting.note_freed(|| Window::new(slot, slot));
+        let asked = std::iter::from_fn(|| {
+            pool.waiting.next_candidate(&pool.ledger, &pool.definition.slots)
+        });
+        let expected =
+            (71..).zip(&windows).filter(|(_, w)| (w.0..=w.1).contains(&slot)).map(|(seq, _)| seq);
+        assert!(asked.map(|(seq, _)| seq).eq(expected));
     }
 }
 
-fn assert_same(one: &Pool, other: &Pool) {
-    let state = |pool: &Pool| {
-        let slots: Vec<_> = (0..6).map(|slot| pool.occupancy(slot, Moment::MIN)).collect();
-        (
+/// Any command, about the pool's earlier `events` where it needs one.
+fn command(pool: &Pool, events: &[Event], (kind, a, b): (u8, u32, u32)) -> Command {
+    let wanted = WantedWindow::from(Window::new(a % 6, (a % 6 + b % 3).min(5)));
+    let hold_seconds = Some(1 + b % 4).filter(|_| a % 5 == 0);
+    let request = WantedRequest {
+        reference: Some(b.to_string()),
+        wait: a % 4 == 1,
+        hold_seconds,
+        ..wanted.into()
+    };
+    match (kind % 12, events.get(b as usize % events.len().max(1)).map(|event| &event.change)) {
+        (0, Some(Change::Request(old))) => Command::Cancel(old.id),
+        (1 | 2, Some(Change::Request(old))) => Command::Reschedule {
+            old: Box::new(old.clone()),
+            followed: None,
+            wanted: wanted.into(),
+        },
+        (3, Some(Change::Request(old))) => Command::Confirm(old.id),
+        (_, Some(Change::Block(block))) => Command::Unblock(block.id),
+        (4, _) => Command::Block { wanted, resource: None },
+        // Long enough, now and then, to cross the ledger's chunks.
+        (5, _) => Command::Batch(vec![request; if a % 50 == 2 { 1020 } else { 3 }]),
+        (6, _) => {
+            let slots: Vec<_> = (0..a % 9).map(|slot| json!({"capacity": b >> slot & 3})).collect();
+            let more = serde_json::from_value(json!({"slots": slots})).unwrap();
+            Command::AddSlots(pool.definition.lay_out(more).unwrap().into())
+        }
+        (7, _) => {
+            let policy = ["up", "down", "ranking", "balance"][a as usize % 4];
+            Command::ChangeSettings(serde_json::from_value(json!({"policy": policy})).unwrap())
+        }
+        _ => Command::Book(request),
+    }
+}
+
+fn assert_same(one: &mut Pool, other: &mut Pool) {
+    let state = |pool: &mut Pool| {
+        let line = pool.definition.slots.line();
+        let slots: Vec<_> =
+            (0..line.slots()).map(|slot| pool.occupancy(line.places_of(slot), false)).collect();
+        let kept = (
             slots,
-            pool.places.vacancies().clone(),
             pool.blocks.clone(),
             pool.keys.clone(),
-            pool.revisions,
+            pool.totals,
+            pool.deadlines.clone(),
+            pool.waiting.len(),
+        );
+        // What the rule's own structures hold shows in what it gives.
+        let rest = Command::Batch(vec![WantedWindow::from(Window::new(0, 5)).into(); 20]);
+        let given = pool.clone().execute(&rest, Call::at(Moment::MIN)).unwrap();
+        (
+            kept,
+            given
+                .events()
+                .iter()
+                .map(|event| event.request().unwrap().placement.clone())
+                .collect::<Vec<_>>(),
         )
     };
     assert_eq!(state(one), state(other));
     assert!(one.ledger == other.ledger && one.places.usable() == other.places.usable());
+    assert_eq!(one.definition, other.definition);
 }
 
 proptest! {
-    #![proptest_config(seeded(128))]
+    #![proptest_config(seeded(192))]
 
     #[test]
     fn state_is_a_fold_of_the_events_and_rolling_back_unfolds_it(
-        policy in prop::sample::select(vec!["up", "down", "ranking"]),
+        policy in prop::sample::select(vec!["up", "down", "ranking", "balance"]),
         steps in prop::collection::vec(any::<(u8, u32, u32)>(), 1..40),
         share in 0..100usize,
     ) {
@@ -165,10 +232,11 @@ proptest! {
         let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
         let (commit_after, mut kept) = (steps.len() * share / 100, 0);
         for (index, step) in steps.into_iter().enumerate() {
-            let command = command(&events, step);
-            let call = Idempotency::new(&[step.1 as u8], &command);
-            let outcome = pool.execute(&command, Some(call), Moment::MIN, GrowthLimits::WIDEST);
-            events.extend(outcome.iter().flat_map(Outcome::events).cloned());
+            let (command, call) = (command(&pool, &events, step), Call::at(at(EARLY).plus_micros(i64::from(index as u32) * 1_000_000)));
+            let key = Some(Idempotency::new(&[step.1 as u8], &command));
+            for outcome in [pool.execute(&Command::Tick, call), pool.execute(&command, Call { key, ..call })] {
+                events.extend(outcome.iter().flat_map(Outcome::events).cloned());
+            }
             if index < commit_after {
                 pool.commit();
                 kept = events.len();
@@ -179,26 +247,8 @@ proptest! {
             events.iter().try_for_each(|event| pool.apply(event)).unwrap();
             pool
         };
-        assert_same(&pool, &reload(&events));
-
+        assert_same(&mut pool, &mut reload(&events));
         pool.roll_back();
-        assert_same(&pool, &reload(&events[..kept]));
+        assert_same(&mut pool, &mut reload(&events[..kept]));
     }
-}
-
-#[test]
-fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
-    let (mut pool, limits) =
-        (clinic("up", None), GrowthLimits { history_bytes: 2000, ..GrowthLimits::WIDEST });
-    let command = book(json!({"first": 0, "last": 11}));
-    let mut keyed = |key: u8| {
-        let call = Idempotency::new(&[key], &command);
-        pool.execute(&command, Some(call), at(EARLY), limits).map_err(|refusal| refusal.reason)
-    };
-    let id = keyed(0).unwrap().events()[0].request().unwrap().id;
-    assert_eq!((1..100).find_map(|key| keyed(key).err()), Some(Reason::LimitExceeded));
-    assert_eq!(
-        pool.execute(&Command::Cancel(id), None, at(EARLY), limits).unwrap().events().len(),
-        1
-    );
 }

@@ -27,7 +27,11 @@ impl Moment {
     }
 
     pub const fn plus_minutes(self, minutes: i64) -> Self {
-        Self(self.0 + minutes * 60_000_000)
+        self.plus_micros(minutes * 60_000_000)
+    }
+
+    pub const fn plus_micros(self, micros: i64) -> Self {
+        Self(self.0.saturating_add(micros))
     }
 
     pub fn timestamp(self) -> Timestamp {
@@ -66,6 +70,12 @@ impl<'de> Deserialize<'de> for Moment {
 pub struct Period {
     pub start: Moment,
     pub end: Moment,
+}
+
+impl Period {
+    pub const fn micros(self) -> i64 {
+        self.end.0.saturating_sub(self.start.0)
+    }
 }
 
 /// An IANA time zone, stored by name.

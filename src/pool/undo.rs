@@ -1,15 +1,21 @@
 //! The only changes that are ever made to a pool. Each notes how to take itself back, so no kind
 //! of event needs code of its own for a commit that fails.
 
-use super::state::KeyedCall;
-use super::{Block, KeyUse, Pool, RequestState};
+use std::sync::Arc;
+
+use super::definition::Merged;
+use super::places::Places;
+use super::state::{KeyedCall, Totals};
+use super::{Block, Definition, KeyUse, Moment, Pool, RequestState, Settings, Status};
+use crate::matching::Window;
 
 #[derive(Debug, Clone)]
 pub enum Undo {
-    Event { revisions: u32 },
+    Event(Totals),
     Key,
     Request(u32, RequestState),
     Block { block: Block, was_in_force: bool },
+    Definition(Box<(Arc<Definition>, Places)>),
 }
 
 /// A moment between two changes, to roll back to.
@@ -19,80 +25,162 @@ pub struct Savepoint(usize);
 impl Pool {
     /// Keeps every change so far.
     pub fn commit(&mut self) {
-        self.undo.clear();
-        self.undo.shrink_to(256);
+        self.undo = None;
     }
 
     /// Takes back every change since the last commit.
     pub fn roll_back(&mut self) {
         self.roll_back_to(Savepoint(0));
+        self.waiting.settle();
+        self.commit();
     }
 
-    pub(super) const fn savepoint(&self) -> Savepoint {
-        Savepoint(self.undo.len())
+    /// Changes can be taken back from here on, until the next commit.
+    pub(super) fn savepoint(&mut self) -> Savepoint {
+        Savepoint(self.undo.get_or_insert_with(|| Vec::with_capacity(16)).len())
     }
 
     pub(super) fn roll_back_to(&mut self, savepoint: Savepoint) {
-        for undo in self.undo.split_off(savepoint.0).into_iter().rev() {
+        let undone = self.undo.as_mut().map(|log| log.split_off(savepoint.0));
+        for undo in undone.into_iter().flatten().rev() {
             match undo {
-                Undo::Event { revisions } => {
-                    self.revisions = revisions;
-                    let request = self.ledger.pop();
-                    self.reflect(request.as_ref(), false);
+                Undo::Event(totals) => {
+                    let seq = self.seq();
+                    self.totals = totals;
+                    if let Some(request) = self.ledger.pop() {
+                        self.reflect(seq, &request, false);
+                    }
                 }
                 Undo::Key => drop(self.keys.pop()),
-                Undo::Request(seq, old) => drop(self.replace_request(seq, old)),
+                Undo::Request(seq, old) => drop(self.replace_request(seq, &old)),
                 Undo::Block { block, was_in_force } => self.force_block(block, was_in_force),
+                Undo::Definition(old) => {
+                    (self.definition, self.places) = *old;
+                    self.waiting.forget_positions();
+                }
             }
         }
     }
 
     /// Takes the next `seq`, for a new request or for any other event.
-    pub(super) fn push_event(&mut self, request: Option<RequestState>, revises: bool) {
-        self.undo.push(Undo::Event { revisions: self.revisions });
-        self.revisions += u32::from(revises);
-        self.reflect(request.as_ref(), true);
+    pub(super) fn push_event(&mut self, request: Option<RequestState>, totals: Totals) {
+        let old = std::mem::replace(&mut self.totals, totals);
+        self.log(Undo::Event(old));
+        if let Some(request) = &request {
+            self.reflect(self.seq() + 1, request, true);
+        }
         self.ledger.push(request);
     }
 
     pub(super) fn use_key(&mut self, KeyUse { call, events }: KeyUse, first_seq: u32) {
         let seqs = first_seq..first_seq.saturating_add(events);
         self.keys.insert(call.key, KeyedCall { fingerprint: call.fingerprint, seqs });
-        self.undo.push(Undo::Key);
+        self.log(Undo::Key);
     }
 
+    /// Changes a request, as part of the next event.
     pub(super) fn update_request(&mut self, seq: u32, update: impl FnOnce(&mut RequestState)) {
-        let Some(mut new) = self.ledger.request(seq).copied() else { return };
+        let Some(mut new) = self.ledger.request(seq).cloned() else { return };
         update(&mut new);
-        let old = self.replace_request(seq, new);
-        self.undo.push(Undo::Request(seq, old));
+        new.note_change(self.seq() + 1);
+        if let Some(old) = self.replace_request(seq, &new) {
+            let slots = &self.definition.slots;
+            for id in
+                old.taken_places().filter(|&id| self.places.free().contains(slots.place_at(id)))
+            {
+                self.waiting.note_freed(|| Window::of_length(slots.slot_of(id), 1));
+            }
+            self.log(Undo::Request(seq, old));
+        }
     }
 
     pub(super) fn set_block(&mut self, block: Block, in_force: bool) {
         self.force_block(block, in_force);
-        self.undo.push(Undo::Block { block, was_in_force: !in_force });
+        if !in_force {
+            self.waiting.note_freed(|| block.span.touched(&self.definition.slots));
+        }
+        self.log(Undo::Block { block, was_in_force: !in_force });
     }
 
-    fn replace_request(&mut self, seq: u32, new: RequestState) -> RequestState {
-        let old = self.ledger.replace(seq, new);
-        self.reflect(Some(&old), false);
-        self.reflect(Some(&new), true);
-        old
+    pub(super) fn add_slots(&mut self, merged: Merged) {
+        self.log_definition();
+        let (start, slots) = (merged.start, &self.definition.slots);
+        let first_place = slots.line().places_before(start);
+        let taken = self.places.taken(slots, first_place);
+        Arc::make_mut(&mut self.definition).grow(merged);
+
+        let slots = &self.definition.slots;
+        self.places.refill(slots, first_place, &taken);
+        // Most blocks of an old pool lie in the past.
+        let begins = slots.period(start).map(|period| period.start);
+        let reaches = |block: &&Block| begins.is_none() || block.span.end(slots) > begins;
+        for &block in self.blocks.values().filter(reaches) {
+            self.places.block(block, slots, first_place);
+        }
+        self.waiting.forget_positions();
+        self.waiting.note_freed(|| Window::new(start, slots.line().slots() - 1));
+    }
+
+    pub(super) fn change_settings(&mut self, settings: &Settings) {
+        self.log_definition();
+        let profile = &mut Arc::make_mut(&mut self.definition).profile;
+        profile.adopt(settings);
+        // A shorter notice opens slots again.
+        self.waiting.note_freed(|| Window::of_length(0, profile.slot_count));
+    }
+
+    fn log(&mut self, undo: Undo) {
+        if let Some(log) = &mut self.undo {
+            log.push(undo);
+        }
+    }
+
+    /// This makes the change that follows copy the definition, so it is done only if need be.
+    fn log_definition(&mut self) {
+        if self.undo.is_some() {
+            self.log(Undo::Definition((Arc::clone(&self.definition), self.places.clone()).into()));
+        }
+    }
+
+    fn replace_request(&mut self, seq: u32, new: &RequestState) -> Option<RequestState> {
+        let old = self.ledger.replace(seq, new.clone())?;
+        self.reflect(seq, &old, false);
+        self.reflect(seq, new, true);
+        Some(old)
     }
 
     /// Enters a request in, or removes it from, all that is derived from the ledger.
-    fn reflect(&mut self, request: Option<&RequestState>, present: bool) {
-        if let Some(place) =
-            request.filter(|request| request.is_live()).and_then(RequestState::place)
-        {
-            self.places.set_taken(place, present);
+    fn reflect(&mut self, seq: u32, request: &RequestState, present: bool) {
+        let slots = &self.definition.slots;
+        for id in request.taken_places() {
+            self.places.set_taken(slots, slots.place_at(id), present);
+        }
+        if request.status == Status::Waiting {
+            self.waiting.set(seq, request, slots, present);
+        }
+        if let Some(deadline) = self.deadline_of(request) {
+            if present {
+                self.deadlines.insert((deadline, seq))
+            } else {
+                self.deadlines.remove(&(deadline, seq))
+            };
+        }
+    }
+
+    pub(super) fn deadline_of(&self, request: &RequestState) -> Option<Moment> {
+        match request.status {
+            Status::Pending => request.expires_at(),
+            Status::Waiting if !self.definition.profile.allow_past => {
+                request.span().end(&self.definition.slots)
+            }
+            _ => None,
         }
     }
 
     fn force_block(&mut self, block: Block, in_force: bool) {
         if in_force {
             self.blocks.insert(block.id.seq(), block);
-            self.places.block(block, &self.definition.slots);
+            self.places.block(block, &self.definition.slots, 0);
         } else {
             self.blocks.remove(&block.id.seq());
             self.places.unblock(block, &self.definition.slots);

@@ -10,13 +10,18 @@
 //! what it can do without. It fails on a kind that it does not know, so whatever it would get
 //! wrong must be written as such a kind.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::Error;
 use crate::matching::Window;
-use crate::pool::{Block, Change, Event, Id, KeyUse, Lineage, Moment, Request};
+use crate::pool::{
+    Addition, Block, Change, Event, Id, KeyUse, Lineage, Moment, Period, PlaceId, Placement,
+    Request, Settings, Span,
+};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EventBytes {
@@ -26,44 +31,76 @@ pub struct EventBytes {
 
 #[derive(Serialize, Deserialize)]
 enum Kind<'a> {
+    // Version 1.
     Request {
         id: Id,
         window: Window,
-        place: Option<u32>,
+        place: Option<PlaceId>,
         reference: Option<&'a str>,
         lineage: Option<Lineage>,
         key_use: Option<KeyUse>,
     },
     Cancel(Id),
-    Block(Block),
-    Unblock(Block),
+    Block(Id, Window, Option<u32>),
+    Unblock(Id, Window, Option<u32>),
+    // Version 2.
+    RequestWithTerms(Cow<'a, Request>),
+    Place(u32, Cow<'a, Placement>),
+    Move(u32, Option<PlaceId>, PlaceId),
+    Confirm(u32),
+    Expire(u32),
+    Lapse(u32),
+    AddSlots(Arc<Addition>, bool),
+    ChangeSettings(Cow<'a, Settings>),
 }
 
 #[derive(Serialize, Deserialize)]
 enum Note {
     KeyUse(KeyUse),
+    /// They matter only once slots are added, which version 1 cannot follow anyway.
+    Times(Period),
 }
 
 impl EventBytes {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
-        let mut key_use = event.key_use;
+        let (mut key_use, mut times) = (event.key_use, None);
+        let mut window = |span: Span| {
+            times = span.times;
+            span.indexes
+        };
         let kind = match &event.change {
+            Change::Request(request) if request.terms.is_some() => {
+                Kind::RequestWithTerms(Cow::Borrowed(request))
+            }
             Change::Request(request) => Kind::Request {
                 id: request.id,
-                window: request.window,
-                place: request.place,
+                window: window(request.span),
+                place: request.placement.as_ref().map(|placement| placement.first),
                 reference: request.reference.as_deref(),
                 lineage: request.lineage,
                 key_use: key_use.take(),
             },
             Change::Cancel(id) => Kind::Cancel(*id),
-            Change::Block(block) => Kind::Block(*block),
-            Change::Unblock(block) => Kind::Unblock(*block),
+            Change::Block(block) => Kind::Block(block.id, window(block.span), block.resource),
+            Change::Unblock(block) => Kind::Unblock(block.id, window(block.span), block.resource),
+            Change::Place { request, placement } => Kind::Place(*request, Cow::Borrowed(placement)),
+            &Change::Move { request, from, to } => Kind::Move(request, from, to),
+            Change::Confirm(request) => Kind::Confirm(*request),
+            Change::Expire(request) => Kind::Expire(*request),
+            Change::Lapse(request) => Kind::Lapse(*request),
+            Change::AddSlots { addition, ends_guarantee } => {
+                Kind::AddSlots(Arc::clone(addition), *ends_guarantee)
+            }
+            Change::Settings(settings) => Kind::ChangeSettings(Cow::Borrowed(settings)),
         };
         self.events.reserve(64);
         write(&(event.seq, event.at, kind), &mut self.events)?;
-        let mut notes = key_use.map(Note::KeyUse).into_iter();
+        let mut notes = key_use.map(Note::KeyUse).into_iter().chain(times.map(Note::Times));
         notes.try_for_each(|note| write(&(event.seq, note), &mut self.notes))
+    }
+
+    pub const fn len(&self) -> usize {
+        self.events.len() + self.notes.len()
     }
 
     pub fn extend(&mut self, later: &Self) {
@@ -96,6 +133,12 @@ impl EventBytes {
             match (index.and_then(|index| found.get_mut(index)), note) {
                 (None, _) => {}
                 (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use),
+                (Some(event), Note::Times(times)) => match &mut event.change {
+                    Change::Request(Request { span, .. })
+                    | Change::Block(Block { span, .. })
+                    | Change::Unblock(Block { span, .. }) => span.times = Some(times),
+                    _ => return Err(Error::Corrupt(format!("event {seq} has a stray note"))),
+                },
             }
         }
         Ok(())
@@ -104,16 +147,41 @@ impl EventBytes {
 
 impl Kind<'_> {
     fn into_event(self, seq: u32, at: Moment) -> Event {
-        let (change, key_use) = match self {
+        let (span, mut used) = (|indexes| Span { indexes, times: None }, None);
+        let change = match self {
             Self::Request { id, window, place, reference, lineage, key_use } => {
-                let reference = reference.map(str::to_owned);
-                (Change::Request(Request { id, window, place, reference, lineage }), key_use)
+                let (placement, reference) = (place.map(Into::into), reference.map(Into::into));
+                used = key_use;
+                Change::Request(Request {
+                    id,
+                    span: span(window),
+                    terms: None,
+                    placement,
+                    reference,
+                    lineage,
+                })
             }
-            Self::Cancel(id) => (Change::Cancel(id), None),
-            Self::Block(block) => (Change::Block(block), None),
-            Self::Unblock(block) => (Change::Unblock(block), None),
+            Self::Cancel(id) => Change::Cancel(id),
+            Self::Block(id, window, resource) => {
+                Change::Block(Block { id, span: span(window), resource })
+            }
+            Self::Unblock(id, window, resource) => {
+                Change::Unblock(Block { id, span: span(window), resource })
+            }
+            Self::RequestWithTerms(request) => Change::Request(request.into_owned()),
+            Self::Place(request, placement) => {
+                Change::Place { request, placement: placement.into_owned() }
+            }
+            Self::Move(request, from, to) => Change::Move { request, from, to },
+            Self::Confirm(request) => Change::Confirm(request),
+            Self::Expire(request) => Change::Expire(request),
+            Self::Lapse(request) => Change::Lapse(request),
+            Self::AddSlots(addition, ends_guarantee) => {
+                Change::AddSlots { addition, ends_guarantee }
+            }
+            Self::ChangeSettings(settings) => Change::Settings(settings.into_owned()),
         };
-        Event { seq, at, change, key_use }
+        Event { seq, at, change, key_use: used }
     }
 }
 

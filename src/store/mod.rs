@@ -23,7 +23,7 @@ pub use segment::Segments;
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Definition, Event};
+use crate::pool::{Definition, Event, Moment, Profile, Subject, Update};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,10 +53,25 @@ pub struct EventFingerprint(i64);
 
 impl EventFingerprint {
     /// Stored in PostgreSQL as `mark`, so this must not change.
-    pub const fn of(event: &Event) -> Self {
-        let id = event.change.meaning().identity;
-        Self(id.0.as_u64_pair().0.cast_signed() ^ event.at.micros())
+    pub fn of(event: &Event) -> Self {
+        let subject = match event.change.meaning().subject {
+            Subject::Id(id) => id.0.as_u64_pair().0.cast_signed(),
+            Subject::Seq(seq) => i64::from(seq) << 32,
+            Subject::Pool => 0,
+        };
+        Self(subject ^ event.at.micros())
     }
+}
+
+/// Events to store, with what they make of the facts that are kept beside a pool's journal so that
+/// they can be read without loading it.
+#[derive(Debug, Default)]
+pub struct Commit {
+    pub events: Segments,
+    /// The pool's next deadline, if that has changed.
+    pub deadline: Update<Moment>,
+    /// Its profile, for lists, if that has changed.
+    pub profile: Option<Box<Profile>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -128,8 +143,8 @@ impl Store {
     }
 
     /// Stores a pool with the events it already has, all or nothing. False if the id is taken.
-    pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
-        on_either!(self.create(pool, events))
+    pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
+        on_either!(self.create(pool, commit))
     }
 
     /// False if the pool was gone already.
@@ -140,6 +155,11 @@ impl Store {
     /// Up to `limit` pools whose ids sort after `after`.
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<Listing>, Error> {
         Ok(on_either!(self.list(after, limit))?.into_iter().map(Listing::from).collect())
+    }
+
+    /// The ids of up to `limit` pools whose next deadline is no later than `now`, earliest first.
+    pub async fn overdue(&self, now: Moment, limit: u32) -> Result<Vec<String>, Error> {
+        on_either!(self.overdue(now, limit))
     }
 
     pub async fn find(&self, id: &str) -> Result<Option<Listing>, Error> {
@@ -154,6 +174,7 @@ impl Store {
         }
     }
 
+    /// The pool as it was created.
     pub async fn definition(&self, key: PoolKey) -> Result<Definition, Error> {
         let row = on_either!(self.definition(key))?.ok_or(Error::Gone)?;
         tokio::task::spawn_blocking(move || row.decode(key)).await?
@@ -174,8 +195,8 @@ impl Store {
     }
 
     /// Extends a journal that ends at `head`. After an error the outcome is unknown.
-    pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
-        on_either!(self.append(head, events))
+    pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
+        on_either!(self.append(head, commit))
     }
 
     /// Waits until no other replica can append to the pool. None where there are no replicas.

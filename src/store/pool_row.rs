@@ -4,6 +4,17 @@ use super::checksum::{Checksum, checksum};
 use super::{Error, PoolKey};
 use crate::pool::{Definition, Profile};
 
+/// Goes before the slots of a pool that version 1 would get wrong. No slots start with it, so that
+/// version fails to read them.
+const VERSION_2: u8 = 2;
+
+/// A profile and its checksum, ready to store.
+pub fn encode_profile(key: PoolKey, profile: &Profile) -> Result<(String, Checksum), Error> {
+    let json = serde_json::to_string(profile).map_err(Error::corrupt)?;
+    let checksum = checksum(&[key.0], &[profile.id.as_bytes(), json.as_bytes()]);
+    Ok((json, checksum))
+}
+
 /// A definition, ready to store.
 #[derive(Debug, Clone)]
 pub struct PoolRow {
@@ -14,10 +25,11 @@ pub struct PoolRow {
 
 impl PoolRow {
     pub fn encode(definition: &Definition) -> Result<Self, Error> {
+        let start = if definition.profile.needs_version_2() { vec![VERSION_2] } else { Vec::new() };
         Ok(Self {
             id: definition.profile.id.clone(),
             profile: serde_json::to_string(&definition.profile).map_err(Error::corrupt)?,
-            slots: postcard::to_stdvec(&definition.slots).map_err(Error::corrupt)?,
+            slots: postcard::to_extend(&definition.slots, start).map_err(Error::corrupt)?,
         })
     }
 
@@ -75,9 +87,10 @@ impl DefinitionRow {
         if self.checksum != checksum(&[key.0], &[&self.profile, &self.slots]) {
             return Err(Error::corrupt("its definition fails its checksum"));
         }
-        Ok(Definition {
-            profile: serde_json::from_slice(&self.profile).map_err(Error::corrupt)?,
-            slots: postcard::from_bytes(&self.slots).map_err(Error::corrupt)?,
-        })
+        let slots = self.slots.strip_prefix(&[VERSION_2]).unwrap_or(&self.slots);
+        Ok(Definition::as_created(
+            serde_json::from_slice(&self.profile).map_err(Error::corrupt)?,
+            postcard::from_bytes(slots).map_err(Error::corrupt)?,
+        ))
     }
 }

@@ -16,6 +16,7 @@ use crate::pool::Event;
 
 /// Reading one event decodes its whole segment, so segments stay short.
 const SEGMENT_EVENTS: u32 = 128;
+const SEGMENT_BYTES: usize = 32 << 10;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Segment {
@@ -31,6 +32,10 @@ impl Segment {
 
     pub const fn overlaps(&self, seqs: &RangeInclusive<u32>) -> bool {
         self.first_seq <= *seqs.end() && *seqs.start() <= self.last_seq
+    }
+
+    const fn has_room_for(&self, events: u32, bytes: usize) -> bool {
+        self.events() + events <= SEGMENT_EVENTS && self.bytes.len() + bytes <= SEGMENT_BYTES
     }
 
     pub fn checksum(&self, key: PoolKey) -> Checksum {
@@ -75,13 +80,16 @@ pub struct Segments(pub(super) Vec<Segment>);
 
 impl Segments {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
-        let mut segment = match self.0.pop_if(|last| last.events() < SEGMENT_EVENTS) {
-            Some(open) => open,
-            None => Segment { first_seq: event.seq, last_seq: 0, bytes: EventBytes::default() },
-        };
-        segment.last_seq = event.seq;
-        segment.bytes.push(event)?;
-        self.0.push(segment);
+        // Encoded in place if it is sure to be small, which spares most events an allocation.
+        let is_small = !event.change.meaning().may_be_slow;
+        if let Some(last) = self.0.last_mut().filter(|last| is_small && last.has_room_for(1, 0)) {
+            last.last_seq = event.seq;
+            return last.bytes.push(event);
+        }
+        let mut alone =
+            Segment { first_seq: event.seq, last_seq: event.seq, bytes: EventBytes::default() };
+        alone.bytes.push(event)?;
+        self.join(alone);
         Ok(())
     }
 
@@ -94,7 +102,7 @@ impl Segments {
         match self.0.last_mut() {
             Some(last)
                 if last.last_seq + 1 == next.first_seq
-                    && last.events() + next.events() <= SEGMENT_EVENTS =>
+                    && last.has_room_for(next.events(), next.bytes.len()) =>
             {
                 last.last_seq = next.last_seq;
                 last.bytes.extend(&next.bytes);

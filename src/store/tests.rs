@@ -5,7 +5,7 @@ use serde_json::json;
 use super::segment::{Segment, SegmentRow};
 use super::*;
 use crate::matching::Window;
-use crate::pool::{Analysis, Command, GrowthLimits, Moment, Pool, WantedRequest};
+use crate::pool::{Analysis, Call, Command, Moment, Pool, WantedRequest, WantedWindow};
 use crate::testing::define;
 
 async fn open(file: &Path) -> Store {
@@ -14,9 +14,7 @@ async fn open(file: &Path) -> Store {
 
 async fn create(store: &Store, id: &str) -> (PoolKey, Pool, Vec<Event>) {
     let definition = define(json!({"id": id, "slots": 100})).unwrap();
-    assert!(
-        store.create(PoolRow::encode(&definition).unwrap(), Segments::default()).await.unwrap()
-    );
+    assert!(store.create(PoolRow::encode(&definition).unwrap(), Commit::default()).await.unwrap());
     (
         store.end(id, false).await.unwrap().head.unwrap().key,
         Pool::new(Arc::new(definition)),
@@ -34,14 +32,17 @@ fn head_of(key: PoolKey, journal: &[Event]) -> Head {
 
 async fn grow(store: &Store, (key, pool, journal): &mut (PoolKey, Pool, Vec<Event>), count: usize) {
     let head = head_of(*key, journal);
-    let entry =
-        WantedRequest { wanted: Window::new(0, 99).into(), reference: Some("x".repeat(250)) };
-    let outcome = pool
-        .execute(&Command::Batch(vec![entry; count]), None, Moment::MIN, GrowthLimits::WIDEST)
-        .unwrap();
+    let entry = WantedRequest {
+        reference: Some("x".repeat(250)),
+        ..WantedWindow::from(Window::new(0, 99)).into()
+    };
+    let outcome = pool.execute(&Command::Batch(vec![entry; count]), Call::at(Moment::MIN)).unwrap();
     let mut segments = Segments::default();
     outcome.events().iter().try_for_each(|event| segments.push(event)).unwrap();
-    assert_eq!(store.append(head, segments).await.unwrap(), Appended::Durably);
+    assert_eq!(
+        store.append(head, Commit { events: segments, ..Commit::default() }).await.unwrap(),
+        Appended::Durably
+    );
     journal.extend_from_slice(outcome.events());
 }
 

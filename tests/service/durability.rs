@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use rusqlite::Connection;
 use serde_json::json;
 
-use crate::support::{Database, Run, Server, Workload, eventually, reserve_port, slotflip};
+use crate::support::{Churn, Database, Run, Server, Workload, eventually, reserve_port, slotflip};
 
 on_both_stores!(
     every_answer_survives_sigkill_after_sigkill,
@@ -17,12 +17,13 @@ on_both_stores!(
 
 fn every_answer_survives_sigkill_after_sigkill(server: &mut Server) {
     server.restart_with(&[("LISTEN", &format!("127.0.0.1:{}", reserve_port()))]);
-    let workload = Workload::start(server, true);
+    let (workload, churn) = (Workload::start(server, true), Churn::start(server));
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..20 {
         workload.advance(random.usize(1..200));
         server.restart();
     }
+    churn.finish(server);
     assert!(workload.finish(server) > 0, "no kill met a call");
 }
 
@@ -143,6 +144,7 @@ fn a_failed_commit_takes_back_every_kind_of_change() {
     let server = Server::on_sqlite();
     server.create(json!({"slots": 3}));
     let kept = server.book(0, 0);
+    server.request(json!({"window": {"first": 0, "last": 0}, "wait": true})).is(201);
     let state = || {
         ["slots", "requests", "blocks", "stats"]
             .map(|part| server.text(&format!("/v1/pools/p/{part}")))
@@ -163,6 +165,8 @@ fn a_failed_commit_takes_back_every_kind_of_change() {
             json!({}),
         ),
         server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 2}})),
+        server.post("/v1/pools/p/slots", json!({"slots": 5, "capacity": 2})),
+        server.change(json!({"policy": "down"})),
     ] {
         answer.is_problem(503, "database_unavailable");
     }

@@ -1,165 +1,364 @@
-//! The interface's rules, as plainly as they can be written: lists and linear scans.
+//! The interface's rules, as plainly as they can be written: lists and linear scans. It knows a
+//! place only by its time and its resource. Times are minutes, and every slot lasts `SLOT`.
 
-use crate::matching::Rule;
-use crate::pool::Reason;
-use crate::testing::maximum_matching;
+use crate::matching::{Rule, Seed};
+use crate::pool::{Prefer, Reason, Status};
+use crate::testing::{balanced_slot, fewest_moves};
 
-pub type Span = (u32, u32);
+pub const SLOT: i64 = 30;
 
-#[derive(Debug, Clone, PartialEq)]
+pub type Times = (i64, i64);
+pub type Room = Option<&'static str>;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Place {
+    pub start: i64,
+    pub seat: u32,
+    pub room: Room,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Ask {
+    pub windows: Vec<Times>,
+    pub rooms: Vec<&'static str>,
+    pub minutes: Option<i64>,
+    pub prefer: Option<Prefer>,
+    pub wait: bool,
+    pub hold: Option<i64>,
+}
+
+impl Ask {
+    pub fn is_long(&self) -> bool {
+        self.minutes > Some(SLOT)
+    }
+}
+
+#[derive(Debug, Clone)]
 pub struct Request {
     pub seq: u32,
-    pub window: Span,
-    pub place: Option<u32>,
-    pub live: bool,
+    pub ask: Ask,
+    pub status: Status,
+    pub places: Vec<Place>,
+    pub expires: Option<i64>,
     pub replaces: Option<u32>,
 }
 
 pub struct Block {
     pub seq: u32,
-    pub window: Span,
-    pub room: Option<&'static str>,
-}
-
-#[derive(Debug, PartialEq)]
-pub struct Stats {
-    pub assigned: u32,
-    pub unmatched: u32,
-    pub cancelled: u32,
-    pub free: u32,
-    pub optimum: u32,
-    /// Up, down and Ranking.
-    pub policies: [u32; 3],
-    pub worst_order: Option<(u32, u32)>,
-    pub guaranteed: bool,
+    pub times: Times,
+    pub room: Room,
 }
 
 pub struct Model {
     pub rule: Rule,
-    pub ranks: Vec<u32>,
-    /// The slot and room of each place.
-    pub places: Vec<(u32, &'static str)>,
-    pub started_slots: u32,
+    pub seed: Seed,
+    pub notice: Option<i64>,
+    pub now: i64,
     pub seq: u32,
+    /// In the order in which they were added.
+    pub places: Vec<Place>,
+    pub original_places: u32,
     pub requests: Vec<Request>,
     pub blocks: Vec<Block>,
+    pub proves_nothing: bool,
+    pub proves_only_half: bool,
 }
 
 impl Model {
-    pub fn book(&mut self, (first, last): Span, replaces: Option<u32>) -> Result<u32, Reason> {
-        if replaces.is_some_and(|old| !self.request(old).live) {
-            return Err(Reason::RequestCancelled);
+    /// Each slot is a start and the room of each place. Returns how many places were new.
+    pub fn add(&mut self, wanted: &[(i64, Vec<Room>)]) -> u32 {
+        let before = self.places.len();
+        for (start, rooms) in wanted.iter().filter(|(start, _)| *start > self.now) {
+            for (index, &room) in rooms.iter().enumerate() {
+                let present: Vec<_> = self.places.iter().filter(|p| p.start == *start).collect();
+                let needed = rooms[..=index].iter().filter(|&&other| other == room).count();
+                if present.iter().filter(|place| place.room == room).count() < needed {
+                    self.places.push(Place { start: *start, seat: present.len() as u32, room });
+                }
+            }
         }
-        if last < self.started_slots {
-            return Err(Reason::WindowInPast);
+        let added = &self.places[before..];
+        self.proves_nothing |=
+            self.requests.iter().any(|r| added.iter().any(|p| accepts(&r.ask, p)));
+        let added = added.len() as u32;
+        self.record(added > 0);
+        added
+    }
+
+    pub fn change(&mut self, rule: Rule, notice: Option<i64>, is_new_policy: bool) {
+        self.proves_only_half |= is_new_policy;
+        let changes = is_new_policy || notice != self.notice;
+        (self.rule, self.notice) = (rule, notice);
+        self.record(changes);
+    }
+
+    pub fn book(
+        &mut self,
+        mut ask: Ask,
+        replaces: Option<u32>,
+        overrides: bool,
+    ) -> Result<u32, Reason> {
+        let mut until = ask.hold.map(|hold| self.now + hold);
+        if let Some(old) = replaces.map(|seq| self.changeable(seq, overrides)).transpose()? {
+            ask.hold = old.ask.hold.filter(|_| old.status != Status::Assigned);
+            until = old.expires.or(ask.hold.map(|hold| self.now + hold));
         }
-        let window = (first.max(self.started_slots), last);
-        let open = self.inside(window).filter(|&place| {
-            !self.is_blocked(place)
-                && self.holder(place).is_none_or(|holder| Some(holder) == replaces)
-        });
-        let place = self.prefer(self.rule, open);
+        let cutoff = self.cutoff(overrides);
+        let has_slot = |&(from, to): &Times, after| {
+            self.places.iter().any(|p| p.start >= from && p.start + SLOT <= to && p.start > after)
+        };
+        let reason = if has_slot(ask.windows.last().unwrap(), i64::MIN) {
+            Reason::WindowInPast
+        } else {
+            Reason::EmptyWindow
+        };
+        ask.windows.retain(|window| has_slot(window, cutoff));
+        if ask.windows.is_empty() {
+            return Err(reason);
+        }
+        ask.windows.iter_mut().for_each(|(from, _)| *from = (cutoff + 1).max(*from));
+
+        let places = self.choose(self.rule, &ask, &|place| self.is_free(place, replaces));
         if let Some(old) = replaces {
-            place.ok_or(Reason::NoSlot)?;
-            self.request(old).live = false;
+            if places.is_empty() {
+                return Err(Reason::NoSlot);
+            }
+            self.end(old, Status::Cancelled);
         }
-        self.seq += 1;
-        self.requests.push(Request { seq: self.seq, window, place, live: true, replaces });
-        Ok(self.seq)
+        self.proves_only_half |=
+            ask.windows.len() > 1 || !ask.rooms.is_empty() || ask.prefer.is_some();
+        let (seq, status) =
+            (self.seq + 1, if ask.wait { Status::Waiting } else { Status::Unmatched });
+        self.requests.push(Request { seq, ask, status, places: vec![], expires: None, replaces });
+        self.give(seq, places, until);
+        self.record(true);
+        Ok(seq)
     }
 
-    pub fn cancel(&mut self, seq: u32) {
-        if std::mem::take(&mut self.request(seq).live) {
-            self.seq += 1;
+    pub fn cancel(&mut self, seq: u32, overrides: bool) -> Result<Status, Reason> {
+        match self.changeable(seq, overrides) {
+            Err(Reason::TooLate) => return Err(Reason::TooLate),
+            Err(_) => {}
+            Ok(_) => {
+                self.end(seq, Status::Cancelled);
+                self.record(true);
+            }
         }
+        Ok(self.request(seq).status)
     }
 
-    /// Returns who still holds a place under the block.
-    pub fn block(&mut self, window: Span, room: Option<&'static str>) -> Vec<u32> {
-        self.seq += 1;
-        let block = Block { seq: self.seq, window, room };
-        let covered = self.inside(window).filter(|&place| self.covers(&block, place));
-        let mut holders: Vec<_> = covered.filter_map(|place| self.holder(place)).collect();
-        holders.sort_unstable();
-        self.blocks.push(block);
-        holders
-    }
-
-    pub fn unblock(&mut self, seq: u32) -> Result<(), Reason> {
-        self.blocks
-            .remove(self.blocks.iter().position(|block| block.seq == seq).ok_or(Reason::NotFound)?);
-        self.seq += 1;
+    pub fn confirm(&mut self, seq: u32) -> Result<(), Reason> {
+        let request = self.changeable(seq, true)?;
+        let was_pending = request.status == Status::Pending;
+        if request.places.is_empty() {
+            return Err(Reason::NoSlot);
+        }
+        self.give(seq, request.places, None);
+        self.record(was_pending);
         Ok(())
     }
 
-    pub fn stats(&self) -> Stats {
-        let live: Vec<_> = self.requests.iter().filter(|request| request.live).collect();
-        let usable = |&place: &u32| !self.is_blocked(place) || self.holder(place).is_some();
-        let choices: Vec<Vec<u32>> =
-            live.iter().map(|r| self.inside(r.window).filter(usable).collect()).collect();
-        let worst_order =
-            choices.iter().all(|places| places.len() == choices[0].len()).then(|| {
-                let mut sorted = choices.clone();
-                sorted.sort();
-                let down = self.serve(Rule::Down, &sorted);
-                sorted.reverse();
-                (self.serve(Rule::Up, &sorted), down)
-            });
-        let future = self.inside((self.started_slots, u32::MAX));
-        let assigned = live.iter().filter(|request| request.place.is_some()).count();
-        let untouched = self.seq as usize == live.len();
-        Stats {
-            assigned: assigned as u32,
-            unmatched: (live.len() - assigned) as u32,
-            cancelled: (self.requests.len() - live.len()) as u32,
-            free: future.filter(|&p| !self.is_blocked(p) && self.holder(p).is_none()).count()
-                as u32,
-            optimum: maximum_matching(&choices),
-            policies: [Rule::Up, Rule::Down, Rule::Ranking].map(|rule| self.serve(rule, &choices)),
-            worst_order,
-            guaranteed: untouched && !live.is_empty(),
+    /// Returns who still has a place under the block.
+    pub fn block(&mut self, times: Times, room: Room) -> Result<Vec<u32>, Reason> {
+        if !self.places.iter().any(|place| Block { seq: 0, times, room: None }.covers(place)) {
+            return Err(Reason::EmptyWindow);
         }
+        let block = Block { seq: self.seq + 1, times, room };
+        let under = self
+            .requests
+            .iter()
+            .filter(|r| r.status.has_place() && r.places.iter().any(|p| block.covers(p)));
+        let under = under.map(|request| request.seq).collect();
+        self.blocks.push(block);
+        self.proves_nothing = true;
+        self.record(true);
+        Ok(under)
     }
 
-    fn serve(&self, rule: Rule, choices: &[Vec<u32>]) -> u32 {
-        let mut taken = Vec::new();
-        for places in choices {
-            taken.extend(
-                self.prefer(rule, places.iter().copied().filter(|place| !taken.contains(place))),
-            );
-        }
-        taken.len() as u32
+    pub fn unblock(&mut self, seq: u32) -> Result<(), Reason> {
+        self.blocks.remove(self.blocks.iter().position(|b| b.seq == seq).ok_or(Reason::NotFound)?);
+        self.record(true);
+        Ok(())
     }
 
-    fn prefer(&self, rule: Rule, places: impl Iterator<Item = u32>) -> Option<u32> {
-        match rule {
-            Rule::Up => places.min(),
-            Rule::Down => places.max(),
-            Rule::Ranking => places.min_by_key(|&place| self.ranks[place as usize]),
+    pub fn pass_time(&mut self, minutes: i64) {
+        self.now += minutes;
+        for request in &mut self.requests {
+            let ends = request.ask.windows.iter().map(|window| window.1).max();
+            let new = match request.status {
+                Status::Pending if request.expires <= Some(self.now) => Status::Expired,
+                Status::Waiting if ends <= Some(self.now) => Status::Unmatched,
+                _ => continue,
+            };
+            self.proves_nothing |= new == Status::Expired;
+            (request.status, self.seq) = (new, self.seq + 1);
         }
+        self.record(false);
     }
 
-    fn request(&mut self, seq: u32) -> &mut Request {
+    /// How few bookings must move for a request to be served, if any number will do.
+    pub fn fewest_moves(&self, seq: u32, keep: &[u32]) -> Result<Option<u32>, Reason> {
+        let request = self.changeable(seq, true)?;
+        if request.ask.is_long() || request.places.iter().any(|place| !self.is_blocked(place)) {
+            return Err(Reason::RoomNotApplicable);
+        }
+        let choices = |ask: &Ask| {
+            (0..)
+                .zip(&self.places)
+                .filter(|(_, p)| self.is_open_to(ask, p))
+                .map(|(id, _)| id)
+                .collect()
+        };
+        Ok(fewest_moves(choices(&request.ask), |id| {
+            let occupant = self.occupant(&self.places[id as usize])?;
+            let may_move = occupant.status == Status::Assigned
+                && !occupant.ask.is_long()
+                && !keep.contains(&occupant.seq);
+            Some(if may_move { choices(&occupant.ask) } else { vec![] })
+        }))
+    }
+
+    /// Makes each move in turn, and checks that it is allowed.
+    pub fn shift(&mut self, moves: &[(u32, Place)]) {
+        for &(seq, to) in moves {
+            let request = self.request(seq).clone();
+            assert!(self.is_open_to(&request.ask, &to) && self.occupant(&to).is_none());
+            self.seq += 1 + u32::from(request.status == Status::Pending);
+            self.give(seq, vec![to], None);
+        }
+        self.proves_only_half = true;
+        self.record(false);
+    }
+
+    /// The places that `rule` gives, of those that are `free`.
+    pub fn choose(&self, rule: Rule, ask: &Ask, free: &dyn Fn(&Place) -> bool) -> Vec<Place> {
+        let mut sorted = self.places.clone();
+        sorted.sort_by_key(|place| (place.start, place.seat));
+        let visit = |first: &Place| {
+            let count = (ask.minutes.unwrap_or(1) + SLOT - 1) / SLOT;
+            ask.windows
+                .iter()
+                .find(|&&(from, to)| first.start >= from && first.start + count * SLOT <= to)?;
+            let follows = |step| {
+                sorted.iter().find(|p| {
+                    p.start == first.start + step * SLOT && p.room == first.room && free(p)
+                })
+            };
+            std::iter::once(Some(*first))
+                .chain((1..count).map(|step| follows(step).copied()))
+                .collect()
+        };
+        let mut visits: Vec<Vec<Place>> =
+            sorted.iter().filter(|p| accepts(ask, p) && free(p)).filter_map(visit).collect();
+        match (ask.prefer, rule) {
+            (Some(Prefer::Earliest), _) | (None, Rule::Up) => {}
+            (Some(Prefer::Latest), _) | (None, Rule::Down) => visits.reverse(),
+            (None, Rule::Ranking) => {
+                let ranks = self.seed.grown_ranks(self.original_places, self.places.len() as u32);
+                visits.sort_by_key(|visit| {
+                    ranks[self.places.iter().position(|p| *p == visit[0]).unwrap()]
+                });
+            }
+            (None, Rule::Balance) => {
+                let slots: Vec<_> = sorted.chunk_by(|a, b| a.start == b.start).collect();
+                let count = |counts: &dyn Fn(&Place) -> bool| {
+                    slots
+                        .iter()
+                        .map(|s| s.iter().filter(|p| counts(p)).count() as u32)
+                        .collect::<Vec<_>>()
+                };
+                let slot_of = |visit: &Vec<Place>| {
+                    slots.iter().position(|slot| slot[0].start == visit[0].start).unwrap()
+                };
+                let inside: Vec<_> =
+                    (0..slots.len()).filter(|&slot| is_in_time(ask, &slots[slot][0])).collect();
+                let hull = inside.first().copied().zip(inside.last().copied()).unwrap_or_default();
+                let accepted: Vec<_> = visits.iter().map(slot_of).collect();
+                let best = balanced_slot(&count(free), &count(&|_| true), &accepted, hull);
+                visits.retain(|visit| Some(slot_of(visit)) == best);
+            }
+        }
+        visits.into_iter().next().unwrap_or_default()
+    }
+
+    pub fn cutoff(&self, overrides: bool) -> i64 {
+        self.now + self.notice.filter(|_| !overrides).unwrap_or(0)
+    }
+
+    pub fn is_free(&self, place: &Place, except: Option<u32>) -> bool {
+        !self.is_blocked(place)
+            && self.occupant(place).is_none_or(|occupant| Some(occupant.seq) == except)
+    }
+
+    pub fn is_blocked(&self, place: &Place) -> bool {
+        self.blocks.iter().any(|block| block.covers(place))
+    }
+
+    pub fn occupant(&self, place: &Place) -> Option<&Request> {
+        self.requests.iter().find(|r| r.status.has_place() && r.places.contains(place))
+    }
+
+    pub fn request(&mut self, seq: u32) -> &mut Request {
         self.requests.iter_mut().find(|request| request.seq == seq).unwrap()
     }
 
-    fn inside(&self, (first, last): Span) -> impl Iterator<Item = u32> {
-        (0..)
-            .zip(&self.places)
-            .filter(move |(_, (slot, _))| (first..=last).contains(slot))
-            .map(|(p, _)| p)
+    /// Ends every change. Each waiting request is tried, oldest first, whatever has changed.
+    fn record(&mut self, is_event: bool) {
+        self.seq += u32::from(is_event);
+        let waiting: Vec<_> =
+            self.requests.iter().filter(|r| r.status == Status::Waiting).cloned().collect();
+        for Request { seq, mut ask, .. } in waiting {
+            ask.windows
+                .iter_mut()
+                .for_each(|(from, _)| *from = (self.cutoff(false) + 1).max(*from));
+            let places = self.choose(self.rule, &ask, &|place| self.is_free(place, None));
+            self.seq += u32::from(!places.is_empty());
+            self.give(seq, places, ask.hold.map(|hold| self.now + hold));
+        }
     }
 
-    fn holder(&self, place: u32) -> Option<u32> {
-        self.requests.iter().find(|r| r.live && r.place == Some(place)).map(|request| request.seq)
+    fn give(&mut self, seq: u32, places: Vec<Place>, until: Option<i64>) {
+        let Some(first) = places.first() else { return };
+        let request = self.request(seq);
+        request.expires = until.map(|until| until.min(first.start));
+        request.status = if until.is_some() { Status::Pending } else { Status::Assigned };
+        request.places = places;
     }
 
-    fn is_blocked(&self, place: u32) -> bool {
-        self.blocks.iter().any(|block| self.covers(block, place))
+    fn end(&mut self, seq: u32, status: Status) {
+        self.request(seq).status = status;
+        self.proves_nothing = true;
     }
 
-    fn covers(&self, block: &Block, place: u32) -> bool {
-        let (slot, room) = self.places[place as usize];
-        (block.window.0..=block.window.1).contains(&slot) && block.room.is_none_or(|r| r == room)
+    fn changeable(&self, seq: u32, overrides: bool) -> Result<Request, Reason> {
+        let request = self.requests.iter().find(|request| request.seq == seq).unwrap();
+        let is_near = request.places.first().is_some_and(|place| place.start <= self.cutoff(false));
+        match request.status {
+            Status::Cancelled => Err(Reason::RequestCancelled),
+            Status::Expired => Err(Reason::RequestExpired),
+            _ if is_near && self.notice.is_some() && !overrides => Err(Reason::TooLate),
+            _ => Ok(request.clone()),
+        }
     }
+
+    fn is_open_to(&self, ask: &Ask, place: &Place) -> bool {
+        accepts(ask, place) && !self.is_blocked(place) && place.start > self.cutoff(false)
+    }
+}
+
+impl Block {
+    fn covers(&self, place: &Place) -> bool {
+        place.start < self.times.1
+            && self.times.0 < place.start + SLOT
+            && (self.room.is_none() || self.room == place.room)
+    }
+}
+
+fn is_in_time(ask: &Ask, place: &Place) -> bool {
+    ask.windows.iter().any(|&(from, to)| from <= place.start && place.start + SLOT <= to)
+}
+
+pub fn accepts(ask: &Ask, place: &Place) -> bool {
+    is_in_time(ask, place)
+        && (ask.rooms.is_empty() || place.room.is_some_and(|room| ask.rooms.contains(&room)))
 }

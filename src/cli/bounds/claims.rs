@@ -49,6 +49,7 @@ pub fn measure(seed: u64) -> Vec<Claim> {
         bad_indices(),
         three_quarters(random),
         nested(random),
+        balance(),
     ]
 }
 
@@ -132,7 +133,7 @@ fn three_quarters(random: &mut Random) -> Claim {
 fn nested(random: &mut Random) -> Claim {
     let mut rows = Vec::new();
     for (m, draws) in [(3, 4000), (5, 1000), (7, 200)] {
-        for rule in [Rule::Up, Rule::Down, Rule::Ranking] {
+        for rule in [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance] {
             let sample = Sample::of((0..draws).map(|_| {
                 let instance = Instance::nested(m, random);
                 Fraction(instance.served(rule, random.seed()), instance.optimum()).value()
@@ -155,4 +156,21 @@ fn nested(random: &mut Random) -> Claim {
         statement: "With mixed lengths no policy averages over w_m(0), which tends to 1 - 1/e",
         rows,
     }
+}
+
+fn balance() -> Claim {
+    let cases: [&[u32]; 5] = [&[1, 1, 1, 1], &[2, 2, 2], &[3, 3, 3], &[2, 3, 2], &[1, 4, 2]];
+    let rows = cases.map(|capacities| {
+        let bound = bounds::balance_ratio(capacities.iter().copied().min().unwrap_or(1));
+        let least = exhaustive::least_balance_ratio(capacities);
+        Row {
+            case: format!("every case and tie-break on {capacities:?}"),
+            paper: format!(">= {bound:.4}"),
+            measured: format!("{:.4}", least.value()),
+            holds: least.value() >= bound - f64::EPSILON,
+        }
+    });
+    let statement =
+        "Balance serves 1 - 1/(1+1/b)^b, for a least capacity of b (Albers and Schubert)";
+    Claim { statement, rows: rows.into() }
 }

@@ -14,6 +14,8 @@ pub enum Field {
     From,
     To,
     Around,
+    Resources,
+    Minutes,
 }
 
 impl Field {

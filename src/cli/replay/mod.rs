@@ -4,12 +4,14 @@ mod ambiguity;
 mod cancelled;
 mod clocks;
 mod columns;
+mod criteria;
 mod dates;
 #[cfg(test)]
 mod mutation_tests;
 mod notes;
 mod numbers;
 mod report;
+mod room;
 mod table;
 mod windows;
 
@@ -27,15 +29,16 @@ use self::dates::DateOrder;
 use self::notes::Notes;
 use self::numbers::DecimalMark;
 use self::report::{LeftOut, Report};
+use self::room::RoomMade;
 use self::table::Table;
 use self::windows::WindowReader;
 use super::{bad_usage, input, tell};
 use crate::http::parse_json;
 use crate::matching::bounds::Sample;
-use crate::matching::{PlaceSet, Random, Rule, Seed, Vacancies};
+use crate::matching::{Random, Rule, Seed};
 use crate::pool::{
-    Analysis, Command, Definition, Draw, GrowthLimits, Moment, Policy, Pool, PoolSpec, Reason,
-    SlotsSpec, WantedRequest,
+    Analysis, Call, Command, Definition, Draw, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
+    WantedRequest,
 };
 
 /// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
@@ -83,13 +86,17 @@ pub struct Args {
     /// How many seeds to try Ranking with
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u16).range(2..))]
     draws: u16,
+    /// Add what each policy would serve if room were made whenever N moves suffice
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    most_moves: Option<u32>,
     /// How to read a date such as 03/04/2036
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
     /// How to read a number such as 1.000
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
-    /// The column that holds first, last, from, to or around; HEADER+HEADER joins a date and a clock
+    /// The column that holds first, last, from, to, around, resources or minutes; HEADER+HEADER
+    /// joins a date and a clock
     #[arg(long = "column", value_name = "NAME=HEADER")]
     named_columns: Vec<NamedColumn>,
     /// Which columns hold the window, if the header names more than one kind
@@ -117,11 +124,14 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let analysis = Analysis::new(pool.snapshot(Moment::MIN));
     let ranking = (!args.json || args.details)
         .then(|| sample_ranking(&analysis, args.draws, &mut random, &progress));
+    let room = args.most_moves.map(|most_moves| RoomMade::of(analysis.snapshot(), most_moves));
     drop(progress);
     match ranking {
-        None => report::statistics(&analysis, out),
-        Some(ranking) if args.json => Report::new(analysis, ranking, args.seed, left_out).json(out),
-        Some(ranking) => Report::new(analysis, ranking, args.seed, left_out).text(out),
+        None => report::statistics(&analysis, room, out),
+        Some(ranking) if args.json => {
+            Report::new(analysis, ranking, args.seed, left_out, room).json(out)
+        }
+        Some(ranking) => Report::new(analysis, ranking, args.seed, left_out, room).text(out),
     }
 }
 
@@ -168,7 +178,8 @@ fn book_rows(
     args: &Args,
     progress: &ProgressBar,
 ) -> Result<LeftOut> {
-    let profile = pool.definition().profile.clone();
+    let definition = Arc::clone(pool.definition());
+    let profile = &definition.profile;
     ensure!(
         table.kind() != WindowKind::FromTo || profile.timed,
         "`from` and `to` are times, which need slots with times: describe them with --pool POOL.json"
@@ -181,7 +192,7 @@ fn book_rows(
     let windows =
         progress.suspend(|| WindowReader::for_table(table, args.date_order, args.decimal_mark))?;
 
-    let mut notes = Notes::new(&profile, &table.header, &windows);
+    let mut notes = Notes::new(profile, &table.header, &windows);
     let (mut booked, mut bad) = (0_u64, 0);
     table.for_each_row(|row| {
         progress.set_position(row.offset as u64);
@@ -191,9 +202,11 @@ fn book_rows(
         let decided = row.cells.and_then(|cells| {
             let wanted = windows.read(cells)?;
             notes.observe(row.line, cells);
-            let command = Command::Book(WantedRequest { wanted, reference: None });
-            pool.execute(&command, None, Moment::MIN, GrowthLimits::WIDEST)
-                .map_err(|refusal| refusal.detail)
+            let criteria = criteria::read(cells, &windows, &definition.slots)?;
+            let request = WantedRequest { criteria, ..wanted.into() }.checked();
+            request
+                .and_then(|request| pool.execute(&Command::Book(request), Call::at(Moment::MIN)))
+                .map_err(|refusal| criteria::explain(&refusal))
         });
         pool.commit();
         booked += u64::from(decided.is_ok());
@@ -229,13 +242,11 @@ fn sample_ranking(
     progress: &ProgressBar,
 ) -> Sample {
     let snapshot = analysis.snapshot();
-    let line = snapshot.definition.slots.line();
     progress.set_message("ranking");
     progress.set_length(draws.into());
     let more = (1..draws).map(|draw| {
         progress.set_position(draw.into());
-        Vacancies::new(Rule::Ranking, random.seed(), line.places(), PlaceSet::full(line.places()))
-            .serve(line, snapshot.ledger.live_windows(0))
+        snapshot.serve(Rule::Ranking, random.seed(), 0).served
     });
     Sample::of(std::iter::once(analysis.figures().policies.ranking).chain(more).map(f64::from))
 }

@@ -6,6 +6,7 @@ use std::io::Write;
 use anyhow::Result;
 use serde::Serialize;
 
+use super::room::{RoomMade, share};
 use crate::cli::printable;
 use crate::http::Hindsight;
 use crate::matching::Bottleneck;
@@ -14,8 +15,16 @@ use crate::pool::{Analysis, Definition};
 
 const LISTED_BOTTLENECKS: usize = 5;
 
-pub fn statistics(analysis: &Analysis, out: &mut impl Write) -> Result<()> {
-    print_json(&Hindsight::of(analysis), out)
+#[derive(Serialize)]
+struct Statistics {
+    #[serde(flatten)]
+    hindsight: Hindsight,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    room: Option<RoomMade>,
+}
+
+pub fn statistics(analysis: &Analysis, room: Option<RoomMade>, out: &mut impl Write) -> Result<()> {
+    print_json(&Statistics { hindsight: Hindsight::of(analysis), room }, out)
 }
 
 fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
@@ -34,22 +43,29 @@ pub struct Report {
     ranking: Sample,
     seed: u64,
     left_out: LeftOut,
+    room: Option<RoomMade>,
     /// The worst first.
     bottlenecks: Vec<Bottleneck>,
 }
 
 impl Report {
-    pub fn new(mut analysis: Analysis, ranking: Sample, seed: u64, left_out: LeftOut) -> Self {
+    pub fn new(
+        mut analysis: Analysis,
+        ranking: Sample,
+        seed: u64,
+        left_out: LeftOut,
+        room: Option<RoomMade>,
+    ) -> Self {
         let mut bottlenecks = analysis.bottlenecks().to_vec();
         bottlenecks.sort_by_key(|range| Reverse(range.requests - range.places));
-        Self { analysis, ranking, seed, left_out, bottlenecks }
+        Self { analysis, ranking, seed, left_out, room, bottlenecks }
     }
 
     pub fn json(&self, out: &mut impl Write) -> Result<()> {
         #[derive(Serialize)]
         struct Details<'a> {
             #[serde(flatten)]
-            statistics: Hindsight,
+            statistics: Statistics,
             ranking: Sample,
             lost_to_capacity: u32,
             /// By Flip.
@@ -59,7 +75,7 @@ impl Report {
         }
         let figures = self.analysis.figures();
         let details = Details {
-            statistics: Hindsight::of(&self.analysis),
+            statistics: Statistics { hindsight: Hindsight::of(&self.analysis), room: self.room },
             ranking: self.ranking,
             lost_to_capacity: figures.requests() - figures.optimum,
             lost_to_order: f64::from(figures.optimum) - figures.policies.flip,
@@ -86,6 +102,15 @@ impl Report {
         writeln!(out, "\nOptimum, with hindsight: {optimum}")?;
         writeln!(out, "Lost to lack of capacity, under any policy: {}\n", requests - optimum)?;
         self.policies(out)?;
+        if !figures.optimum_is_exact {
+            writeln!(
+                out,
+                "\nVisits of several slots are counted where `up` puts them, in every row."
+            )?;
+        }
+        if let Some(room) = &self.room {
+            room.text(optimum, out)?;
+        }
         if let Some(worst) = figures.worst_order {
             writeln!(
                 out,
@@ -128,12 +153,9 @@ impl Report {
             ("down", policies.down.into(), 0, ""),
             ("flip", policies.flip, 1, "  mean of up and down"),
             ("ranking", mean, 1, &spread),
+            ("balance", policies.balance.into(), 0, ""),
         ] {
-            let share = if optimum > 0.0 {
-                format!("{:.1}%", 100.0 * served / optimum)
-            } else {
-                "-".into()
-            };
+            let share = share(served, figures.optimum);
             let lost = optimum - served;
             writeln!(out, "{name:<8}{served:>12.decimals$}{share:>12}{lost:>12.decimals$}{note}")?;
         }

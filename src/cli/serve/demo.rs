@@ -7,7 +7,7 @@ use jiff::ToSpan;
 use jiff::civil::{Date, Weekday};
 use serde_json::{Value, json};
 
-use crate::allocator::Allocator;
+use crate::allocator::{Allocator, Options};
 use crate::matching::instances::Instance;
 use crate::matching::{Random, Window};
 use crate::pool::{Around, Command, Reason, WantedRequest, WantedWindow, Zone};
@@ -65,9 +65,11 @@ async fn add_pool(
         Err(error) if error.is(Reason::PoolExists) => return Ok(false),
         Err(error) => return Err(error.into()),
     };
-    let entry =
-        |(number, wanted)| WantedRequest { wanted, reference: Some(format!("sample-{number}")) };
+    let entry = |(number, wanted)| WantedRequest {
+        reference: Some(format!("sample-{number}")),
+        ..WantedWindow::into(wanted)
+    };
     let batch = Command::Batch((1..).zip(windows).map(entry).collect());
-    allocator.book(&id, batch, Some(b"demo")).await?;
+    allocator.book(&id, batch, Options { key: Some(b"demo"), ..Options::default() }).await?;
     Ok(true)
 }

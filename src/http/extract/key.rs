@@ -4,8 +4,10 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use utoipa::IntoParams;
 
+use crate::allocator::Options;
 use crate::http::headers::IDEMPOTENCY_KEY;
 use crate::http::problem::{Code, Problem};
+use crate::pool::Notice;
 
 const LONGEST: usize = 255;
 
@@ -18,8 +20,8 @@ pub struct IdempotencyKey {
 }
 
 impl IdempotencyKey {
-    pub fn bytes(&self) -> Option<&[u8]> {
-        self.key.as_deref().map(str::as_bytes)
+    pub fn with(&self, notice: Notice) -> Options<'_> {
+        Options { key: self.key.as_deref().map(str::as_bytes), notice }
     }
 }
 

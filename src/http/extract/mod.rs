@@ -3,11 +3,13 @@
 mod body;
 mod json;
 mod key;
+mod notice;
 mod path;
 mod query;
 
 pub use body::{BODY_BUDGET, Json, LargeJson, Unread};
 pub use json::parse_json;
 pub use key::IdempotencyKey;
+pub use notice::Override;
 pub use path::{BlockPath, Path, PoolPath, RequestPath};
 pub use query::{Cursor, Limit, Query, QueryTime};

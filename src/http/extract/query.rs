@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::json::wrong_field;
 use crate::http::problem::Problem;
-use crate::pool::TimeSpec;
+use crate::pool::{Slots, TimeSpec};
 
 pub struct Query<T>(pub T);
 
@@ -53,9 +53,10 @@ pub struct Cursor(pub u32);
 impl Cursor {
     pub const EXPECTED: &str = "expected the `next_cursor` of an earlier answer";
 
-    /// The first index that follows the cursor.
-    pub fn next(cursor: Option<Self>) -> u32 {
-        cursor.map_or(0, |cursor| cursor.0.saturating_add(1))
+    /// Where a list in order of slots starts: after the index `cursor`, and no sooner than `first`.
+    pub fn first_slot(cursor: Option<Self>, first: Option<u32>, slots: &Slots) -> u32 {
+        let after = cursor.map_or(0, |cursor| slots.slot_at(cursor.0).saturating_add(1));
+        after.max(first.map_or(0, |index| slots.slot_at(index)))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Window;
-use crate::pool::{Definition, Id, WantedWindow, WindowSpec, json_object};
+use crate::pool::{Definition, Id, Notice, WantedWindow, WindowSpec, json_object};
 
 /// Places taken out of use.
 #[derive(Serialize, ToSchema)]
@@ -24,7 +24,7 @@ struct Block<'a> {
     window: Window,
     #[schema(required)]
     resource: Option<&'a str>,
-    /// The requests that hold a blocked place, earliest first; the first 10,000 if there are more.
+    /// The requests that have a blocked place, earliest first; the first 10,000 if there are more.
     still_assigned: &'a [Id],
     still_assigned_count: usize,
 }
@@ -33,7 +33,7 @@ impl<'a> Block<'a> {
     fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
         Self {
             id: report.block.id,
-            window: report.block.window,
+            window: report.block.span.indexes,
             resource: report.block.resource_name(&pool.slots),
             still_assigned: &report.assigned,
             still_assigned_count: report.assigned_count,
@@ -69,8 +69,11 @@ pub async fn create_block(
     Json(new): Json<NewBlock>,
 ) -> Reply {
     let wanted = WantedWindow::try_from(new.window).map_err(|r| r.at("window"))?;
-    let (pool, report, replayed) =
-        app.service.allocator.block(&path.pool, wanted, new.resource, key.bytes()).await?;
+    let (pool, report, replayed) = app
+        .service
+        .allocator
+        .block(&path.pool, wanted, new.resource, key.with(Notice::Applies))
+        .await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =
         reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report));

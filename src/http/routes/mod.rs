@@ -5,8 +5,11 @@ mod exports;
 mod files;
 mod operations;
 mod pools;
+mod request_bodies;
+mod request_list;
 mod request_view;
 mod requests;
+mod room;
 mod slots;
 pub mod stats;
 
@@ -16,8 +19,9 @@ use super::access::Access::{Booking, Public};
 use super::api::Api;
 use super::problem::Code::{
     self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
-    LimitExceeded, NoSlot, PoolExists, PoolNotTimed, RequestCancelled, ShuttingDown, SlotsClash,
-    WindowInPast, WindowLengthMismatch,
+    LimitExceeded, NoSlot, PlanOutdated, PoolExists, PoolNotTimed, RequestCancelled,
+    RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate, WindowInPast,
+    WindowLengthMismatch,
 };
 
 const DECIDING: &[Code] = &[
@@ -35,18 +39,30 @@ pub fn all() -> Api {
         .route(routes!(pools::create_pool), &[PoolExists, SlotsClash, LimitExceeded])
         .route(routes!(pools::list_pools), BAD_QUERY)
         .open_to(Booking, routes!(pools::get_pool), &[])
+        .route(routes!(pools::change_pool), &[LimitExceeded])
         .route(routes!(pools::delete_pool), &[])
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
+        .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
         .open_to(Booking, routes!(requests::create_request), DECIDING)
         .route(routes!(requests::create_batch), DECIDING)
-        .route(routes!(requests::list_requests), &[InvalidField, LimitExceeded])
+        .route(routes!(request_list::list_requests), &[InvalidField, LimitExceeded])
         .open_to(Booking, routes!(requests::get_request), BAD_QUERY)
-        .open_to(Booking, routes!(requests::cancel_request), BAD_QUERY)
+        .open_to(Booking, routes!(requests::cancel_request), &[InvalidField, TooLate])
+        .open_to(
+            Booking,
+            routes!(requests::confirm_request),
+            &[NoSlot, RequestCancelled, RequestExpired],
+        )
         .open_to(
             Booking,
             routes!(requests::reschedule_request),
-            &[DECIDING, &[NoSlot, RequestCancelled]].concat(),
+            &[DECIDING, &[NoSlot, RequestCancelled, RequestExpired, TooLate]].concat(),
         )
+        .route(
+            routes!(room::find_room),
+            &[InvalidField, LimitExceeded, RequestCancelled, RequestExpired, RoomNotApplicable],
+        )
+        .route(routes!(room::make_room), &[PlanOutdated, LimitExceeded, IdempotencyKeyReused])
         .route(
             routes!(blocks::create_block),
             &[InvalidWindow, EmptyWindow, LimitExceeded, IdempotencyKeyReused],

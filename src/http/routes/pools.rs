@@ -5,21 +5,21 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query};
+use crate::http::extract::{Cursor, Json, LargeJson, Limit, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Rule;
-use crate::pool::{LocalTime, Policy, PoolSpec, Profile, Reason, is_pool_id};
+use crate::pool::{LocalTime, Policy, PoolSpec, Profile, Reason, SettingsSpec, is_pool_id};
 
 /// An ordered list of slots, numbered from 0, with one policy.
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
     "id": "demo", "name": "Demo", "policy": "flip", "rule": "down", "slot_count": 10, "places": 10,
     "window_length": 4, "timed": false, "time_zone": "UTC", "allow_past": false,
-    "created_at": "2036-05-30T08:15:00+00:00"
+    "created_at": "2036-05-30T08:15:00+00:00", "notice_minutes": null
 })))]
-struct Pool<'a> {
+pub struct Pool<'a> {
     id: &'a str,
     #[schema(required)]
     name: Option<&'a str>,
@@ -34,6 +34,9 @@ struct Pool<'a> {
     time_zone: &'a str,
     allow_past: bool,
     created_at: LocalTime,
+    /// A slot that starts within this time counts as started.
+    #[schema(required)]
+    notice_minutes: Option<u32>,
 }
 
 impl<'a> From<&'a Profile> for Pool<'a> {
@@ -50,6 +53,7 @@ impl<'a> From<&'a Profile> for Pool<'a> {
             time_zone: profile.time_zone.name(),
             allow_past: profile.allow_past,
             created_at: profile.time_zone.show(profile.created_at),
+            notice_minutes: profile.notice_minutes,
         }
     }
 }
@@ -112,6 +116,22 @@ pub async fn list_pools(State(app): App, Query(query): Query<PoolsQuery>) -> Rep
 pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
     let allocator = &app.service.allocator;
     allocator.inspect(&path.pool, |pool| reply::ok(&Pool::from(&pool.definition().profile))).await?
+}
+
+/// Change a pool
+///
+/// The change is an event in its journal. Bookings stay where they are.
+#[utoipa::path(
+    patch, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath), request_body = SettingsSpec,
+    responses((status = 200, description = "The pool.", body = Pool)),
+)]
+pub async fn change_pool(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Json(spec): Json<SettingsSpec>,
+) -> Reply {
+    let pool = app.service.allocator.change_settings(&path.pool, spec).await?;
+    reply::ok(&Pool::from(&pool.definition.profile))
 }
 
 /// Delete a pool

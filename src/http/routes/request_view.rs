@@ -5,15 +5,16 @@ use utoipa::ToSchema;
 
 use crate::allocator::CurrentRequest;
 use crate::matching::Window;
-use crate::pool::{Definition, Id, LocalTime, Status};
+use crate::pool::{Definition, Id, LocalTime, PlaceId, Prefer, Status};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Request, examples(json!({
     "id": "5b0c9f1e-7a44-8d02-9c31-6e2f00000001", "pool": "demo", "seq": 1, "status": "assigned",
     "window": {"first": 3, "last": 6},
-    "slot": {"index": 6, "seat": 0, "label": null, "start": null, "end": null, "resource": null},
+    "slot": {"index": 6, "seat": 0, "label": null, "start": null, "end": null, "resource": null, "count": 1},
     "reference": "visit-1042", "replaces": null, "replaced_by": null,
-    "created_at": "2036-05-30T08:15:00+00:00"
+    "created_at": "2036-05-30T08:15:00+00:00", "windows": null, "resources": null, "minutes": null,
+    "prefer": null, "wait": false, "hold_seconds": null, "expires_at": null
 })))]
 pub struct RequestView<'a> {
     /// Whoever has this and a booking key can read, cancel or move the request.
@@ -33,9 +34,24 @@ pub struct RequestView<'a> {
     #[schema(required)]
     pub replaced_by: Option<Id>,
     pub created_at: LocalTime,
+    /// Those of the `windows` asked for that were neither empty nor past. `window` spans them.
+    #[schema(required)]
+    pub windows: Option<Vec<Window>>,
+    #[schema(required)]
+    pub resources: Option<Vec<&'a str>>,
+    #[schema(required)]
+    pub minutes: Option<u16>,
+    #[schema(required)]
+    pub prefer: Option<Prefer>,
+    pub wait: bool,
+    #[schema(required)]
+    pub hold_seconds: Option<u32>,
+    /// When its hold runs out, or ran out. Null once it is confirmed.
+    #[schema(required)]
+    pub expires_at: Option<LocalTime>,
 }
 
-/// One seat in one slot.
+/// One seat in one slot, and any that follow it in a longer visit.
 #[derive(Clone, Copy, Serialize, ToSchema)]
 pub struct Place<'a> {
     pub index: u32,
@@ -48,28 +64,56 @@ pub struct Place<'a> {
     pub end: Option<LocalTime>,
     #[schema(required)]
     pub resource: Option<&'a str>,
+    /// How many slots the visit takes. `end` is the end of the last.
+    pub count: u32,
+}
+
+impl<'a> Place<'a> {
+    pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
+        let (slots, zone) = (&pool.slots, &pool.profile.time_zone);
+        let place = slots.place_at(first);
+        let (slot, seat) = slots.line().locate(place);
+        let extent =
+            slots.extent(Window::new(slot, later.last().map_or(slot, |&id| slots.slot_of(id))));
+        Self {
+            index: slots.index(slot),
+            seat,
+            label: slots.label(slot),
+            start: extent.map(|extent| zone.show(extent.start)),
+            end: extent.map(|extent| zone.show(extent.end)),
+            resource: slots.resource(place),
+            count: 1 + later.len() as u32,
+        }
+    }
 }
 
 impl<'a> RequestView<'a> {
     pub fn new(pool: &'a Definition, request: &'a CurrentRequest) -> Self {
-        let made = &request.made;
-        let slot = made.place.map(|place| {
-            let (index, seat) = pool.slots.line().locate(place);
-            let (start, end) = pool.times(index).unzip();
-            let (label, resource) = (pool.slots.label(index), pool.slots.resource(place));
-            Place { index, seat, label, start, end, resource }
-        });
+        let CurrentRequest { made, state, .. } = request;
+        let (terms, zone) = (made.terms.as_deref(), &pool.profile.time_zone);
+        let name = |&index: &u32| pool.slots.resources()[index as usize].as_str();
         Self {
             id: made.id,
             pool: &pool.profile.id,
             seq: made.id.seq(),
-            status: request.status,
-            window: made.window,
-            slot,
+            status: state.status,
+            window: made.span.indexes,
+            slot: state.first_place().map(|first| Place::new(pool, first, state.later_places())),
             reference: made.reference.as_deref(),
             replaces: made.lineage.map(|lineage| lineage.replaces),
             replaced_by: request.replaced_by,
-            created_at: pool.profile.time_zone.show(request.created_at),
+            created_at: zone.show(request.created_at),
+            windows: terms.and_then(|terms| unless_empty(&terms.windows, |span| span.indexes)),
+            resources: terms.and_then(|terms| unless_empty(&terms.resources, name)),
+            minutes: terms.and_then(|terms| terms.minutes),
+            prefer: terms.and_then(|terms| terms.prefer),
+            wait: terms.is_some_and(|terms| terms.wait),
+            hold_seconds: terms.and_then(|terms| terms.hold_seconds),
+            expires_at: state.expires_at().map(|moment| zone.show(moment)),
         }
     }
+}
+
+fn unless_empty<T, U>(items: &[T], show: impl Fn(&T) -> U) -> Option<Vec<U>> {
+    (!items.is_empty()).then(|| items.iter().map(show).collect())
 }

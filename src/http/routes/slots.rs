@@ -1,16 +1,17 @@
 //! `/v1/pools/{pool}/slots`
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query, QueryTime};
+use super::pools;
+use crate::allocator::Page;
+use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{Definition, LocalTime, Occupancy, Reason, Refusal};
+use crate::pool::{Definition, LocalTime, Moment, MoreSlots, Notice, Occupancy, Pool, Refusal};
 
 /// A part ends early rather than list more names of resources than this.
 const MOST_NAMES: usize = 100_000;
@@ -18,7 +19,8 @@ const MOST_NAMES: usize = 100_000;
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
     "index": 0, "label": null, "start": "2036-06-02T09:00:00+02:00", "end": "2036-06-02T09:30:00+02:00",
-    "resources": ["Room 1", "Room 2"], "capacity": 2, "free": 1, "held": 1, "blocked": 0, "past": false
+    "resources": ["Room 1", "Room 2"], "capacity": 2, "free": 1, "held": 1, "blocked": 0, "past": false,
+    "free_resources": ["Room 2"]
 })))]
 struct Slot<'a> {
     index: u32,
@@ -32,33 +34,40 @@ struct Slot<'a> {
     #[schema(required)]
     resources: Option<Vec<Option<&'a str>>>,
     capacity: u32,
-    /// Places bookable now: not held, blocked or past.
+    /// Places bookable now: not taken, blocked or past.
     free: u32,
+    /// Places that requests have, confirmed or not.
     held: u32,
-    /// A place can be both held and blocked.
+    /// A place can be both taken and blocked.
     blocked: u32,
-    /// Whether the slot has started, and so is no longer given.
+    /// Whether the slot has started, or starts within the pool's notice, and so is no longer given.
     past: bool,
+    /// The resources that are bookable now.
+    free_resources: Vec<&'a str>,
 }
 
 impl<'a> Slot<'a> {
-    fn new(pool: &'a Definition, index: u32, occupancy: Occupancy) -> Self {
+    fn new(pool: &'a Definition, slot: u32, occupancy: Occupancy) -> Self {
         let slots = &pool.slots;
-        let Occupancy { free, taken, blocked, past } = occupancy;
-        let (start, end) = pool.times(index).unzip();
+        let Occupancy { capacity, free, taken, blocked, past, free_resources } = occupancy;
+        let (start, end) = pool.times(slot).unzip();
         Self {
-            index,
-            label: slots.label(index),
+            index: slots.index(slot),
+            label: slots.label(slot),
             start,
             end,
             resources: slots
-                .named_places(index)
+                .named_places(slot)
                 .map(|places| places.map(|p| slots.resource(p)).collect()),
-            capacity: slots.line().places_of(index).len() as u32,
+            capacity,
             free,
             held: taken,
             blocked,
             past,
+            free_resources: free_resources
+                .iter()
+                .map(|&index| &*slots.resources()[index as usize])
+                .collect(),
         }
     }
 }
@@ -73,8 +82,10 @@ pub struct SlotsQuery {
     /// Keeps timed slots that end by this time. A date alone is that day's end.
     #[param(value_type = Option<String>)]
     to: Option<QueryTime>,
-    /// Keeps slots from this index on.
+    /// Keeps this slot and those after it.
     first: Option<u32>,
+    /// Keeps the slots that have this resource, and counts only its places.
+    resource: Option<String>,
     #[serde(default)]
     #[param(inline)]
     limit: Limit,
@@ -84,28 +95,31 @@ pub struct SlotsQuery {
 
 impl SlotsQuery {
     /// The slots that pass the filters and follow the cursor.
-    fn select(&self, pool: &Definition) -> Result<Range<u32>, Refusal> {
-        let invalid = |field, why: String| Reason::InvalidField.because(why).at(field);
-        let zone = &pool.profile.time_zone;
-        let from = self
-            .from
-            .map(|from| from.0.as_start(zone))
-            .transpose()
-            .map_err(|w| invalid("from", w))?;
-        let to =
-            self.to.map(|to| to.0.as_window_end(zone)).transpose().map_err(|w| invalid("to", w))?;
-        let slots = match (from, to) {
-            (None, None) => 0..pool.profile.slot_count,
-            _ if !pool.profile.timed => {
-                let field = if from.is_some() { "from" } else { "to" };
-                return Err(invalid(field, "this pool's slots have no times".into()));
-            }
-            (Some(from), Some(to)) if from > to => {
-                return Err(invalid("to", "is before `from`".into()));
-            }
-            _ => pool.slots.inside(from, to),
-        };
-        Ok(slots.start.max(self.first.unwrap_or(0)).max(Cursor::next(self.cursor))..slots.end)
+    fn select(&self, pool: &Pool, now: Moment) -> Result<Page<(u32, Occupancy)>, Refusal> {
+        let (definition, slots) = (pool.definition(), &pool.definition().slots);
+        let within =
+            definition.slots_between(self.from.map(|from| from.0), self.to.map(|to| to.0))?;
+        let start = within.start.max(Cursor::first_slot(self.cursor, self.first, slots));
+        let resource = slots.find_optional_resource(self.resource.as_deref())?;
+        let mut selected = (start..within.end).filter_map(|slot| {
+            let mut places = slots.line().places_of(slot);
+            let Some(resource) = resource else { return Some((slot, places)) };
+            places
+                .find(|&place| slots.resource_index(place) == Some(resource))
+                .map(|place| (slot, place..place + 1))
+        });
+
+        let first_open = definition.first_open_slot(now, Notice::Applies);
+        let (mut items, mut names) = (Vec::new(), 0);
+        while items.len() < self.limit.0
+            && names <= MOST_NAMES
+            && let Some((slot, places)) = selected.next()
+        {
+            items.push((slot, pool.occupancy(places, slot < first_open)));
+            names += slots.named_places(slot).map_or(0, |places| places.len());
+        }
+        let next = selected.next().and(items.last()).map(|&(slot, _)| slots.index(slot));
+        Ok(Page { items, next })
     }
 }
 
@@ -121,19 +135,40 @@ pub async fn list_slots(
 ) -> Reply {
     let allocator = &app.service.allocator;
     let seen = allocator.inspect(&path.pool, |pool| {
-        let (definition, now) = (Arc::clone(pool.definition()), allocator.now());
-        let selected = query.select(&definition)?;
-        let (mut part, mut names) = (Vec::new(), 0);
-        for slot in selected.clone().take(query.limit.0) {
-            part.push((slot, pool.occupancy(slot, now)));
-            names += definition.slots.named_places(slot).map_or(0, |places| places.len());
-            if names > MOST_NAMES {
-                break;
-            }
-        }
-        let next = part.last().map(|&(slot, _)| slot).filter(|slot| slot + 1 < selected.end);
-        Ok::<_, Refusal>((definition, part, next))
+        (Arc::clone(pool.definition()), query.select(pool, allocator.now()))
     });
-    let (pool, part, next) = seen.await??;
-    reply::list(part.into_iter().map(|(slot, occupancy)| Slot::new(&pool, slot, occupancy)), next)
+    let (pool, page) = seen.await?;
+    let Page { items, next } = page?;
+    reply::list(items.into_iter().map(|(slot, occupancy)| Slot::new(&pool, slot, occupancy)), next)
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = AddedSlots)]
+struct Growth<'a> {
+    added_slots: u32,
+    added_places: u32,
+    pool: pools::Pool<'a>,
+}
+
+/// Add slots
+///
+/// Makes sure that the pool has these slots, so it is safe to repeat. A slot that the pool has
+/// gains the resources that it lacks, and its unnamed places rise to the number given. Slots that
+/// have started are skipped. No index, seat or booking changes.
+#[utoipa::path(
+    post, path = "/v1/pools/{pool}/slots", tag = "pools", params(PoolPath),
+    request_body(content = MoreSlots, example = json!({"schedule": {
+        "from": "2036-06-07", "to": "2036-06-07", "slot_minutes": 30,
+        "hours": [{"open": "09:00", "close": "12:00", "resources": ["Room 1"]}]
+    }})),
+    responses((status = 200, description = "What the pool lacked.", body = Growth)),
+)]
+pub async fn add_slots(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    LargeJson(more, _memory): LargeJson<MoreSlots>,
+) -> Reply {
+    let (pool, added_slots, added_places) =
+        app.service.allocator.add_slots(&path.pool, more).await?;
+    reply::ok(&Growth { added_slots, added_places, pool: (&pool.definition.profile).into() })
 }

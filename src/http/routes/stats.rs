@@ -1,5 +1,7 @@
 //! `/v1/pools/{pool}/stats` and `/v1/pools/{pool}/bottlenecks`
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -23,13 +25,21 @@ pub struct Hindsight {
     requests: u32,
     cancelled: u32,
     /// The most live requests that could be served on the usable places: those not blocked,
-    /// or blocked and still held.
+    /// or blocked and still taken.
     optimum: u32,
     policies: Policies,
     /// Null unless all windows hold the same number of usable places.
     #[schema(required)]
     worst_order: Option<WorstOrder>,
     guarantee: Guarantee,
+    /// False while a visit of several slots is live. Those are counted where they stand.
+    optimum_is_exact: bool,
+    /// How many of `assigned` are holds.
+    pending: u32,
+    /// How many of `unmatched` are waiting.
+    waiting: u32,
+    /// How many of `cancelled` are holds that ran out.
+    expired: u32,
 }
 
 impl Hindsight {
@@ -45,6 +55,10 @@ impl Hindsight {
             policies: figures.policies,
             worst_order: figures.worst_order,
             guarantee: figures.guarantee.clone(),
+            optimum_is_exact: figures.optimum_is_exact,
+            pending: figures.pending,
+            waiting: figures.waiting,
+            expired: figures.expired,
         }
     }
 }
@@ -52,15 +66,16 @@ impl Hindsight {
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
     "seq": 10, "policy": "flip", "places": 10, "requests": 10, "cancelled": 0, "optimum": 10,
-    "policies": {"up": 7, "down": 7, "flip": 7.0, "ranking": 8}, "worst_order": {"up": 7, "down": 7},
+    "policies": {"up": 7, "down": 7, "flip": 7.0, "ranking": 8, "balance": 8}, "worst_order": {"up": 7, "down": 7},
     "guarantee": {"basis": "uniform_windows", "ratio": 0.7, "note": "With windows of 4 places, ..."},
-    "rule": "up", "free": 3, "assigned": 7, "unmatched": 3, "ratio": 0.7
+    "rule": "up", "free": 3, "assigned": 7, "unmatched": 3, "ratio": 0.7,
+    "optimum_is_exact": true, "pending": 0, "waiting": 0, "expired": 0
 })))]
 struct Stats {
     #[serde(flatten)]
     hindsight: Hindsight,
     rule: Rule,
-    /// Places bookable now: not held, blocked or past.
+    /// Places bookable now: not taken, blocked or past.
     free: u32,
     assigned: u32,
     unmatched: u32,
@@ -109,7 +124,8 @@ pub struct BottlenecksQuery {
 /// List where only more capacity would help
 ///
 /// The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
-/// usable places. The excesses add up to `assigned + unmatched - optimum`, which proves the optimum.
+/// usable places. While every live request is one plain window, the excesses add up to
+/// `assigned + unmatched - optimum`, which proves the optimum.
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/bottlenecks", tag = "statistics", params(PoolPath, BottlenecksQuery),
     responses((status = 200, description = "Ranges, in slot order.", body = List<Bottleneck>)),
@@ -119,11 +135,17 @@ pub async fn list_bottlenecks(
     Path(path): Path<PoolPath>,
     Query(query): Query<BottlenecksQuery>,
 ) -> Reply {
-    let first = Cursor::next(query.cursor).max(query.first.unwrap_or(0));
     let page = app.service.allocator.analyse(&path.pool, move |analysis| {
-        let all = analysis.bottlenecks();
-        let rest = &all[all.partition_point(|range| range.last < first)..];
-        Page::of(rest.iter().copied(), query.limit.0, |range| range.last)
+        let pool = Arc::clone(&analysis.snapshot().definition);
+        let (all, first) =
+            (analysis.bottlenecks(), Cursor::first_slot(query.cursor, query.first, &pool.slots));
+        let rest = all[all.partition_point(|range| range.last < first)..].iter();
+        let by_index = |range: &Bottleneck| Bottleneck {
+            first: pool.slots.index(range.first),
+            last: pool.slots.index(range.last),
+            ..*range
+        };
+        Page::of(rest.map(by_index), query.limit.0, |range| range.last)
     });
     let page = page.await?;
     reply::list(page.items, page.next)

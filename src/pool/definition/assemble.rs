@@ -76,15 +76,20 @@ impl<'a> Assembler<'a> {
         if !self.ends.is_empty() && previous.is_some() != draft.period.is_some() {
             return Err(invalid("either all slots have `start` and `end`, or none has"));
         }
-        let before = self.ends.last().copied().unwrap_or(0);
-        let places = u64::from(before) + u64::from(draft.capacity);
-        let places = limits::at_most(places, limits::PLACES, "places")?;
-
         match draft.period {
-            Some(period) if previous == Some(period) => drop(self.ends.pop()),
+            Some(period) if previous == Some(period) => return self.widen(draft),
             Some(period) => self.begin_timed(previous, period)?,
             None => drop(limits::at_most(self.ends.len() as u64 + 1, limits::SLOTS, "slots")?),
         }
+        self.ends.push(self.ends.last().copied().unwrap_or(0));
+        self.widen(draft)
+    }
+
+    /// Adds places to the latest slot.
+    pub fn widen(&mut self, draft: Draft<'_>) -> Result<(), Refusal> {
+        let before = self.ends.pop().unwrap_or(0);
+        let places = u64::from(before) + u64::from(draft.capacity);
+        let places = limits::at_most(places, limits::PLACES, "places")?;
         self.ends.push(places);
         if let Some(label) = draft.label {
             self.slots.labels.resize(self.ends.len(), None);
@@ -100,21 +105,16 @@ impl<'a> Assembler<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Slots, Refusal> {
-        let Some(&places) = self.ends.last() else {
-            return Err(invalid("a pool needs at least one slot, and this gives none"));
-        };
+    pub fn finish(mut self) -> Slots {
+        let places = self.ends.last().copied().unwrap_or(0);
         if !self.slots.seats.is_empty() {
             self.slots.seats.resize(places as usize, UNNAMED);
         }
-        let (slots, capacity) = (self.ends.len() as u32, self.ends[0]);
+        let (slots, capacity) = (self.ends.len() as u32, self.ends.first().copied().unwrap_or(0));
         let even = capacity > 0 && self.ends.windows(2).all(|pair| pair[1] - pair[0] == capacity);
-        let line = if even {
-            Line::Even { slots, capacity }
-        } else {
-            Line::Uneven { ends: self.ends.into() }
-        };
-        Ok(Slots { line, resources: self.names.into_iter().collect(), ..self.slots })
+        let line =
+            if even { Line::Even { slots, capacity } } else { Line::Uneven { ends: self.ends } };
+        Slots { line, resources: self.names.into_iter().collect(), ..self.slots }
     }
 
     fn begin_timed(&mut self, previous: Option<Period>, period: Period) -> Result<(), Refusal> {
@@ -123,7 +123,9 @@ impl<'a> Assembler<'a> {
         if let Some(previous) = previous
             && (period.start <= previous.start || period.end <= previous.end)
         {
-            return Err(self.clash(previous, period, "one lies inside the other"));
+            let why = "one lies inside the other. For visits of different lengths, give everyone \
+                       one finer grid of slots, and let each request ask for its `minutes`";
+            return Err(self.clash(previous, period, why));
         }
         self.slots.periods.push(period);
         Ok(())

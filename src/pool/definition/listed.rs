@@ -26,7 +26,7 @@ pub fn lay_out(
         let slot = list[index].take().map(|slot| *slot).unwrap_or_default();
         add(&mut assembler, slot, period, capacity).map_err(|r| r.at(index))?;
     }
-    assembler.finish()
+    Ok(assembler.finish())
 }
 
 fn add(

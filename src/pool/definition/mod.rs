@@ -1,22 +1,29 @@
-//! Everything about a pool that is fixed at its creation.
+//! A pool's slots and settings: all about it but its requests and blocks.
 
+mod addition;
 mod assemble;
 mod listed;
 mod names;
+mod numbering;
 mod schedule;
+mod settings;
 mod slots;
 mod spec;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+pub use addition::{Addition, Merged};
 pub use assemble::{Assembler, Draft};
+pub use settings::Settings;
 pub use slots::Slots;
-pub use spec::{Policy, PoolSpec, SlotsSpec};
+pub use spec::{MoreSlots, Policy, PoolSpec, SettingsSpec, SlotsSpec};
 
-use super::{LocalTime, Moment, Reason, Refusal, Zone, limits};
+use super::{LocalTime, Moment, Reason, Refusal, TimeSpec, Zone, limits};
 use crate::matching::{Rule, Seed};
 
 /// The chance that goes into a new pool.
@@ -42,38 +49,44 @@ pub struct Profile {
     pub time_zone: Zone,
     pub allow_past: bool,
     pub created_at: Moment,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notice_minutes: Option<u32>,
+}
+
+impl Profile {
+    /// Whether a reader of version 1 of the formats would get a pool created like this wrong.
+    pub fn needs_version_2(&self) -> bool {
+        self.notice_minutes.is_some() || self.policy == Policy::Balance
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Definition {
     pub profile: Profile,
     pub slots: Slots,
+    /// How many places it was created with. Ranking keeps their order.
+    original_places: u32,
 }
 
 impl Definition {
+    pub const fn as_created(profile: Profile, slots: Slots) -> Self {
+        Self { original_places: profile.places, profile, slots }
+    }
+
     /// Checks a creation body and lays out its slots.
     pub fn new(spec: PoolSpec, draw: Draw, now: Moment) -> Result<Self, Refusal> {
         let id = spec.id.unwrap_or_else(|| Uuid::new_v4().to_string());
         if !is_pool_id(&id) {
             return Err(invalid("an id is 1 to 64 of the characters A-Z a-z 0-9 _ -").at("id"));
         }
-        limits::check_text(spec.name.as_deref()).map_err(|r| r.at("name"))?;
         let time_zone = spec.time_zone.unwrap_or(Zone::UTC);
-        let capacity = positive(spec.capacity.unwrap_or(1), limits::PLACES, "places")
-            .map_err(|r| r.at("capacity"))?;
-
-        let slots = match (spec.slots, spec.schedule) {
-            (Some(SlotsSpec::Count(count)), None) => {
-                Slots::counted(count, capacity).map_err(|r| r.at("slots"))
-            }
-            (Some(SlotsSpec::List(list)), None) => {
-                listed::lay_out(list, capacity, &time_zone).map_err(|r| r.at("slots"))
-            }
-            (None, Some(schedule)) => {
-                schedule::lay_out(&schedule, capacity, &time_zone).map_err(|r| r.at("schedule"))
-            }
-            _ => Err(invalid("give exactly one of `slots` and `schedule`").at("slots")),
-        }?;
+        let wanted =
+            MoreSlots { slots: spec.slots, schedule: spec.schedule, capacity: spec.capacity };
+        let field = wanted.field();
+        let slots = wanted.lay_out(&time_zone)?;
+        if slots.line().slots() == 0 {
+            return Err(invalid("a pool needs at least one slot, and this gives none").at(field));
+        }
 
         let slot_count = slots.line().slots();
         let window_length = match spec.window_length {
@@ -97,8 +110,31 @@ impl Definition {
             time_zone,
             allow_past: spec.allow_past.unwrap_or(false),
             created_at: now,
+            notice_minutes: spec.notice_minutes,
         };
-        Ok(Self { profile, slots })
+        profile.check_settings()?;
+        Ok(Self::as_created(profile, slots))
+    }
+
+    /// Checks a body that asks for more slots, and lays them out on their own.
+    pub fn lay_out(&self, more: MoreSlots) -> Result<Slots, Refusal> {
+        names::check_names(self.slots.resources(), more.slots.as_ref(), more.schedule.as_ref())?;
+        more.lay_out(&self.profile.time_zone)
+    }
+
+    pub fn grow(&mut self, merged: Merged) {
+        self.slots.splice(merged);
+        let line = self.slots.line();
+        (self.profile.slot_count, self.profile.places) = (line.slots(), line.places());
+    }
+
+    /// Each place's rank under `seed`.
+    pub fn ranks(&self, seed: Seed) -> Vec<u32> {
+        let by_id = seed.grown_ranks(self.original_places, self.profile.places);
+        if self.original_places == self.profile.places {
+            return by_id;
+        }
+        (0..self.profile.places).map(|place| by_id[self.slots.place_id(place).0 as usize]).collect()
     }
 
     /// Whether both were asked for alike, whatever chance and the clock added.
@@ -114,12 +150,66 @@ impl Definition {
         self.slots.period(slot).map(|period| (zone.show(period.start), zone.show(period.end)))
     }
 
-    /// The first slot that may still be given at `now`; the slot count if there is none.
-    pub fn first_open_slot(&self, now: Moment) -> u32 {
-        if self.profile.allow_past {
-            return 0;
+    /// The slots that a list's `from` and `to` keep.
+    pub fn slots_between(
+        &self,
+        from: Option<TimeSpec>,
+        to: Option<TimeSpec>,
+    ) -> Result<Range<u32>, Refusal> {
+        let zone = &self.profile.time_zone;
+        let from = from
+            .map(|from| from.as_start(zone))
+            .transpose()
+            .map_err(|why| invalid(why).at("from"))?;
+        let to =
+            to.map(|to| to.as_window_end(zone)).transpose().map_err(|why| invalid(why).at("to"))?;
+        match (from, to) {
+            (None, None) => Ok(0..self.profile.slot_count),
+            _ if !self.profile.timed => Err(invalid("this pool's slots have no times")
+                .at(if from.is_some() { "from" } else { "to" })),
+            (Some(from), Some(to)) if from > to => Err(invalid("is before `from`").at("to")),
+            _ => Ok(self.slots.inside(from, to)),
         }
-        self.slots.periods().partition_point(|period| period.start <= now) as u32
+    }
+
+    /// Slots that start by then are no longer given. None if all are.
+    pub fn cutoff(&self, now: Moment, notice: Notice) -> Option<Moment> {
+        let minutes = self.profile.notice_minutes.filter(|_| notice == Notice::Applies);
+        (!self.profile.allow_past).then(|| now.plus_minutes(minutes.unwrap_or(0).into()))
+    }
+
+    /// The first slot that may still be given; the slot count if there is none.
+    pub fn first_open_slot(&self, now: Moment, notice: Notice) -> u32 {
+        let cutoff = self.cutoff(now, notice);
+        self.slots.periods().partition_point(|period| Some(period.start) <= cutoff) as u32
+    }
+}
+
+/// Whether a pool's `notice_minutes` hold for a call.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Notice {
+    #[default]
+    Applies,
+    Overridden,
+}
+
+impl MoreSlots {
+    /// The field that describes the slots.
+    pub const fn field(&self) -> &'static str {
+        if self.schedule.is_some() { "schedule" } else { "slots" }
+    }
+
+    fn lay_out(self, zone: &Zone) -> Result<Slots, Refusal> {
+        let field = self.field();
+        let capacity = positive(self.capacity.unwrap_or(1), limits::PLACES, "places")
+            .map_err(|r| r.at("capacity"))?;
+        let slots = match (self.slots, self.schedule) {
+            (Some(SlotsSpec::Count(count)), None) => Slots::counted(count, capacity),
+            (Some(SlotsSpec::List(list)), None) => listed::lay_out(list, capacity, zone),
+            (None, Some(schedule)) => schedule::lay_out(&schedule, capacity, zone),
+            _ => return Err(invalid("give exactly one of `slots` and `schedule`").at("slots")),
+        };
+        slots.map_err(|r| r.at(field))
     }
 }
 

@@ -15,11 +15,7 @@ pub fn check_names(
     slots: Option<&SlotsSpec>,
     schedule: Option<&Schedule>,
 ) -> Result<(), Refusal> {
-    let mut names = Names::default();
-    for name in known {
-        names.spellings.insert(name);
-        names.by_look.insert(look(name), name);
-    }
+    let mut names = Names::of(known);
     if let Some(SlotsSpec::List(list)) = slots {
         for (index, slot) in list.iter().enumerate() {
             let resources = slot.as_ref().and_then(|slot| slot.resources.as_deref());
@@ -34,14 +30,18 @@ pub fn check_names(
     Ok(())
 }
 
-#[derive(Default)]
-struct Names<'a> {
+pub struct Names<'a> {
     spellings: HashSet<&'a str>,
     by_look: HashMap<String, &'a str>,
 }
 
 impl<'a> Names<'a> {
-    fn add(&mut self, resources: Option<&'a [String]>) -> Result<(), Refusal> {
+    pub fn of(known: &'a [String]) -> Self {
+        let spellings = known.iter().map(String::as_str).collect();
+        Self { spellings, by_look: known.iter().map(|name| (look(name), name.as_str())).collect() }
+    }
+
+    pub fn add(&mut self, resources: Option<&'a [String]>) -> Result<(), Refusal> {
         for (index, name) in resources.into_iter().flatten().enumerate() {
             if self.spellings.insert(name)
                 && let Some(twin) = self.by_look.insert(look(name), name)

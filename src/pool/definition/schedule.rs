@@ -30,10 +30,15 @@ struct Dates {
 
 pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots, Refusal> {
     let dates = Dates::of(schedule)?;
-    let step = i64::from(schedule.slot_minutes);
-    if !(1..=DAY).contains(&step) {
+    let length = i64::from(schedule.slot_minutes);
+    if !(1..=DAY).contains(&length) {
         return Err(invalid(format!("must be from 1 to {DAY}")).at("slot_minutes"));
     }
+    let gap = i64::from(schedule.gap_minutes.unwrap_or(0));
+    if gap > DAY {
+        return Err(invalid(format!("must be from 0 to {DAY}")).at("gap_minutes"));
+    }
+    let step = length + gap;
     if schedule.hours.is_empty() {
         return Err(invalid("give at least one entry").at("hours"));
     }
@@ -46,7 +51,7 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
         Shift::of(hours, capacity, &mut assembler).map_err(|r| r.at(index).at("hours"))
     });
     let shifts = shifts.collect::<Result<Vec<_>, _>>()?;
-    check_size(&shifts, dates.open_days_by_weekday(), step)?;
+    check_size(&shifts, dates.open_days_by_weekday(), step, gap)?;
 
     let by_weekday: [Vec<usize>; 7] =
         std::array::from_fn(|day| (0..shifts.len()).filter(|&i| shifts[i].days[day]).collect());
@@ -55,7 +60,7 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
         for &index in &by_weekday[weekday(date)] {
             let mut start = zone.wall_clock(date, shifts[index].open);
             let close = zone.wall_clock(date, shifts[index].close);
-            while start.plus_minutes(step) <= close {
+            while start.plus_minutes(length) <= close {
                 starts.push((start, index));
                 start = start.plus_minutes(step);
             }
@@ -64,21 +69,21 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
     starts.sort_unstable();
     for (start, index) in starts {
         let Shift { capacity, ref seats, .. } = shifts[index];
-        let period = Some(Period { start, end: start.plus_minutes(step) });
+        let period = Some(Period { start, end: start.plus_minutes(length) });
         let draft = Draft { label: None, period, capacity, seats };
         assembler.push(draft).map_err(|r| r.at(index).at("hours"))?;
     }
-    assembler.finish()
+    Ok(assembler.finish())
 }
 
 /// Refuses an oversized schedule by arithmetic on one week, as if the clocks never changed.
 /// Laying out one that passes takes bounded work, and meets the exact limits on the way.
-fn check_size(shifts: &[Shift], open_days: [u64; 7], step: i64) -> Result<(), Refusal> {
+fn check_size(shifts: &[Shift], open_days: [u64; 7], step: i64, gap: i64) -> Result<(), Refusal> {
     let mut places = 0u64;
     // For each minute of the week, in how many weeks a slot starts at it.
     let mut starts = vec![0; 7 * DAY as usize];
     for shift in shifts {
-        let count = (shift.close - shift.open) / step;
+        let count = (shift.close - shift.open + gap) / step;
         for day in (0..7).filter(|&day| shift.days[day]) {
             // An entry that gives nothing still costs a visit on each of its days.
             let each_day = (count.unsigned_abs() * u64::from(shift.capacity.max(1))).max(1);

@@ -1,12 +1,17 @@
 //! A pool's slots, one column per attribute, so that a bare count takes no memory.
+//!
+//! A `slot` or a `place` is a position, in order of time. An index or a `PlaceId` is the lasting
+//! name of one; see `numbering`.
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::numbering::Numbering;
 use super::positive;
-use crate::matching::Line;
-use crate::pool::{Moment, Period, Reason, Refusal, limits};
+use crate::matching::{Lanes, Line, Window};
+use crate::pool::{Moment, Period, PlaceId, Reason, Refusal, limits};
 
 /// Marks a seat that has no resource.
 pub(super) const UNNAMED: u32 = u32::MAX;
@@ -23,7 +28,28 @@ pub struct Slots {
     pub(super) resources: Vec<String>,
     /// By place: an index into `resources`, or `UNNAMED`.
     pub(super) seats: Vec<u32>,
+    #[serde(skip)]
+    pub(super) indexes: Numbering,
+    #[serde(skip)]
+    pub(super) place_ids: Numbering,
+    #[serde(skip)]
+    pub(super) derived: Derived,
 }
+
+/// Worked out on first use, since most pools never need it.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Derived {
+    lanes: OnceLock<Arc<Lanes>>,
+    shortest_micros: OnceLock<i64>,
+}
+
+impl PartialEq for Derived {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Derived {}
 
 impl Slots {
     pub fn counted(count: u64, capacity: u32) -> Result<Self, Refusal> {
@@ -34,7 +60,82 @@ impl Slots {
 
     pub(super) fn bare(line: Line) -> Self {
         let (labels, periods, resources, seats) = (vec![], vec![], vec![], vec![]);
-        Self { line, labels, periods, resources, seats }
+        let (indexes, place_ids, derived) = Default::default();
+        Self { line, labels, periods, resources, seats, indexes, place_ids, derived }
+    }
+
+    /// Whether its columns agree, as those that were laid out always do.
+    pub fn is_well_formed(&self) -> bool {
+        let (slots, places) = match &self.line {
+            &Line::Even { slots, capacity } if capacity > 0 => {
+                (slots, u64::from(slots) * u64::from(capacity))
+            }
+            Line::Uneven { ends } if ends.is_sorted() => {
+                (ends.len() as u32, self.line.places().into())
+            }
+            _ => return false,
+        };
+        let is_known = |&seat: &u32| seat == UNNAMED || (seat as usize) < self.resources.len();
+        (1..=limits::SLOTS).contains(&slots)
+            && places <= limits::PLACES.into()
+            && [0, slots as usize].contains(&self.periods.len())
+            && [0, places as usize].contains(&self.seats.len())
+            && self.seats.iter().all(is_known)
+            && self.periods.iter().all(|period| period.start < period.end)
+            && self.periods.is_sorted_by(|a, b| a.start < b.start && a.end < b.end)
+    }
+
+    pub fn index(&self, slot: u32) -> u32 {
+        self.indexes.number(slot)
+    }
+
+    /// An index that the pool lacks gives a slot that it lacks.
+    pub fn slot_at(&self, index: u32) -> u32 {
+        self.indexes.position(index)
+    }
+
+    pub fn indexes_of(&self, window: Window) -> Window {
+        Window::new(self.index(window.first), self.index(window.last))
+    }
+
+    pub fn window_at(&self, indexes: Window) -> Window {
+        Window::new(self.slot_at(indexes.first), self.slot_at(indexes.last))
+    }
+
+    pub fn place_id(&self, place: u32) -> PlaceId {
+        PlaceId(self.place_ids.number(place))
+    }
+
+    pub fn place_at(&self, id: PlaceId) -> u32 {
+        self.place_ids.position(id.0)
+    }
+
+    /// The slot that has this place.
+    pub fn slot_of(&self, id: PlaceId) -> u32 {
+        self.line.locate(self.place_at(id)).0
+    }
+
+    /// A lane for each resource, by its index, and a last one for the unnamed places.
+    pub fn lanes(&self) -> &Lanes {
+        let unnamed = self.resources.len() as u32;
+        let lane_of = |place| self.resource_index(place).unwrap_or(unnamed);
+        self.derived.lanes.get_or_init(|| Lanes::new(&self.line, unnamed + 1, lane_of).into())
+    }
+
+    /// Whether any slot in `window` lasts less than `minutes`.
+    pub fn has_shorter(&self, window: Window, minutes: u16) -> bool {
+        let shortest =
+            || self.periods.iter().map(|period| period.micros()).min().unwrap_or(i64::MAX);
+        let is_shorter = |micros| micros < i64::from(minutes) * 60_000_000;
+        is_shorter(*self.derived.shortest_micros.get_or_init(shortest))
+            && (window.first..=window.last)
+                .filter_map(|slot| self.period(slot))
+                .any(|p| is_shorter(p.micros()))
+    }
+
+    /// From the start of a timed window's first slot to the end of its last.
+    pub fn extent(&self, window: Window) -> Option<Period> {
+        Some(Period { start: self.period(window.first)?.start, end: self.period(window.last)?.end })
     }
 
     pub const fn line(&self) -> &Line {
@@ -74,11 +175,25 @@ impl Slots {
             .ok_or_else(|| Reason::InvalidField.because("the pool has no resource of that name"))
     }
 
+    /// For a field or parameter named `resource`.
+    pub fn find_optional_resource(&self, name: Option<&str>) -> Result<Option<u32>, Refusal> {
+        name.map(|name| self.find_resource(name)).transpose().map_err(|r| r.at("resource"))
+    }
+
     /// The places of `slot`, if any of them has a resource.
     pub fn named_places(&self, slot: u32) -> Option<Range<u32>> {
         let places = self.line.places_of(slot);
         let seats = self.seats.get(places.start as usize..places.end as usize)?;
         seats.iter().any(|&seat| seat != UNNAMED).then_some(places)
+    }
+
+    /// For each place of `slot`, its resource; empty if none has one.
+    pub fn seats_of(&self, slot: u32) -> Vec<Option<u32>> {
+        self.named_places(slot)
+            .into_iter()
+            .flatten()
+            .map(|place| self.resource_index(place))
+            .collect()
     }
 
     /// The timed slots that lie wholly inside the given ends.
@@ -98,8 +213,15 @@ impl Slots {
     /// A rough figure, for deciding which pools leave memory.
     pub fn heap_bytes(&self) -> usize {
         self.line.heap_bytes()
-            + size_of_val(&*self.periods)
-            + size_of_val(&*self.seats)
+            + size_of::<Period>() * self.periods.capacity()
+            + size_of::<u32>() * self.seats.capacity()
+            + self.indexes.heap_bytes()
+            + self.place_ids.heap_bytes()
+            + self
+                .derived
+                .lanes
+                .get()
+                .map_or(0, |lanes| Lanes::BYTES_PER_PLACE * lanes.places().len())
             + 64 * (self.labels.len() + self.resources.len())
     }
 }

@@ -1,4 +1,4 @@
-//! A pool's creation body, as written.
+//! The bodies that create, grow and change a pool, as written.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::matching::Rule;
-use crate::pool::{Refusal, TimeSpec, Zone, json_object};
+use crate::pool::{Refusal, TimeSpec, Update, Zone, by_name, json_object};
 
 /// How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -17,6 +17,7 @@ pub enum Policy {
     Up,
     Down,
     Ranking,
+    Balance,
 }
 
 impl Policy {
@@ -25,6 +26,7 @@ impl Policy {
             (Self::Up, _) | (Self::Flip, true) => Rule::Up,
             (Self::Down, _) | (Self::Flip, false) => Rule::Down,
             (Self::Ranking, _) => Rule::Ranking,
+            (Self::Balance, _) => Rule::Balance,
         }
     }
 }
@@ -55,12 +57,44 @@ pub struct PoolSpec {
     /// Lets slots that have started be given, to replay history.
     #[schema(default = false)]
     pub allow_past: Option<bool>,
+    /// A slot that starts within this time counts as started: it is not given, and a booking in
+    /// it can no longer be cancelled or rescheduled.
+    #[schema(maximum = 527_040)]
+    pub notice_minutes: Option<u32>,
 }
 
 impl PoolSpec {
     pub fn check_names(&self) -> Result<(), Refusal> {
         super::names::check_names(&[], self.slots.as_ref(), self.schedule.as_ref())
     }
+}
+
+/// Slots that a pool must have. Give exactly one of `slots` and `schedule`.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct MoreSlots {
+    /// Without times, this describes the pool again from slot 0.
+    pub slots: Option<SlotsSpec>,
+    pub schedule: Option<Schedule>,
+    /// Places per slot, where a slot states none; 1 if absent.
+    #[schema(minimum = 1, maximum = 10_000_000)]
+    pub capacity: Option<u64>,
+}
+
+/// What to change about a pool. A field that is absent stays as it is.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(as = PoolChanges, examples(json!({"notice_minutes": 120})))]
+pub struct SettingsSpec {
+    #[serde(default)]
+    #[schema(value_type = Option<String>, max_length = 256)]
+    pub name: Update<String>,
+    #[serde(default)]
+    #[schema(value_type = Option<u32>, maximum = 527_040)]
+    pub notice_minutes: Update<u32>,
+    /// Any but `flip`, since the coin is tossed once.
+    #[serde(default, deserialize_with = "by_name")]
+    pub policy: Option<Policy>,
 }
 
 /// A count of slots, or a list of them.
@@ -104,6 +138,9 @@ pub struct Schedule {
     pub to: TimeSpec,
     #[schema(minimum = 1, maximum = 1440)]
     pub slot_minutes: u32,
+    /// The time between one slot's end and the next one's start; 0 if absent.
+    #[schema(maximum = 1440)]
+    pub gap_minutes: Option<u32>,
     pub hours: Vec<Hours>,
     /// Dates on which no entry opens.
     #[schema(value_type = Option<Vec<String>>)]
@@ -138,13 +175,7 @@ pub enum Day {
     Sun,
 }
 
-json_object!(PoolSpec, SlotSpec, Schedule, Hours);
-
-/// Reads a string and nothing else; the derive reports a number as broken JSON.
-fn by_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Policy>, D::Error> {
-    let name = Option::<String>::deserialize(deserializer)?;
-    name.map(|name| Policy::deserialize(de::value::StringDeserializer::new(name))).transpose()
-}
+json_object!(PoolSpec, MoreSlots, SettingsSpec, SlotSpec, Schedule, Hours);
 
 /// By hand, because an untagged derive buffers the whole list and hides which entry is wrong.
 impl<'de> Deserialize<'de> for SlotsSpec {

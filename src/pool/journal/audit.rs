@@ -4,12 +4,14 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::record::{Body, Decision, Record, Seat};
-use crate::matching::Window;
-use crate::pool::event::{KeyUse, Lineage};
+use super::record::{Body, Decision, Given, Record};
+use super::runs::assemble;
 use crate::pool::{
-    Block, Change, Definition, Event, Id, Inconsistent, Moment, Pool, Request, limits,
+    Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, PlaceId,
+    Placement, Pool, Request, Seat, Span, Terms, limits,
 };
+
+const NO_SUCH_PLACE: &str = "names a place that the pool lacks";
 
 pub struct Audit {
     pool: Pool,
@@ -18,58 +20,77 @@ pub struct Audit {
     lineages: HashMap<u32, Lineage>,
     /// The `seq`s that the latest idempotency key stands for.
     keyed: Range<u32>,
+    latest_at: Moment,
 }
 
 impl Audit {
     pub fn new(definition: Arc<Definition>) -> Self {
-        Self { pool: Pool::new(definition), ids: Vec::new(), lineages: HashMap::new(), keyed: 0..0 }
+        let pool = Pool::new(definition);
+        Self {
+            pool,
+            ids: Vec::new(),
+            lineages: HashMap::new(),
+            keyed: 0..0,
+            latest_at: Moment::MIN,
+        }
     }
 
     pub const fn pool(&self) -> &Pool {
         &self.pool
     }
 
+    pub fn into_pool(self) -> Pool {
+        self.pool
+    }
+
     /// Checks the next record, and gives the event that it stands for.
     pub fn next(&mut self, record: Record) -> Result<Event, Inconsistent> {
         let Record { seq, at, body, idempotency } = record;
+        let inconsistent = |why: &str| Inconsistent { seq, why: why.into() };
         self.pool.expect_seq(seq)?;
-        let key_use = idempotency.flatten().map(KeyUse::from);
-        if key_use.is_some_and(|key_use| !(1..=limits::BATCH as u32).contains(&key_use.events)) {
-            let why = "has an idempotency key for an impossible number of requests".into();
-            return Err(Inconsistent { seq, why });
+        if let Some(key_use) = idempotency.flatten().map(KeyUse::from) {
+            if !(1..=limits::BATCH as u32).contains(&key_use.events) {
+                return Err(inconsistent(
+                    "has an idempotency key for an impossible number of requests",
+                ));
+            }
+            if std::mem::replace(&mut self.keyed, seq..seq + key_use.events).contains(&seq) {
+                return Err(inconsistent("interrupts a batch"));
+            }
         }
-        let change = self.redecide(body, at).map_err(|why| Inconsistent { seq, why })?;
-        let event = Event { seq, at, change, key_use };
-        self.pool.apply(&event)?;
+        let change = self.redecide(body, at).map_err(|why| inconsistent(&why))?;
+        let event = Event { seq, at, change, key_use: idempotency.flatten().map(Into::into) };
+        self.pool.commit();
+        self.pool.check_and_enact(&event)?;
 
         let request = event.request();
-        if self.keyed.contains(&seq) && key_use.is_some() {
-            return Err(Inconsistent { seq, why: "interrupts a batch".into() });
-        }
-        if let Some(key_use) = key_use {
-            self.keyed = seq..seq + key_use.events;
-        }
+        self.latest_at = at;
         self.ids.push(request.map(|request| request.id));
         self.lineages.extend(request.and_then(|request| Some((seq, request.lineage?))));
         Ok(event)
     }
 
-    /// Checks that the journal did not end before the `promised` number of events.
-    pub fn finish(&self, promised: u32) -> Result<(), Inconsistent> {
-        let expected = promised.max(self.keyed.end.saturating_sub(1));
-        if self.pool.seq() >= expected {
+    /// Checks that the journal did not end before the `promised` number of events, nor in the
+    /// middle of a commit.
+    pub fn finish(&mut self, promised: u32) -> Result<(), Inconsistent> {
+        let seq = self.pool.seq();
+        let is_owed = self.pool.next_placement(self.latest_at).is_some();
+        let expected = promised.max(self.keyed.end.saturating_sub(1)).max(seq + u32::from(is_owed));
+        if seq >= expected {
             return Ok(());
         }
         let why = format!("is missing: the journal ends, but should run to event {expected}");
-        Err(Inconsistent { seq: self.pool.seq() + 1, why })
+        Err(Inconsistent { seq: seq + 1, why })
     }
 
-    fn redecide(&self, body: Body, at: Moment) -> Result<Change, String> {
-        let slots = &self.pool.definition().slots;
+    fn redecide(&mut self, body: Body, at: Moment) -> Result<Change, String> {
+        self.check_turn(&body, at)?;
+        let pool = Arc::clone(self.pool.definition());
+        let slots = &pool.slots;
         Ok(match body {
             Body::Request(decision) => Change::Request(self.request(decision, None, at)?),
             Body::Reschedule { replaces, decision } => {
-                if decision.slot.is_none() {
+                if decision.given.slot.is_none() {
                     return Err("is a reschedule that gives no place".into());
                 }
                 let earlier = self.lineages.get(&self.known(replaces)?.seq()).copied();
@@ -80,15 +101,64 @@ impl Audit {
                 )?)
             }
             Body::Cancel { request } => Change::Cancel(self.known(request)?),
-            Body::Block { id, window, resource } => {
-                let resource = resource.map(|name| slots.find_resource(&name)).transpose();
+            Body::Block { id, span, resource } => {
+                let resource = slots.find_optional_resource(resource.as_deref());
                 let resource = resource.map_err(|_| "blocks a resource that the pool lacks")?;
-                Change::Block(Block { id, window, resource })
+                Change::Block(Block { id, span: span.into(), resource })
             }
             Body::Unblock { block } => Change::Unblock(
                 self.pool.block_in_force(block).map_err(|_| "lifts no block in force")?,
             ),
+            Body::Place { request_seq, given } => match self.pool.next_placement(at) {
+                Some(Change::Place { request, placement }) if request == request_seq => {
+                    self.compare(&given, Some(&placement))?;
+                    Change::Place { request, placement }
+                }
+                _ => return Err("serves a request whose turn has not come".into()),
+            },
+            Body::Move { request_seq, from, to } => {
+                let from = from.map(|from| from.find(slots).ok_or(NO_SUCH_PLACE)).transpose()?;
+                Change::Move { request: request_seq, from, to: self.open_place(to, at)? }
+            }
+            Body::Confirm { request_seq } => Change::Confirm(request_seq),
+            Body::Expire { request_seq } => self.overdue(&Change::Expire(request_seq), at)?,
+            Body::Lapse { request_seq } => self.overdue(&Change::Lapse(request_seq), at)?,
+            Body::AddSlots { first, resources, slots } => {
+                let refused = |refusal| format!("adds slots that are refused: {refusal}");
+                let slots =
+                    assemble(&resources, &slots, &pool.profile.time_zone).map_err(refused)?;
+                if !slots.is_well_formed() {
+                    return Err("adds malformed slots".into());
+                }
+                let addition = pool.slots.addition_of(first, slots);
+                let ends_guarantee = self.pool.ends_guarantee(&addition).map_err(refused)?;
+                Change::AddSlots { addition: addition.into(), ends_guarantee }
+            }
+            Body::ChangeSettings(settings) => Change::Settings(settings),
         })
+    }
+
+    /// Nothing that a caller asks for may pass a hold that has run out, or a request that waits
+    /// and could be served.
+    fn check_turn(&mut self, body: &Body, at: Moment) -> Result<(), &'static str> {
+        let is_due = matches!(body, Body::Expire { .. } | Body::Lapse { .. });
+        // The waiting are served once a command, and these can be in the middle of one.
+        let may_continue =
+            is_due || matches!(body, Body::Place { .. } | Body::Move { .. } | Body::Confirm { .. });
+        if !is_due && self.pool.next_overdue(at).is_some() {
+            Err("comes while a hold or a wait is overdue")
+        } else if !may_continue && self.pool.next_placement(self.latest_at).is_some() {
+            Err("comes while a waiting request could be served")
+        } else {
+            Ok(())
+        }
+    }
+
+    fn overdue(&self, change: &Change, at: Moment) -> Result<Change, &'static str> {
+        self.pool
+            .next_overdue(at)
+            .filter(|due| due == change)
+            .ok_or("ends what is not the next to be due")
     }
 
     fn known(&self, id: Id) -> Result<Id, &'static str> {
@@ -96,39 +166,98 @@ impl Audit {
         recorded.filter(|&known| known == id).ok_or("names a request that was never made")
     }
 
+    fn open_place(&self, seat: Seat, at: Moment) -> Result<PlaceId, &'static str> {
+        let pool = self.pool.definition();
+        let place = seat.find(&pool.slots).ok_or(NO_SUCH_PLACE)?;
+        let is_open = pool.slots.slot_of(place) >= pool.first_open_slot(at, Notice::Applies);
+        is_open.then_some(place).ok_or("gives a slot that had already started")
+    }
+
     fn request(
-        &self,
+        &mut self,
         decision: Decision,
         lineage: Option<Lineage>,
         at: Moment,
     ) -> Result<Request, String> {
-        let Decision { id, window, slot, reference } = decision;
-        self.check_window(window, at)?;
+        let terms = self.terms(&decision)?;
+        let Decision { id, span, given, reference, .. } = decision;
         limits::check_text(reference.as_deref())
             .map_err(|r| format!("has a bad reference: {r}"))?;
-        let place = self.pool.choose(window, lineage.map(|lineage| lineage.replaces));
-        let decided = place.map(|place| Seat::of(place, &self.pool.definition().slots));
-        if decided != slot {
-            let [journal, rule] = [slot, decided].map(|seat| match seat {
-                Some(Seat { index, seat }) => format!("slot {index}, seat {seat}"),
-                None => "no place".into(),
-            });
-            return Err(format!("differs: the journal gives {journal}, but the rule gives {rule}"));
+        let terms = (terms != Terms::default()).then(|| terms.into());
+        let mut request =
+            Request { id, span: span.into(), terms, placement: None, reference, lineage };
+        self.pool.check_terms(&request)?;
+        match request.terms.as_deref().map(|terms| &*terms.windows) {
+            None | Some([]) => self.check_window(request.span, at)?,
+            Some(all) if Span::hull(all, &self.pool.definition().slots) == Some(request.span) => {
+                all.iter().try_for_each(|&span| self.check_window(span, at))?;
+            }
+            Some(_) => return Err("has a window that does not span its windows".into()),
         }
-        Ok(Request { id, window, place, reference, lineage })
+        request.placement = self.pool.decide(&request, at);
+        self.compare(&given, request.placement.as_ref()).map(|()| request)
     }
 
-    fn check_window(&self, window: Window, at: Moment) -> Result<(), &'static str> {
-        let definition = self.pool.definition();
-        let first_open = definition.first_open_slot(at);
-        if !definition.slots.line().contains(window) {
-            return Err("has a window outside the pool");
+    fn terms(&self, decision: &Decision) -> Result<Terms, &'static str> {
+        let &Decision { ref windows, ref resources, minutes, prefer, wait, hold_seconds, .. } =
+            decision;
+        let pool = self.pool.definition();
+        let is_within =
+            |number: Option<u32>, most| number.is_none_or(|number| (1..=most).contains(&number));
+        let most_minutes = if pool.profile.timed { limits::VISIT_MINUTES } else { 0 };
+        if windows.len() > limits::WINDOWS
+            || resources.len() > limits::RESOURCES
+            || !is_within(minutes.map(u32::from), most_minutes)
+            || !is_within(hold_seconds, limits::HOLD_SECONDS)
+        {
+            return Err("asks for more than a request may");
         }
-        if window.first < first_open {
+        let resources =
+            resources.iter().map(|name| pool.slots.find_resource(name)).collect::<Result<_, _>>();
+        let resources = resources.map_err(|_| "asks for a resource that the pool lacks")?;
+        Ok(Terms {
+            windows: windows.iter().map(|&span| span.into()).collect(),
+            resources,
+            minutes,
+            prefer,
+            wait,
+            hold_seconds,
+        })
+    }
+
+    fn compare(&self, journal: &Given, decided: Option<&Placement>) -> Result<(), String> {
+        let rule = Given::of(decided, &self.pool.definition().slots);
+        if *journal == rule {
+            return Ok(());
+        }
+        if journal.slot == rule.slot {
+            return Err(
+                "differs: its later slots, or the end of its hold, are not the rule's".into()
+            );
+        }
+        let [journal, rule] = [journal.slot, rule.slot].map(|seat| match seat {
+            Some(Seat { index, seat }) => format!("slot {index}, seat {seat}"),
+            None => "no place".into(),
+        });
+        Err(format!("differs: the journal gives {journal}, but the rule gives {rule}"))
+    }
+
+    /// The journal does not say whether the notice was set aside, so either is allowed.
+    fn check_window(&self, span: Span, at: Moment) -> Result<(), &'static str> {
+        let pool = self.pool.definition();
+        let window = pool.slots.window_at(span.indexes);
+        let first_open =
+            [Notice::Overridden, Notice::Applies].map(|notice| pool.first_open_slot(at, notice));
+        if span.times.is_some_and(|t| {
+            pool.slots.inside(Some(t.start), Some(t.end)) != (window.first..window.last + 1)
+        }) {
+            return Err("has times that do not come to its window");
+        }
+        if window.first < first_open[0] {
             return Err("has a window with a slot that had already started");
         }
-        let may_be_cut = first_open > 0 && window.first == first_open;
-        match definition.profile.window_length {
+        let may_be_cut = window.first > 0 && first_open.contains(&window.first);
+        match pool.profile.window_length {
             Some(length) if window.length() > length || window.length() < length && !may_be_cut => {
                 Err("has a window of another length than the pool's window_length")
             }

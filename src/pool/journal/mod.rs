@@ -4,6 +4,7 @@
 mod audit;
 mod header;
 mod record;
+mod runs;
 #[cfg(test)]
 mod tests;
 

@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::runs::{Run, runs};
 use crate::matching::Window;
-use crate::pool::event::KeyUse;
-use crate::pool::{Change, Event, Id, Idempotency, Moment, Request, Slots};
+use crate::pool::{
+    Change, Event, Id, Idempotency, KeyUse, Moment, Period, Placement, Prefer, Request, Seat,
+    Settings, Slots, Span, Terms,
+};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Record {
@@ -32,32 +35,102 @@ pub(super) enum Body {
     },
     Block {
         id: Id,
-        window: Window,
+        #[serde(flatten)]
+        span: SpanFields,
         resource: Option<String>,
     },
     Unblock {
         block: Id,
     },
+    Place {
+        request_seq: u32,
+        #[serde(flatten)]
+        given: Given,
+    },
+    Move {
+        request_seq: u32,
+        from: Option<Seat>,
+        to: Seat,
+    },
+    Confirm {
+        request_seq: u32,
+    },
+    Expire {
+        request_seq: u32,
+    },
+    Lapse {
+        request_seq: u32,
+    },
+    AddSlots {
+        first: u32,
+        resources: Vec<String>,
+        slots: Vec<Run>,
+    },
+    ChangeSettings(Settings),
+}
+
+/// A field that version 1 lacks is written only where it says something.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Decision {
     pub id: Id,
-    pub window: Window,
-    pub slot: Option<Seat>,
+    #[serde(flatten)]
+    pub span: SpanFields,
+    #[serde(flatten)]
+    pub given: Given,
     pub reference: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub windows: Vec<SpanFields>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub resources: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub minutes: Option<u16>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub prefer: Option<Prefer>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub wait: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub hold_seconds: Option<u32>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Seat {
-    pub index: u32,
-    pub seat: u32,
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) struct SpanFields {
+    window: Window,
+    #[serde(skip_serializing_if = "is_default")]
+    times: Option<Period>,
 }
 
-impl Seat {
-    pub fn of(place: u32, slots: &Slots) -> Self {
-        let (index, seat) = slots.line().locate(place);
-        Self { index, seat }
+impl From<Span> for SpanFields {
+    fn from(Span { indexes, times }: Span) -> Self {
+        Self { window: indexes, times }
+    }
+}
+
+impl From<SpanFields> for Span {
+    fn from(SpanFields { window, times }: SpanFields) -> Self {
+        Self { indexes: window, times }
+    }
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Given {
+    pub slot: Option<Seat>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub later_slots: Vec<Seat>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub expires_at: Option<Moment>,
+}
+
+impl Given {
+    pub fn of(placement: Option<&Placement>, slots: &Slots) -> Self {
+        placement.map_or_else(Self::default, |placement| Self {
+            slot: Some(Seat::of(placement.first, slots)),
+            later_slots: placement.rest.iter().map(|&id| Seat::of(id, slots)).collect(),
+            expires_at: placement.expires_at,
+        })
     }
 }
 
@@ -83,9 +156,11 @@ impl From<KeyUse> for KeyDigests {
 }
 
 impl Record {
+    /// `slots` are the pool's at the time of the event, or at any later time.
     pub fn of(event: Event, slots: &Slots) -> Self {
         let key = event.key_use.map(KeyDigests::from);
         let idempotency = (key.is_some() || event.request().is_some()).then_some(key);
+        let seat = |id| Seat::of(id, slots);
         let body = match event.change {
             Change::Request(request) => match (request.lineage, Decision::of(request, slots)) {
                 (Some(lineage), decision) => {
@@ -96,10 +171,25 @@ impl Record {
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
-                window: block.window,
+                span: block.span.into(),
                 resource: block.resource_name(slots).map(str::to_owned),
             },
             Change::Unblock(block) => Body::Unblock { block: block.id },
+            Change::Place { request, placement } => {
+                Body::Place { request_seq: request, given: Given::of(Some(&placement), slots) }
+            }
+            Change::Move { request, from, to } => {
+                Body::Move { request_seq: request, from: from.map(seat), to: seat(to) }
+            }
+            Change::Confirm(request_seq) => Body::Confirm { request_seq },
+            Change::Expire(request_seq) => Body::Expire { request_seq },
+            Change::Lapse(request_seq) => Body::Lapse { request_seq },
+            Change::AddSlots { addition, .. } => Body::AddSlots {
+                first: addition.first,
+                resources: addition.slots.resources().to_vec(),
+                slots: runs(addition, |addition| &addition.slots).collect(),
+            },
+            Change::Settings(settings) => Body::ChangeSettings(settings),
         };
         Self { seq: event.seq, at: event.at, body, idempotency }
     }
@@ -107,11 +197,22 @@ impl Record {
 
 impl Decision {
     fn of(request: Request, slots: &Slots) -> Self {
+        let Terms { windows, resources, minutes, prefer, wait, hold_seconds } =
+            request.terms.as_deref().cloned().unwrap_or_default();
         Self {
             id: request.id,
-            window: request.window,
-            slot: request.place.map(|place| Seat::of(place, slots)),
+            span: request.span.into(),
+            given: Given::of(request.placement.as_ref(), slots),
             reference: request.reference,
+            windows: windows.into_iter().map(Into::into).collect(),
+            resources: resources
+                .iter()
+                .map(|&index| slots.resources()[index as usize].clone())
+                .collect(),
+            minutes,
+            prefer,
+            wait,
+            hold_seconds,
         }
     }
 }

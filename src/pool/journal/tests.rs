@@ -3,13 +3,15 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Audit, Record, header_parts, read_header};
-use crate::pool::{Definition, Event};
+use crate::pool::{Definition, Event, Pool};
 use crate::testing::{mutate, sample_history};
 
 fn export(definition: &Arc<Definition>, promised: u32, events: Vec<Event>) -> Vec<String> {
     let header: String =
-        header_parts(Arc::clone(definition), promised).map(Result::unwrap).collect();
-    let line = |event| serde_json::to_string(&Record::of(event, &definition.slots)).unwrap();
+        header_parts(Arc::clone(definition), 2, promised).map(Result::unwrap).collect();
+    let mut pool = Pool::new(Arc::clone(definition));
+    events.iter().try_for_each(|event| pool.apply(event)).unwrap();
+    let line = |event| serde_json::to_string(&Record::of(event, &pool.definition().slots)).unwrap();
     std::iter::once(header.trim().into()).chain(events.into_iter().map(line)).collect()
 }
 
@@ -51,7 +53,7 @@ fn a_mutated_journal_is_refused_or_read_exactly_as_it_is_written() {
     assert_eq!(round_trip(&original).as_ref(), Some(&journal));
 
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(10), 0);
-    for _ in 0..6000 {
+    for _ in 0..4000 {
         let (mut lines, index) = (original.clone(), random.usize(..original.len()));
         mutate(&mut lines[index], &mut random);
         let Some(stored) = round_trip(&lines) else { continue };

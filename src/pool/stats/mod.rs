@@ -1,12 +1,23 @@
 //! How a pool is doing against hindsight, and what is proven about it.
 
+mod guarantee;
+mod rivals;
+
 use std::sync::Arc;
 
+pub use guarantee::Guarantee;
+pub use rivals::WithRoom;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Definition, Ledger, Policy, Pool, Status};
-use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Vacancies, Window, bounds};
+use self::guarantee::Sizes;
+use super::choice::{Accepted, Chooser};
+use super::meaning::Proof;
+use super::state::Totals;
+use super::{Definition, Ledger, Pool, Status};
+use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Window};
+
+const RIVALS: [Rule; 4] = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance];
 
 /// A pool as of one `seq`.
 #[derive(Debug, Clone)]
@@ -16,7 +27,7 @@ pub struct Snapshot {
     /// Places bookable at the time of the snapshot.
     pub free: u32,
     pub(super) usable: Arc<PlaceSet>,
-    pub(super) revisions: u32,
+    pub(super) totals: Totals,
 }
 
 /// The statistics that depend on the journal alone.
@@ -26,7 +37,12 @@ pub struct Figures {
     pub assigned: u32,
     pub unmatched: u32,
     pub cancelled: u32,
+    /// Of `assigned`, `unmatched` and `cancelled` in turn.
+    pub pending: u32,
+    pub waiting: u32,
+    pub expired: u32,
     pub optimum: u32,
+    pub optimum_is_exact: bool,
     pub policies: Policies,
     pub worst_order: Option<WorstOrder>,
     pub guarantee: Guarantee,
@@ -35,6 +51,21 @@ pub struct Figures {
 impl Figures {
     pub const fn requests(&self) -> u32 {
         self.assigned + self.unmatched + self.cancelled
+    }
+
+    const fn count(&mut self, status: Status) {
+        let (total, part) = match status {
+            Status::Assigned => (&mut self.assigned, None),
+            Status::Pending => (&mut self.assigned, Some(&mut self.pending)),
+            Status::Unmatched => (&mut self.unmatched, None),
+            Status::Waiting => (&mut self.unmatched, Some(&mut self.waiting)),
+            Status::Cancelled => (&mut self.cancelled, None),
+            Status::Expired => (&mut self.cancelled, Some(&mut self.expired)),
+        };
+        *total += 1;
+        if let Some(part) = part {
+            *part += 1;
+        }
     }
 }
 
@@ -47,6 +78,7 @@ pub struct Policies {
     pub flip: f64,
     /// One draw, from the pool's seed.
     pub ranking: u32,
+    pub balance: u32,
 }
 
 /// What each rule serves of the live requests in its worst arrival order.
@@ -56,85 +88,18 @@ pub struct WorstOrder {
     pub down: u32,
 }
 
-/// The share of the optimum that is proven for this pool.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
-pub struct Guarantee {
-    pub basis: Basis,
-    #[schema(required)]
-    pub ratio: Option<f64>,
-    /// The claim and its conditions, in one sentence.
-    pub note: String,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Basis {
-    #[default]
-    None,
-    UniformWindows,
-    Ranking,
-    Greedy,
-}
-
-impl Guarantee {
-    fn of(policy: Policy, revised: bool, sizes: Sizes) -> Self {
-        let claim = |basis, ratio, note: &str| Self { basis, ratio, note: note.into() };
-        match (policy, sizes) {
-            _ if revised => claim(
-                Basis::None,
-                None,
-                "No ratio is proven once anything has been cancelled, rescheduled or blocked.",
-            ),
-            (_, Sizes::NoneYet) => {
-                claim(Basis::None, None, "There are no requests yet, so nothing is claimed.")
-            }
-            (Policy::Flip, Sizes::All(1)) => claim(
-                Basis::UniformWindows,
-                Some(1.0),
-                "Every window holds one place, so there is no choice to make and any rule is optimal.",
-            ),
-            (Policy::Flip, Sizes::All(d @ 2..)) => {
-                let ratio = bounds::flip_ratio(d);
-                let note = format!(
-                    "With windows of {d} places, Flip serves at least {ratio} of the optimum on \
-                     average over the coin, provided the windows asked for do not depend on the \
-                     rule or on earlier answers; one pool alone can be near 1/2."
-                );
-                claim(Basis::UniformWindows, Some(ratio.value()), &note)
-            }
-            (Policy::Ranking, _) => claim(
-                Basis::Ranking,
-                Some(bounds::RANKING_RATIO),
-                "Ranking serves at least 1 - 1/e of the optimum on average over the seed, \
-                 provided the windows asked for and their order do not depend on the seed or on \
-                 earlier answers.",
-            ),
-            _ => claim(
-                Basis::Greedy,
-                Some(bounds::GREEDY_RATIO),
-                "A request is served whenever its window has a free place, which always gives at \
-                 least half of the optimum.",
-            ),
-        }
-    }
-}
-
-/// How many usable places the windows seen so far hold.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Sizes {
-    NoneYet,
-    All(u32),
-    Mixed,
-}
-
 /// Statistics that follow one pool. While only new requests arrive, it carries on from where
-/// it was; after a cancel, reschedule or block it starts again.
+/// it was; after any event that revises an earlier one, it starts again.
 #[derive(Debug)]
 pub struct Analysis {
     snapshot: Snapshot,
-    /// Up, down and Ranking, as if each had been in charge.
-    rivals: [Vacancies; 3],
+    visits: rivals::LongVisits,
+    /// Each rule as if it had been in charge, with how many it would have served.
+    rivals: [(Chooser, u32); RIVALS.len()],
+    /// Of each live request, from its first slot to its last.
     hindsight: Hindsight,
+    /// Whether those are just what the requests accept, as in the paper.
+    is_convex: bool,
     sizes: Sizes,
     figures: Figures,
     bottlenecks: Option<Vec<Bottleneck>>,
@@ -142,14 +107,16 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(snapshot: Snapshot) -> Self {
-        let profile = &snapshot.definition.profile;
-        let rivals = [Rule::Up, Rule::Down, Rule::Ranking].map(|rule| {
-            Vacancies::new(rule, profile.seed, profile.places, PlaceSet::clone(&snapshot.usable))
-        });
+        let (visits, pool) = (snapshot.long_visits(), &snapshot.definition);
+        let rival = |rule| {
+            (Chooser::new(rule, pool.profile.seed, pool, visits.leave.clone()), visits.served)
+        };
         let mut analysis = Self {
+            rivals: RIVALS.map(rival),
             snapshot,
-            rivals,
+            visits,
             hindsight: Hindsight::default(),
+            is_convex: true,
             sizes: Sizes::NoneYet,
             figures: Figures::default(),
             bottlenecks: None,
@@ -161,7 +128,7 @@ impl Analysis {
     /// Moves on to a later snapshot of the same pool.
     #[must_use]
     pub fn advance(mut self, snapshot: Snapshot) -> Self {
-        if snapshot.revisions != self.snapshot.revisions {
+        if snapshot.totals.revisions != self.snapshot.totals.revisions {
             drop(self);
             return Self::new(snapshot);
         }
@@ -180,6 +147,7 @@ impl Analysis {
         &self.figures
     }
 
+    /// By position, in order.
     pub fn bottlenecks(&mut self) -> &[Bottleneck] {
         let Snapshot { definition, usable, .. } = &self.snapshot;
         self.bottlenecks
@@ -188,47 +156,57 @@ impl Analysis {
 
     /// What an analysis of `pool` takes at most, with the snapshot that it keeps.
     pub fn heap_bytes_for(pool: &Pool) -> usize {
-        let Definition { profile, slots } = &**pool.definition();
-        let per_event = Ledger::BYTES_PER_EVENT + 2 * size_of::<Window>();
+        let Definition { profile, slots, .. } = &**pool.definition();
+        let per_place = if pool.format_version() == 1 { 6 } else { 28 };
         slots.heap_bytes()
-            + 5 * profile.places as usize
-            + 4 * profile.slot_count as usize
-            + per_event * pool.seq() as usize
+            + per_place * profile.places as usize
+            + 10 * profile.slot_count as usize
+            + pool.ledger().heap_bytes()
+            + 2 * size_of::<Window>() * pool.seq() as usize
     }
 
     /// Takes in the events that `figures` does not cover yet.
     fn absorb(&mut self) {
-        let Snapshot { definition, ledger, usable, revisions, .. } = &self.snapshot;
-        let (line, figures) = (definition.slots.line(), &mut self.figures);
+        let Snapshot { definition, ledger, usable, totals, .. } = &self.snapshot;
+        let (slots, line, figures) =
+            (&definition.slots, definition.slots.line(), &mut self.figures);
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
+        ledger
+            .requests(after + 1..=ledger.seq())
+            .for_each(|(_, request)| figures.count(request.status));
 
         let count_usable = usable.counter();
-        for (_, request) in ledger.requests(after + 1..=ledger.seq()) {
-            match request.status() {
-                Status::Assigned => figures.assigned += 1,
-                Status::Unmatched => figures.unmatched += 1,
-                Status::Cancelled => figures.cancelled += 1,
+        self.hindsight.extend(ledger.live(after).filter_map(|(_, request)| {
+            let accepted = Accepted::of(request, slots);
+            if accepted.long_visit().is_none() {
+                for (rival, served) in &mut self.rivals {
+                    *served += u32::from(rival.take(slots, &accepted).is_some());
+                }
             }
-            if request.is_live() {
-                let size = Sizes::All(count_usable(line.places_in(request.window)));
-                let alike = self.sizes == size || self.sizes == Sizes::NoneYet;
-                self.sizes = if alike { size } else { Sizes::Mixed };
-            }
-        }
-
-        let Policies { up, down, flip, ranking } = &mut figures.policies;
-        for (rival, served) in self.rivals.iter_mut().zip([&mut *up, &mut *down, ranking]) {
-            *served += rival.serve(line, ledger.live_windows(after));
-        }
-        *flip = f64::from(*up + *down) / 2.0;
-
-        self.hindsight.extend(ledger.live_windows(after));
+            let hull = accepted.hull()?;
+            let size = Sizes::All(count_usable(line.places_in(hull)));
+            let is_plain = accepted.is_one_range() && accepted.prefer().is_none();
+            let is_alike = is_plain && (self.sizes == size || self.sizes == Sizes::NoneYet);
+            self.sizes = if is_alike { size } else { Sizes::Mixed };
+            self.is_convex &= accepted.is_one_range();
+            Some(hull)
+        }));
         self.bottlenecks = None;
-        figures.optimum = self.hindsight.optimum(line, usable);
+
+        let [up, down, ranking, balance] = self.rivals.each_ref().map(|&(_, served)| served);
+        figures.policies =
+            Policies { up, down, flip: f64::from(up + down) / 2.0, ranking, balance };
+        figures.optimum = if self.is_convex {
+            self.hindsight.optimum(line, usable)
+        } else {
+            self.snapshot.optimum(&self.visits)
+        };
+        figures.optimum_is_exact = self.visits.live == 0;
         figures.worst_order = (self.sizes != Sizes::Mixed).then(|| {
             let (up, down) = self.hindsight.worst_orders(line, usable);
             WorstOrder { up, down }
         });
-        figures.guarantee = Guarantee::of(definition.profile.policy, *revisions > 0, self.sizes);
+        let proof = if self.visits.live > 0 { Proof::Nothing } else { totals.proof };
+        figures.guarantee = Guarantee::of(definition, Totals { proof, ..*totals }, self.sizes);
     }
 }

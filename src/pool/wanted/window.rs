@@ -7,8 +7,8 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, Visitor};
 use utoipa::ToSchema;
 
-use super::{Definition, Moment, Period, Reason, Refusal, TimeSpec, json_object};
 use crate::matching::Window;
+use crate::pool::{Definition, Moment, Period, Reason, Refusal, Span, TimeSpec, json_object};
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
 ///
@@ -19,7 +19,7 @@ use crate::matching::Window;
 pub struct WindowSpec {
     /// The first slot, counted from 0.
     pub first: Option<i64>,
-    /// The last slot, included.
+    /// The last slot, included, as are all between the two in time.
     pub last: Option<i64>,
     /// Keeps the slots that start at this time or later. A date alone is that day's start.
     #[schema(value_type = Option<String>)]
@@ -70,10 +70,12 @@ impl From<Window> for WantedWindow {
 }
 
 impl WantedWindow {
-    /// The window to record for a request made at `now`.
-    pub fn for_request(self, pool: &Definition, now: Moment) -> Result<Window, Refusal> {
-        let first_open = pool.first_open_slot(now);
-        let window = self.resolve(pool, first_open)?;
+    /// The window to record for a request that is given no slot that starts by `cutoff`.
+    pub fn for_request(self, pool: &Definition, cutoff: Option<Moment>) -> Result<Span, Refusal> {
+        let slots = &pool.slots;
+        let first_open =
+            slots.periods().partition_point(|period| Some(period.start) <= cutoff) as u32;
+        let (window, times) = self.resolve(pool, first_open)?;
         if let Some(length) = pool.profile.window_length
             && length != window.length()
             && !matches!(self, Self::Around(_))
@@ -86,40 +88,57 @@ impl WantedWindow {
         if window.last < first_open {
             return Err(in_the_past());
         }
-        Ok(Window::new(window.first.max(first_open), window.last))
+        let earliest = cutoff.map_or(Moment::MIN, |cutoff| cutoff.plus_micros(1));
+        let times =
+            times.or(slots.extent(window)).map(|t| Period { start: t.start.max(earliest), ..t });
+        Ok(Span::new(Window::new(window.first.max(first_open), window.last), times, slots))
     }
 
     /// The window to record for a block, which may have any length and lie in the past. By time
     /// it is every slot touched, since a doctor who is away for part of a slot cannot serve it.
-    pub fn for_block(self, pool: &Definition) -> Result<Window, Refusal> {
-        let Self::Times { from, to } = self else { return self.resolve(pool, 0) };
+    pub fn for_block(self, pool: &Definition) -> Result<Span, Refusal> {
+        let slots = &pool.slots;
+        let Self::Times { from, to } = self else {
+            return Ok(Span::new(self.resolve(pool, 0)?.0, None, slots));
+        };
         let period = period(pool, from, to)?;
-        window_of(pool.slots.overlapping(period), "overlaps the time", pool, period)
+        let window = window_of(slots.overlapping(period), "overlaps the time", pool, period)?;
+        Ok(Span { indexes: slots.indexes_of(window), times: Some(period) })
     }
 
-    fn resolve(self, pool: &Definition, first_open: u32) -> Result<Window, Refusal> {
+    /// Its slots, and the times that it names.
+    fn resolve(
+        self,
+        pool: &Definition,
+        first_open: u32,
+    ) -> Result<(Window, Option<Period>), Refusal> {
         match self {
             Self::Slots { first, last } => {
-                let first = slot(pool, first).map_err(|r| r.at("first"))?;
-                let last = slot(pool, last).map_err(|r| r.at("last"))?;
-                if first > last {
+                let window = Window::new(
+                    slot(pool, first).map_err(|r| r.at("first"))?,
+                    slot(pool, last).map_err(|r| r.at("last"))?,
+                );
+                if window.first > window.last {
                     return Err(invalid(format!("`first` is {first}, after `last`, {last}")));
                 }
-                Ok(Window::new(first, last))
+                Ok((window, None))
             }
             Self::Times { from, to } => {
                 let period = period(pool, from, to)?;
                 let slots = pool.slots.inside(Some(period.start), Some(period.end));
-                window_of(slots, "lies wholly", pool, period)
+                Ok((window_of(slots, "lies wholly", pool, period)?, Some(period)))
             }
-            Self::Around(around) => centred(pool, around, first_open).map_err(|r| r.at("around")),
+            Self::Around(around) => {
+                Ok((centred(pool, around, first_open).map_err(|r| r.at("around"))?, None))
+            }
         }
     }
 }
 
 fn slot(pool: &Definition, index: i64) -> Result<u32, Refusal> {
     let count = pool.profile.slot_count;
-    u32::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
+    let known = u32::try_from(index).ok().filter(|&index| index < count);
+    known.map(|index| pool.slots.slot_at(index)).ok_or_else(|| {
         invalid(format!("there is no slot {index}; this pool's run from 0 to {}", count - 1))
     })
 }

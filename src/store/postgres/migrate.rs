@@ -9,7 +9,7 @@ use crate::store::Error;
 /// Never edit one that was released; add another.
 const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/postgres/0001_journal.sql"),
-    include_str!("../../../migrations/postgres/0002_checksums.sql"),
+    include_str!("../../../migrations/postgres/0002_diary.sql"),
 ];
 const LOCK: i64 = i64::from_be_bytes(*b"slotflip");
 const CONNECT: Duration = Duration::from_secs(10);

@@ -1,6 +1,7 @@
 //! The shared store. Replicas agree through one rule: an append commits only if it moves the
 //! pool's `head` from the value that its decisions were based on.
 
+mod append;
 mod connections;
 mod migrate;
 
@@ -10,16 +11,17 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::try_join;
 use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio_postgres::Row;
 use tokio_postgres::types::ToSql;
-use tokio_postgres::{Row, Statement};
 
-use self::connections::Purpose::{self, Commit, Read};
-use self::connections::{CONNECTIONS, Connections, Lease};
+use self::append::extend;
+use self::connections::{CONNECTIONS, Connections, Lease, Purpose};
 use super::event_bytes::EventBytes;
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment, SegmentRow};
-use super::{Appended, End, Error, EventFingerprint, Head, PoolKey, PoolRow, Segments};
+use super::{Appended, Commit, End, Error, EventFingerprint, Head, PoolKey, PoolRow, Segments};
 use crate::metrics::Metrics;
+use crate::pool::Moment;
 
 /// How long an ordinary statement may take, connecting included, before the answer is 503.
 const QUICK: Duration = Duration::from_secs(3);
@@ -30,18 +32,6 @@ const SLOW: Duration = Duration::from_mins(2);
 const BEGIN_LOCKED: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";
-
-/// One statement, so that the server holds the lock only while it works, never while it waits
-/// for a replica. It skips a locked row so that a stalled pool ties up no connection.
-const APPEND: &str = "
-    WITH moved AS (
-        UPDATE slotflip_pools SET head = $4, mark = $5
-        WHERE key = (SELECT key FROM slotflip_pools WHERE key = $1 AND head = $2 AND mark = $3
-                     FOR NO KEY UPDATE SKIP LOCKED)
-        RETURNING key)
-    INSERT INTO slotflip_segments (pool, first_seq, last_seq, events, notes, checksum)
-    SELECT key, added.*
-    FROM moved, unnest($6::integer[], $7::integer[], $8::bytea[], $9::bytea[], $10::bytea[]) AS added";
 
 const PROFILES: &str =
     "SELECT key, id, profile, profile_checksum, length(slots) FROM slotflip_pools";
@@ -71,7 +61,7 @@ impl Postgres {
         Ok(Self { connections, lock_permits: Semaphore::new(CONNECTIONS / 2), metrics })
     }
 
-    pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
+    pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
         const INSERT: &str = "
             INSERT INTO slotflip_pools
                 (key, id, head, mark, profile, slots, profile_checksum, definition_checksum)
@@ -81,13 +71,13 @@ impl Postgres {
         let checksums = pool.checksums(key);
         let row: [&(dyn ToSql + Sync); 6] =
             [&key.0, &pool.id, &pool.profile, &pool.slots, &&checksums.0[..], &&checksums.1[..]];
-        if events.is_empty() {
+        if commit.events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
-            return Ok(!self.query(Commit, patience, INSERT, &row).await?.is_empty());
+            return Ok(!self.query(Purpose::Commit, patience, INSERT, &row).await?.is_empty());
         }
 
         let begin = async {
-            let lease = self.connections.lease(Commit).await?;
+            let lease = self.connections.lease(Purpose::Commit).await?;
             lease.batch_execute(BEGIN_BULK).await?;
             let created = lease.query_opt(INSERT, &row).await?;
             Ok((lease, created))
@@ -97,9 +87,10 @@ impl Postgres {
             return Ok(false);
         }
         let mut head = segment::head(key, None)?;
-        for part in events.0.chunks(256) {
-            let statement =
-                async { extend(&lease, &lease.prepare_cached(APPEND).await?, head, part).await };
+        for part in commit.events.0.chunks(256) {
+            let statement = async {
+                extend(&lease, &append::prepare(&lease).await?, head, &commit, part).await
+            };
             if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
@@ -110,20 +101,21 @@ impl Postgres {
 
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "DELETE FROM slotflip_pools WHERE key = $1 RETURNING key";
-        Ok(!self.query(Commit, SLOW, sql, &[&key.0]).await?.is_empty())
+        Ok(!self.query(Purpose::Commit, SLOW, sql, &[&key.0]).await?.is_empty())
     }
 
-    pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
+    pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
         let began = Instant::now();
         let statement = async {
-            let lease = self.connections.lease(Commit).await?;
+            let lease = self.connections.lease(Purpose::Commit).await?;
             let appended =
-                extend(&lease, &lease.prepare_cached(APPEND).await?, head, &events.0).await?;
+                extend(&lease, &append::prepare(&lease).await?, head, &commit, &commit.events.0)
+                    .await?;
             lease.release()?;
             Ok(appended)
         };
         let appended = self.connections.within(QUICK, statement).await?;
-        self.record(appended, &events, began);
+        self.record(appended, &commit.events, began);
         Ok(appended)
     }
 
@@ -131,7 +123,7 @@ impl Postgres {
         let lock = async {
             let permit =
                 self.lock_permits.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
-            let lease = self.connections.lease(Commit).await?;
+            let lease = self.connections.lease(Purpose::Commit).await?;
             let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
             let lock = lease.prepare_cached(sql).await?;
             let ((), row) =
@@ -145,13 +137,20 @@ impl Postgres {
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
         let sql = format!("{PROFILES} WHERE id > $1 ORDER BY id LIMIT $2");
-        let rows = self.query(Read, QUICK, &sql, &[&after, &i64::from(limit)]).await?;
+        let rows = self.query(Purpose::Read, QUICK, &sql, &[&after, &i64::from(limit)]).await?;
         rows.iter().map(profile).collect()
+    }
+
+    pub async fn overdue(&self, now: Moment, limit: u32) -> Result<Vec<String>, Error> {
+        let sql = "SELECT id FROM slotflip_pools WHERE deadline <= $1 ORDER BY deadline LIMIT $2";
+        let rows =
+            self.query(Purpose::Read, QUICK, sql, &[&now.micros(), &i64::from(limit)]).await?;
+        rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
     }
 
     pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {
         let sql = format!("{PROFILES} WHERE id = $1");
-        self.query(Read, QUICK, &sql, &[&id]).await?.first().map(profile).transpose()
+        self.query(Purpose::Read, QUICK, &sql, &[&id]).await?.first().map(profile).transpose()
     }
 
     pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
@@ -164,7 +163,7 @@ impl Postgres {
             SELECT key, head, mark, message IS NOT NULL
             FROM pg_logical_emit_message(true, 'slotflip', '') AS message
             LEFT JOIN slotflip_pools ON id = $1";
-        let (purpose, sql) = if durably { (Commit, WAIT) } else { (Read, LOOK) };
+        let (purpose, sql) = if durably { (Purpose::Commit, WAIT) } else { (Purpose::Read, LOOK) };
         let rows = self.query(purpose, QUICK, sql, &[&id]).await?;
         let row = rows.first().ok_or_else(|| Error::Unavailable("a query gave no row".into()))?;
         let exists = row.try_get::<_, Option<i64>>(0)?.is_some();
@@ -172,8 +171,8 @@ impl Postgres {
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
-        let sql = "SELECT profile, slots, definition_checksum FROM slotflip_pools WHERE key = $1";
-        let rows = self.query(Read, 4 * QUICK, sql, &[&key.0]).await?;
+        let sql = "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM slotflip_pools WHERE key = $1";
+        let rows = self.query(Purpose::Read, 4 * QUICK, sql, &[&key.0]).await?;
         let definition = |row: &Row| {
             Ok(DefinitionRow {
                 profile: text(row, 0)?,
@@ -203,7 +202,11 @@ impl Postgres {
             };
             unchecked.check(key)
         };
-        self.query(Read, QUICK, sql, &[&key.0, &from, &to]).await?.iter().map(segment).collect()
+        self.query(Purpose::Read, QUICK, sql, &[&key.0, &from, &to])
+            .await?
+            .iter()
+            .map(segment)
+            .collect()
     }
 
     pub async fn ping(&self) -> Result<(), Error> {
@@ -212,7 +215,7 @@ impl Postgres {
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "SELECT FROM slotflip_pools WHERE key = $1";
-        Ok(!self.query(Read, QUICK, sql, &[&key.0]).await?.is_empty())
+        Ok(!self.query(Purpose::Read, QUICK, sql, &[&key.0]).await?.is_empty())
     }
 
     async fn query(
@@ -253,9 +256,9 @@ impl PoolLock<'_> {
     }
 
     /// Appends `events`, if there are any, and gives the lock up.
-    pub async fn finish(self, events: Segments) -> Result<Appended, Error> {
+    pub async fn finish(self, commit: Commit) -> Result<Appended, Error> {
         let Self { database, lease, head, _permit } = self;
-        if events.is_empty() {
+        if commit.events.is_empty() {
             return database
                 .connections
                 .within(QUICK, lease.commit())
@@ -264,49 +267,16 @@ impl PoolLock<'_> {
         }
         let began = Instant::now();
         let statements = async {
-            let append = lease.prepare_cached(APPEND).await?;
-            let commit = async { Ok(lease.batch_execute("COMMIT").await?) };
+            let append = append::prepare(&lease).await?;
+            let end = async { Ok(lease.batch_execute("COMMIT").await?) };
             // Sent together. If the append fails, the server turns the commit into a rollback.
-            try_join(extend(&lease, &append, head, &events.0), commit).await
+            try_join(extend(&lease, &append, head, &commit, &commit.events.0), end).await
         };
         let (appended, ()) = database.connections.within(QUICK, statements).await?;
         lease.release()?;
-        database.record(appended, &events, began);
+        database.record(appended, &commit.events, began);
         Ok(appended)
     }
-}
-
-async fn extend(
-    lease: &Lease,
-    append: &Statement,
-    head: Head,
-    segments: &[Segment],
-) -> Result<Appended, Error> {
-    let firsts: Vec<i32> = segments.iter().map(|s| s.first_seq.cast_signed()).collect();
-    let lasts: Vec<i32> = segments.iter().map(|s| s.last_seq.cast_signed()).collect();
-    let events: Vec<&[u8]> = segments.iter().map(|s| &s.bytes.events[..]).collect();
-    let notes: Vec<&[u8]> = segments.iter().map(|s| &s.bytes.notes[..]).collect();
-    let checksums: Vec<Vec<u8>> = segments.iter().map(|s| s.checksum(head.key).into()).collect();
-    let next = segment::head(head.key, segments.last())?;
-    let (from, to) = (head.seq.cast_signed(), next.seq.cast_signed());
-    let rows = lease
-        .execute(
-            append,
-            &[
-                &head.key.0,
-                &from,
-                &head.fingerprint.0,
-                &to,
-                &next.fingerprint.0,
-                &firsts,
-                &lasts,
-                &events,
-                &notes,
-                &checksums,
-            ],
-        )
-        .await?;
-    Ok(if rows == 0 { Appended::Overtaken } else { Appended::Durably })
 }
 
 fn head(row: &Row) -> Result<Head, Error> {

@@ -22,7 +22,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn add(&mut self, key: PoolKey, segment: Segment) {
-        self.bytes += segment.bytes.events.len() + segment.bytes.notes.len();
+        self.bytes += segment.bytes.len();
         self.pools.entry(key).or_default().join(segment);
     }
 

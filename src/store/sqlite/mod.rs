@@ -20,8 +20,9 @@ use self::intake::Intake;
 use self::writer::{Writer, WriterThread};
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment};
-use super::{Appended, Error, Head, PoolKey, PoolRow, Segments};
+use super::{Appended, Commit, Error, Head, PoolKey, PoolRow};
 use crate::metrics::Metrics;
+use crate::pool::Moment;
 
 const READERS: usize = 4;
 
@@ -59,8 +60,8 @@ impl Sqlite {
         Self { readers: Arc::new(Mutex::new(readers)), reader_permits, intake, writer }
     }
 
-    pub async fn create(&self, pool: PoolRow, events: Segments) -> Result<bool, Error> {
-        self.writer()?.run(move |writer| writer.create(&pool, &events)).await
+    pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
+        self.writer()?.run(move |writer| writer.create(&pool, &commit)).await
     }
 
     /// The pool is gone after the first commit. Its events then go a few at a time, between the
@@ -75,13 +76,17 @@ impl Sqlite {
         Ok(())
     }
 
-    pub async fn append(&self, head: Head, events: Segments) -> Result<Appended, Error> {
-        self.writer()?.append(head.key, events).await.map(|()| Appended::Durably)
+    pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
+        self.writer()?.append(head.key, commit).await.map(|()| Appended::Durably)
     }
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
         let after = after.to_owned();
         self.query(move |db| rows::list(db, &after, limit)).await
+    }
+
+    pub async fn overdue(&self, now: Moment, limit: u32) -> Result<Vec<String>, Error> {
+        self.query(move |db| rows::overdue(db, now.micros(), limit)).await
     }
 
     pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {

@@ -35,7 +35,7 @@ pub fn exists(db: &Connection, key: PoolKey) -> Result<bool> {
 
 pub fn definition(db: &Connection, key: PoolKey) -> Result<Option<DefinitionRow>> {
     let sql = format!(
-        "SELECT profile, slots, definition_checksum FROM pools WHERE key = ?1 AND NOT {DELETED}"
+        "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM pools WHERE key = ?1 AND NOT {DELETED}"
     );
     let definition = |row: &Row<'_>| {
         Ok(DefinitionRow {
@@ -65,6 +65,11 @@ pub fn filed(db: &Connection, key: PoolKey, seqs: &RangeInclusive<u32>) -> Resul
                    (SELECT max(first_seq) FROM segments WHERE pool = ?1 AND first_seq <= ?2)
                ORDER BY first_seq";
     db.prepare_cached(sql)?.query_map((key.0, seqs.start(), seqs.end()), segment)?.collect()
+}
+
+pub fn overdue(db: &Connection, now: i64, limit: u32) -> Result<Vec<String>> {
+    let sql = "SELECT id FROM deadlines JOIN pools ON key = pool WHERE deadline <= ?1 ORDER BY deadline LIMIT ?2";
+    db.prepare_cached(sql)?.query_map((now, limit), |row| row.get(0))?.collect()
 }
 
 pub fn structural_faults(db: &Connection) -> Result<Vec<String>> {

@@ -8,7 +8,7 @@ use crate::store::checksum::checksum;
 /// Never edit one that was released; add another.
 const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/sqlite/0001_journal.sql"),
-    include_str!("../../../migrations/sqlite/0002_checksums.sql"),
+    include_str!("../../../migrations/sqlite/0002_diary.sql"),
 ];
 pub const CURRENT: usize = MIGRATIONS.len();
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"SLFP");

@@ -12,8 +12,10 @@ use super::file::BUSY_TIMEOUT;
 use super::intake::Intake;
 use super::rows::DELETED;
 use crate::metrics::Metrics;
+use crate::pool::Update;
+use crate::store::pool_row::encode_profile;
 use crate::store::segment::Segment;
-use crate::store::{Error, PoolKey, PoolRow, Segments};
+use crate::store::{Commit, Error, PoolKey, PoolRow, Segments};
 
 /// Senders wait when this is full; each pool has at most one append under way.
 const QUEUE: usize = 1024;
@@ -28,7 +30,7 @@ const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6
 type Reply<T> = oneshot::Sender<Result<T, Error>>;
 
 enum Job {
-    Append(PoolKey, Segments, Reply<()>),
+    Append(PoolKey, Commit, Reply<()>),
     Alone(Box<dyn FnOnce(&Writer) + Send>),
 }
 
@@ -61,8 +63,8 @@ impl WriterThread {
         Ok(Self { jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
     }
 
-    pub async fn append(&self, key: PoolKey, events: Segments) -> Result<(), Error> {
-        self.ask(|reply| Job::Append(key, events, reply)).await
+    pub async fn append(&self, key: PoolKey, commit: Commit) -> Result<(), Error> {
+        self.ask(|reply| Job::Append(key, commit, reply)).await
     }
 
     pub async fn run<T: Send + 'static>(
@@ -94,8 +96,8 @@ impl Writer {
             for job in jobs.drain(..) {
                 match job {
                     Job::Alone(work) => work(self),
-                    Job::Append(key, events, reply) => {
-                        appends.push((key, events));
+                    Job::Append(key, commit, reply) => {
+                        appends.push((key, commit));
                         replies.push(reply);
                     }
                 }
@@ -112,7 +114,7 @@ impl Writer {
         self.claim.check(&self.db)
     }
 
-    pub fn create(&self, pool: &PoolRow, events: &Segments) -> Result<bool, Error> {
+    pub fn create(&self, pool: &PoolRow, commit: &Commit) -> Result<bool, Error> {
         self.transaction(|| {
             let sql = "INSERT INTO pools (id, profile, slots) VALUES (?1, ?2, ?3)
                        ON CONFLICT (id) DO NOTHING RETURNING key";
@@ -123,7 +125,8 @@ impl Writer {
             let sql =
                 "UPDATE pools SET profile_checksum = ?2, definition_checksum = ?3 WHERE key = ?1";
             self.db.execute(sql, (key.0, profile, definition))?;
-            self.file(key, events).map(|()| true)
+            self.file(key, &commit.events)?;
+            self.update_facts(key, commit).map(|()| true)
         })
     }
 
@@ -134,8 +137,9 @@ impl Writer {
                 self.db.execute("DELETE FROM intake WHERE rowid = ?1", [rowid])?;
             }
             self.db.execute("DELETE FROM intake WHERE pool = ?1", [key.0])?;
+            self.db.execute("DELETE FROM deadlines WHERE pool = ?1", [key.0])?;
             let sql = format!(
-                "UPDATE pools SET id = '/' || key, profile = '', slots = x'' WHERE key = ?1 AND NOT {DELETED}"
+                "UPDATE pools SET id = '/' || key, profile = '', first_profile = NULL, slots = x'' WHERE key = ?1 AND NOT {DELETED}"
             );
             Ok(self.db.execute(&sql, [key.0])?)
         })?;
@@ -166,18 +170,22 @@ impl Writer {
         Ok(true)
     }
 
-    fn append(&self, appends: &mut Vec<(PoolKey, Segments)>) -> Result<(), Error> {
+    fn append(&self, appends: &mut Vec<(PoolKey, Commit)>) -> Result<(), Error> {
         if self.intake.contents().is_ok_and(|contents| contents.bytes >= INTAKE_BYTES) {
             self.file_intake()?;
         }
         let began = Instant::now();
         self.transaction(|| {
-            appends.iter().try_for_each(|(key, events)| self.insert(INTO_INTAKE, *key, events))
+            appends.iter().try_for_each(|(key, commit)| {
+                self.insert(INTO_INTAKE, *key, &commit.events)?;
+                self.update_facts(*key, commit)
+            })
         })?;
-        self.metrics.record_commit(appends.iter().map(|(_, events)| events.events()).sum(), began);
+        self.metrics
+            .record_commit(appends.iter().map(|(_, commit)| commit.events.events()).sum(), began);
         let mut contents = self.intake.contents()?;
-        for (key, events) in appends.drain(..) {
-            events.0.into_iter().for_each(|segment| contents.add(key, segment));
+        for (key, commit) in appends.drain(..) {
+            commit.events.0.into_iter().for_each(|segment| contents.add(key, segment));
         }
         Ok(())
     }
@@ -201,6 +209,27 @@ impl Writer {
         self.insert(INTO_SEGMENTS, key, events)?;
         let seq = events.0.last().map_or(0, |segment| segment.last_seq);
         self.db.prepare_cached("REPLACE INTO heads VALUES (?1, ?2)")?.execute((key.0, seq))?;
+        Ok(())
+    }
+
+    fn update_facts(&self, key: PoolKey, commit: &Commit) -> Result<(), Error> {
+        match commit.deadline {
+            Update::Keep => 0,
+            Update::Set(None) => {
+                self.db.prepare_cached("DELETE FROM deadlines WHERE pool = ?1")?.execute([key.0])?
+            }
+            Update::Set(Some(at)) => self
+                .db
+                .prepare_cached("REPLACE INTO deadlines VALUES (?1, ?2)")?
+                .execute([key.0, at.micros()])?,
+        };
+        if let Some(profile) = &commit.profile {
+            let (json, checksum) = encode_profile(key, profile)?;
+            let sql =
+                "UPDATE pools SET first_profile = coalesce(first_profile, profile), profile = ?2,
+                       profile_checksum = ?3 WHERE key = ?1";
+            self.db.execute(sql, (key.0, json, checksum))?;
+        }
         Ok(())
     }
 

@@ -37,6 +37,7 @@ fn every_route_in_the_spec_needs_an_admin_key_unless_listed(server: &mut Server)
         "POST /v1/pools/{pool}/requests",
         "GET /v1/pools/{pool}/requests/{id}",
         "POST /v1/pools/{pool}/requests/{id}/cancel",
+        "POST /v1/pools/{pool}/requests/{id}/confirm",
         "POST /v1/pools/{pool}/requests/{id}/reschedule",
     ];
     add_keys(server);

@@ -3,12 +3,16 @@
 mod access;
 mod blocks;
 mod changes;
+mod diary;
 mod errors;
 mod exports;
 mod pools;
 mod requests;
+mod room;
 mod stats;
+mod terms;
 mod times;
+mod waiting;
 
 use serde_json::{Value, json};
 
@@ -20,8 +24,21 @@ pub fn clinic() -> Value {
     json!({"time_zone": "Europe/Berlin", "schedule": schedule})
 }
 
+/// A window on one day of June 2036.
+pub fn on(day: u8, from: &str, to: &str) -> Value {
+    json!({"from": format!("2036-06-{day:02}T{from}"), "to": format!("2036-06-{day:02}T{to}")})
+}
+
+/// The day, the clock and the resource that a request was given.
+pub fn given(request: &Value) -> String {
+    let slot = &request["slot"];
+    slot["start"].as_str().map_or("nothing".into(), |start| {
+        format!("{} {}", &start[8..16], slot["resource"].as_str().unwrap_or("-"))
+    })
+}
+
 /// The value at `pointer` in each item, or null.
-fn column(items: &[Value], pointer: &str) -> Value {
+pub fn column(items: &[Value], pointer: &str) -> Value {
     items.iter().map(|item| item.pointer(pointer).cloned().unwrap_or_default()).collect()
 }
 

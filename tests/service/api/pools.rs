@@ -21,7 +21,7 @@ fn a_pool_has_every_field_with_defaults_filled_in(server: &mut Server) {
     let expected = json!({
         "id": pool["id"], "name": null, "policy": "flip", "rule": pool["rule"], "slot_count": 10, "places": 30,
         "window_length": null, "timed": false, "time_zone": "UTC", "allow_past": false,
-        "created_at": pool["created_at"],
+        "created_at": pool["created_at"], "notice_minutes": null,
     });
     assert_eq!(pool, expected);
     assert_eq!(server.get(answer.header("location").unwrap()).is(200), pool);
@@ -75,8 +75,7 @@ fn listed_slots_keep_their_labels_and_capacities(server: &mut Server) {
     let slots = json!([{"label": "'); DROP TABLE pools; --"}, {"capacity": 0}, {"resources": ["A", "B", "C"]}, {}]);
     server.create(json!({"slots": slots, "capacity": 2}));
     assert_eq!(server.book(1, 1)["status"], "unmatched");
-    let place =
-        json!({"index": 2, "seat": 0, "label": null, "start": null, "end": null, "resource": "A"});
+    let place = json!({"index": 2, "seat": 0, "label": null, "start": null, "end": null, "resource": "A", "count": 1});
     assert_eq!(server.book(1, 3)["slot"], place);
 
     server.restart();

@@ -20,15 +20,15 @@ const BATCH: &str = "/v1/pools/p/requests/batch";
 fn a_request_is_recorded_whether_or_not_it_gets_a_place(server: &mut Server) {
     server.create(json!({"slots": 10, "window_length": 1}));
     let body = json!({"window": {"around": 3}, "reference": "é\n\"x\""});
-    let slot =
-        json!({"index": 3, "seat": 0, "label": null, "start": null, "end": null, "resource": null});
+    let slot = json!({"index": 3, "seat": 0, "label": null, "start": null, "end": null, "resource": null, "count": 1});
     for (seq, status, slot) in [(1, "assigned", slot), (2, "unmatched", Value::Null)] {
         let answer = server.post(REQUESTS, body.clone());
         let request = answer.is(201);
         let expected = json!({
             "id": request["id"], "pool": "p", "seq": seq, "status": status, "window": {"first": 3, "last": 3},
             "slot": slot, "reference": body["reference"], "replaces": null, "replaced_by": null,
-            "created_at": request["created_at"],
+            "created_at": request["created_at"], "windows": null, "resources": null, "minutes": null,
+            "prefer": null, "wait": false, "hold_seconds": null, "expires_at": null,
         });
         assert_eq!(request, expected);
         assert_eq!(server.get(answer.header("location").unwrap()).is(200), expected);

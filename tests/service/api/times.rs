@@ -26,7 +26,7 @@ fn daily(zone: &str, from: &str, to: &str, open: &str, close: &str) -> Value {
 fn a_time_may_be_spelled_several_ways(server: &mut Server) {
     server.create(clinic());
     let slot = json!({
-        "index": 7, "seat": 0, "label": null, "resource": "Room 1",
+        "index": 7, "seat": 0, "label": null, "resource": "Room 1", "count": 1,
         "start": "2036-06-03T09:30:00+02:00", "end": "2036-06-03T10:00:00+02:00",
     });
     assert_eq!(between(server, "2036-06-03T09:30", "2036-06-03").is(201)["slot"], slot);

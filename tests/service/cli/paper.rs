@@ -33,5 +33,5 @@ fn an_impossible_instance_is_bad_usage() {
 #[test]
 fn every_claim_of_the_paper_is_measured_and_holds() {
     let table = slotflip(&["bounds"], "").succeeds();
-    assert_eq!(table.lines().filter(|line| line.ends_with(" ok")).count(), 40, "{table}");
+    assert_eq!(table.lines().filter(|line| line.ends_with(" ok")).count(), 48, "{table}");
 }

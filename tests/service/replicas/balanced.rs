@@ -9,7 +9,9 @@ use std::time::Duration;
 use rustix::process::Signal;
 use serde_json::json;
 
-use crate::support::{Database, Nginx, Postgres, Server, Workload, eventually, reserve_port};
+use crate::support::{
+    Churn, Database, Nginx, Postgres, Server, Workload, eventually, reserve_port,
+};
 
 fn deployment() -> (Nginx, Vec<Server>, Arc<Postgres>) {
     let cluster = Postgres::start();
@@ -36,7 +38,7 @@ fn wait_until_it_books(replica: &Server) {
 #[ignore = "needs PostgreSQL and nginx"]
 fn nothing_is_lost_or_doubled_as_replicas_and_the_database_fail_in_turn() {
     let (nginx, mut replicas, cluster) = deployment();
-    let workload = Workload::start(&nginx.client, true);
+    let (workload, churn) = (Workload::start(&nginx.client, true), Churn::start(&nginx.client));
     for replica in &mut replicas {
         wait_until_it_books(replica);
         replica.kill();
@@ -54,6 +56,7 @@ fn nothing_is_lost_or_doubled_as_replicas_and_the_database_fail_in_turn() {
         workload.advance(100);
     }
     replicas.iter().for_each(wait_until_it_books);
+    churn.finish(&nginx.client);
     assert!(workload.finish(&nginx.client) > 0, "no fault met a call");
     assert!(replicas.iter().all(|replica| replica.stats() == replicas[0].stats()));
 }

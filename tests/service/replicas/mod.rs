@@ -92,3 +92,43 @@ fn a_schema_from_a_newer_version_is_refused() {
     cluster.sql("INSERT INTO slotflip_migrations VALUES (99)");
     Run::of(&mut database.serve(), "").fails(1, "newer version of slotflip");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn replicas_that_add_slots_and_book_at_once_never_give_a_place_twice() {
+    let all = replicas(3);
+    all[0].create(crate::api::clinic());
+    let week = json!({"window": {"from": "2036-06-01", "to": "2036-06-09"}, "wait": true});
+    at_once(12, |index| {
+        for step in 0..12 {
+            let server = &all[(index + step) % 3];
+            if index < 3 {
+                // Ever earlier, so that each addition shifts every position.
+                let [start, end] =
+                    [0, 1].map(|half| format!("2036-06-01T{:02}:{half}0", 20 - step));
+                let slot = json!({"start": start, "end": end, "resources": ["Room 1", format!("Locum {index}")]});
+                server.post("/v1/pools/p/slots", json!({"slots": [slot]})).is(200);
+            } else {
+                server.request(week.clone()).is(201);
+            }
+        }
+    });
+    let assigned = all[1].all("/v1/pools/p/requests?status=assigned");
+    let places: std::collections::HashSet<_> = assigned.iter().map(crate::api::given).collect();
+    assert_eq!((assigned.len(), places.len()), (72, 72));
+    assert_eq!(all[2].stats()["waiting"], 36);
+    all[0].verified_journal();
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_hold_runs_out_though_the_replica_that_made_it_is_gone() {
+    let mut all = replicas(2);
+    all[0].create(json!({"slots": 1}));
+    all[0].request(json!({"window": {"first": 0, "last": 0}, "hold_seconds": 2})).is(201);
+    all[0].kill();
+    crate::support::eventually("it expires", || {
+        all[1].metric(r#"slotflip_outcomes_total{outcome="expired"}"#) > 0.0
+    });
+    assert_eq!(all[1].book(0, 0)["status"], "assigned");
+}

@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::api::{at_once, clinic};
-use crate::support::{Database, Postgres, Run, Server, Workload, isolated, slotflip};
+use crate::support::{
+    Answer, Database, Postgres, Run, Server, Workload, isolated, path_of, slotflip,
+};
 
 const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
 
@@ -100,4 +102,60 @@ fn a_file_that_the_last_release_wrote_opens_whole_and_is_then_refused_by_it() {
     assert!(Server::start(&old.database, &[]).text("/v1/pools/p/journal") == journal);
     check(&old.database);
     Run::of(&mut old.database.serve_with(RELEASED), "").fails(1, "newer version of slotflip");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and the last release"]
+fn the_old_replica_answers_500_for_a_pool_that_uses_something_new() {
+    let (old, new) = old_and_new();
+    let ask = |field: &str, value: Value| {
+        new.request(json!({"window": {"first": 0, "last": 1}, field: value}))
+    };
+    let created = |field: &str, value: Value| {
+        let mut body = clinic();
+        (body["id"], body[field]) = ("p".into(), value);
+        new.delete("/v1/pools/p").is(204);
+        new.post("/v1/pools", body)
+    };
+    let uses: [&dyn Fn() -> Answer; 10] = [
+        &|| ask("resources", json!(["Room 2"])),
+        &|| ask("minutes", json!(60)),
+        &|| ask("prefer", json!("latest")),
+        &|| ask("wait", json!(true)),
+        &|| ask("hold_seconds", json!(600)),
+        &|| {
+            new.post(
+                "/v1/pools/p/slots",
+                json!({"slots": [{"start": "2036-06-01", "end": "2036-06-01"}]}),
+            )
+        },
+        &|| new.change(json!({"policy": "down"})),
+        &|| {
+            let late = [new.book(0, 0), new.book(0, 0)];
+            new.act(&late[1], "room", new.all(&format!("{}/room", path_of(&late[1]))).remove(0))
+        },
+        &|| created("notice_minutes", json!(60)),
+        &|| created("policy", json!("balance")),
+    ];
+    old.create(json!({"id": "plain", "slots": 100}));
+    for (index, use_it) in uses.into_iter().enumerate() {
+        old.create(clinic());
+        let booked = old.book(0, 1);
+        assert!(use_it().status < 300, "{index}");
+        for answer in [
+            old.ask("p", 0, 11),
+            old.get(&path_of(&booked)),
+            old.get("/v1/pools/p/slots"),
+            old.get("/v1/pools/p"),
+        ] {
+            assert_eq!(answer.status, 500, "{index}: {}", answer.text);
+        }
+        let listed = old.get("/v1/pools");
+        assert!(
+            listed.status == 500 || extends(&new.get("/v1/pools").is(200), &listed.is(200)),
+            "{index}"
+        );
+        old.ask("plain", 0, 99).is(201);
+        old.delete("/v1/pools/p").is(204);
+    }
 }

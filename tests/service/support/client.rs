@@ -72,7 +72,7 @@ impl Client {
             Request::builder().method(method).uri(format!("http://{}{path}", self.address));
         let request =
             self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
-        let response = if method == "POST" {
+        let response = if ["POST", "PATCH"].contains(&method) {
             self.agent.run(request.body(body)?)
         } else {
             self.agent.run(request.body(())?)
@@ -127,6 +127,32 @@ impl Client {
         self.ask("p", first, last).is(201)
     }
 
+    /// Asks in the pool `p`.
+    #[track_caller]
+    pub fn request(&self, body: Value) -> Answer {
+        self.post("/v1/pools/p/requests", body)
+    }
+
+    /// Posts to one of a request's own routes.
+    #[track_caller]
+    pub fn act(&self, request: &Value, action: &str, body: Value) -> Answer {
+        self.post(&format!("{}/{action}", path_of(request)), body)
+    }
+
+    #[track_caller]
+    #[expect(clippy::needless_pass_by_value, reason = "callers write `json!` in place")]
+    pub fn change(&self, body: Value) -> Answer {
+        self.send("PATCH", "/v1/pools/p", body.to_string())
+    }
+
+    /// Checks that the journal of the pool `p` verifies, and returns it.
+    #[track_caller]
+    pub fn verified_journal(&self) -> String {
+        let journal = self.text("/v1/pools/p/journal");
+        super::slotflip(&["verify", "-"], &journal).succeeds();
+        journal
+    }
+
     #[track_caller]
     pub fn cancel(&self, request: &Value) -> Value {
         self.send("POST", &format!("{}/cancel", path_of(request)), "").is(200)
@@ -178,7 +204,7 @@ impl Client {
     }
 }
 
-fn path_of(request: &Value) -> String {
+pub fn path_of(request: &Value) -> String {
     format!(
         "/v1/pools/{}/requests/{}",
         request["pool"].as_str().unwrap(),

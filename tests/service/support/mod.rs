@@ -1,5 +1,6 @@
 //! Starts the service and what surrounds it. Everything is on loopback and ends with its test.
 
+mod churn;
 mod client;
 mod nginx;
 mod postgres;
@@ -13,7 +14,8 @@ use std::process::{Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::time::{Duration, Instant};
 
-pub use client::{Answer, Client};
+pub use churn::Churn;
+pub use client::{Answer, Client, path_of};
 pub use nginx::Nginx;
 pub use postgres::Postgres;
 pub use relay::{Fault, Relay};

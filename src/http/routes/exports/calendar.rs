@@ -8,7 +8,8 @@ use uuid::Uuid;
 
 use super::Only;
 use crate::allocator::CurrentRequest;
-use crate::pool::{Definition, Moment, Profile, Status};
+use crate::matching::Window;
+use crate::pool::{Definition, Moment, PlaceId, Profile, Status};
 
 pub const CLOSING: &str = "END:VCALENDAR\r\n";
 const LINE_BYTES: usize = 75;
@@ -39,30 +40,50 @@ pub fn opening(pool: &Profile) -> Vec<u8> {
 pub struct Calendar {
     only: Only,
     pool: Arc<Definition>,
-    /// For each unfinished chain, its latest place that belongs in this calendar.
-    last_places: HashMap<Uuid, u32>,
+    unfinished: HashMap<Uuid, Chain>,
+}
+
+/// What a chain's requests so far come to.
+#[derive(Default)]
+struct Chain {
+    /// Calendars ignore a change, a cancellation too, unless its SEQUENCE is higher.
+    sequence: u32,
+    /// The first and last place of its latest visit that belongs in this calendar.
+    visit: Option<(PlaceId, PlaceId)>,
 }
 
 impl Calendar {
     pub(super) fn new(only: Only, pool: Arc<Definition>) -> Self {
-        Self { only, pool, last_places: HashMap::new() }
+        Self { only, pool, unfinished: HashMap::new() }
     }
 
     /// `requests` come in `seq` order, from one call to the next.
     pub fn events(&mut self, requests: &[CurrentRequest]) -> Vec<u8> {
         let mut lines = Lines::default();
         for request in requests {
-            let made = &request.made;
+            let CurrentRequest { made, state, .. } = request;
             let uid = made.lineage.map_or(made.id, |lineage| lineage.origin).0;
-            let belongs = self.only.keeps(&self.pool, request);
-            self.last_places.extend(made.place.filter(|_| belongs).map(|place| (uid, place)));
-            if request.replaced_by.is_none()
-                && let Some(place) = self.last_places.remove(&uid)
-            {
-                // To a resource, a booking that moved to another is a cancelled one.
-                let stands = belongs && request.status != Status::Cancelled;
-                self.event(&mut lines, uid, request, place, stands);
+            let mut chain = self.unfinished.remove(&uid).unwrap_or_default();
+            let belongs = |place: &PlaceId| self.only.keeps(&self.pool, Some(*place));
+            let current = state
+                .first_place()
+                .filter(belongs)
+                .map(|first| (first, state.later_places().last().copied().unwrap_or(first)));
+            let former =
+                state.former_places().iter().copied().find(belongs).map(|place| (place, place));
+            chain.visit = current.or(former).or(chain.visit);
+            chain.sequence += u32::from(state.changes);
+            if request.replaced_by.is_some() {
+                self.unfinished.insert(uid, chain);
+                continue;
             }
+            let status = match state.status {
+                // To a resource, a booking that moved to another is a cancelled one.
+                Status::Assigned if current.is_some() => "CONFIRMED",
+                Status::Pending if current.is_some() => "TENTATIVE",
+                _ => "CANCELLED",
+            };
+            self.event(&mut lines, uid, request, &chain, status);
         }
         lines.0.into_bytes()
     }
@@ -72,26 +93,24 @@ impl Calendar {
         lines: &mut Lines,
         uid: Uuid,
         request: &CurrentRequest,
-        place: u32,
-        stands: bool,
+        chain: &Chain,
+        status: &str,
     ) {
-        let Definition { profile, slots } = &*self.pool;
-        let (slot, _) = slots.line().locate(place);
-        let Some(period) = slots.period(slot) else { return };
-        let moves = request.made.lineage.map_or(0, |lineage| lineage.moves);
+        let Definition { profile, slots, .. } = &*self.pool;
+        let Some((first, last)) = chain.visit else { return };
+        let window = Window::new(slots.slot_of(first), slots.slot_of(last));
+        let Some(period) = slots.extent(window) else { return };
 
         lines.add("BEGIN", "VEVENT");
         lines.add("UID", &uid.to_string());
-        // Calendars ignore a change, a cancellation too, unless its SEQUENCE is higher.
-        lines
-            .add("SEQUENCE", &(moves + u32::from(request.status == Status::Cancelled)).to_string());
-        lines.add("STATUS", if stands { "CONFIRMED" } else { "CANCELLED" });
+        lines.add("SEQUENCE", &chain.sequence.to_string());
+        lines.add("STATUS", status);
         lines.add("DTSTAMP", &utc(request.changed_at));
         lines.add("DTSTART", &utc(period.start));
         lines.add("DTEND", &utc(period.end));
-        let summary = request.made.reference.as_deref().or(slots.label(slot));
+        let summary = request.made.reference.as_deref().or(slots.label(window.first));
         lines.add("SUMMARY", summary.unwrap_or(title(profile)));
-        if let Some(resource) = slots.resource(place) {
+        if let Some(resource) = slots.resource(slots.place_at(first)) {
             lines.add("LOCATION", resource);
         }
         lines.add("END", "VEVENT");

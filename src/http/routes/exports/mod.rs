@@ -21,7 +21,7 @@ use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
 use crate::pool::journal::{Record, header_parts};
-use crate::pool::{Definition, Refusal};
+use crate::pool::{Definition, PlaceId, Refusal};
 
 type Chunk = Result<Vec<u8>, BoxError>;
 
@@ -50,13 +50,12 @@ struct Only(Option<u32>);
 
 impl Only {
     fn named(resource: Option<&str>, pool: &Definition) -> Result<Self, Refusal> {
-        let index = resource.map(|name| pool.slots.find_resource(name));
-        index.transpose().map(Self).map_err(|r| r.at("resource"))
+        pool.slots.find_optional_resource(resource).map(Self)
     }
 
-    fn keeps(self, pool: &Definition, request: &CurrentRequest) -> bool {
+    fn keeps(self, pool: &Definition, place: Option<PlaceId>) -> bool {
         self.0.is_none()
-            || self.0 == request.made.place.and_then(|place| pool.slots.resource_index(place))
+            || self.0 == place.and_then(|id| pool.slots.resource_index(pool.slots.place_at(id)))
     }
 }
 
@@ -77,7 +76,10 @@ pub async fn export_csv(
     let pool = Arc::clone(&export.pool.definition);
     let only = Only::named(query.resource.as_deref(), &pool)?;
     let rows = requests(allocator, export).map(move |part| {
-        spreadsheet::rows(&pool, part?.iter().filter(|request| only.keeps(&pool, request)))
+        spreadsheet::rows(
+            &pool,
+            part?.iter().filter(|request| only.keeps(&pool, request.state.first_place())),
+        )
     });
     let header = [if query.bom { "\u{feff}" } else { "" }, spreadsheet::HEADER].concat();
     let chunks = stream::iter([Ok(header.into())]).chain(rows);
@@ -135,10 +137,14 @@ pub async fn export_journal(
 ) -> Reply {
     let allocator = &app.service.allocator;
     let export = allocator.export(&path.pool).await?;
-    let header = query
-        .after
-        .is_none()
-        .then(|| header_parts(Arc::clone(&export.pool.definition), export.seq()));
+    let header = match query.after {
+        None => Some(header_parts(
+            allocator.as_created(&export.pool).await?,
+            export.format_version,
+            export.seq(),
+        )),
+        Some(_) => None,
+    };
     let header = stream::iter(header.into_iter().flatten())
         .chunks(256)
         .map(|parts| Ok(parts.into_iter().collect::<Result<String, _>>()?.into_bytes()));

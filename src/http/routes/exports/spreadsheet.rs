@@ -8,7 +8,8 @@ use crate::http::routes::request_view::RequestView;
 use crate::pool::Definition;
 
 pub const HEADER: &str = "id,seq,status,first,last,slot,seat,label,start,end,resource,reference,\
-                          replaces,replaced_by,created_at\r\n";
+                          replaces,replaced_by,created_at,count,windows,resources,minutes,prefer,wait,\
+                          hold_seconds,expires_at\r\n";
 
 pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a CurrentRequest>) -> Chunk {
     let mut csv = csv::WriterBuilder::new()
@@ -17,6 +18,22 @@ pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a CurrentReq
         .from_writer(Vec::new());
     for request in requests {
         let view = RequestView::new(pool, request);
+        let windows = view
+            .windows
+            .iter()
+            .flatten()
+            .map(|window| format!("{}..{}", window.first, window.last));
+        let resources = view.resources.as_ref().map(|names| names.join(";"));
+        let terms = (
+            view.slot.map(|slot| slot.count),
+            windows.collect::<Vec<_>>().join(";"),
+            resources.as_deref().map(inert),
+            view.minutes,
+            view.prefer,
+            view.wait,
+            view.hold_seconds,
+            view.expires_at,
+        );
         csv.serialize((
             view.id,
             view.seq,
@@ -33,6 +50,7 @@ pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a CurrentReq
             view.replaces,
             view.replaced_by,
             view.created_at,
+            terms,
         ))?;
     }
     Ok(csv.into_inner()?)

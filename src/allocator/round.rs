@@ -1,0 +1,83 @@
+//! The decisions that share one commit.
+
+use super::Error;
+use super::blocking::run_blocking_if;
+use super::loaded::LoadedPool;
+use super::queue::Job;
+use crate::metrics::Tally;
+use crate::pool::{Call, Command, Event, Moment, Outcome, Pool, Update};
+use crate::store::{Commit, EventFingerprint};
+
+pub type Outcomes = Vec<Result<Outcome, Error>>;
+
+/// Its decisions count in the pool until it is kept or rolled back.
+#[must_use]
+pub struct Round {
+    /// What ending the overdue holds and waits came to. That goes before any job.
+    tick: Option<Outcome>,
+    outcomes: Outcomes,
+    may_be_slow: bool,
+    deadline_before: Option<Moment>,
+    redefinitions_before: u32,
+}
+
+impl Round {
+    pub fn decide(loaded: &mut LoadedPool, jobs: &[Job], call: Call) -> Self {
+        let (key, pool) = (loaded.key, &mut loaded.pool);
+        let (deadline_before, redefinitions_before) = (pool.next_deadline(), pool.redefinitions());
+        let is_overdue = pool.is_overdue(call.now);
+        let may_be_slow =
+            is_overdue || jobs.iter().any(|job| job.submission.command.meaning().may_be_slow);
+        run_blocking_if(may_be_slow, || {
+            let tick = is_overdue.then(|| pool.execute(&Command::Tick, call).ok()).flatten();
+            let decide = |Job { submission, .. }: &Job| match submission.only_in {
+                Some(only_in) if only_in != key => Err(Error::no_request()),
+                _ => Ok(pool.execute(
+                    &submission.command,
+                    Call { key: submission.key, notice: submission.notice, ..call },
+                )?),
+            };
+            let outcomes = jobs.iter().map(decide).collect();
+            Self { tick, outcomes, may_be_slow, deadline_before, redefinitions_before }
+        })
+    }
+
+    pub fn commit(&self, pool: &Pool) -> Result<Commit, Error> {
+        let mut commit = Commit::default();
+        self.events().try_for_each(|event| commit.events.push(event))?;
+        if pool.next_deadline() != self.deadline_before {
+            commit.deadline = Update::Set(pool.next_deadline());
+        }
+        if pool.redefinitions() != self.redefinitions_before {
+            commit.profile = Some(pool.definition().profile.clone().into());
+        }
+        Ok(commit)
+    }
+
+    pub fn tallies(&self) -> impl Iterator<Item = Tally> {
+        let refusals =
+            self.outcomes.iter().filter(|outcome| outcome.is_err()).map(|_| Tally::Refused);
+        self.tick
+            .iter()
+            .chain(self.outcomes.iter().flatten())
+            .flat_map(Outcome::tallies)
+            .chain(refusals)
+    }
+
+    /// For once its commit is durable.
+    pub fn keep(self, loaded: &mut LoadedPool) -> Outcomes {
+        loaded.fingerprint =
+            self.events().next_back().map_or(loaded.fingerprint, EventFingerprint::of);
+        loaded.durable = Some(loaded.pool.seq());
+        loaded.pool.commit();
+        self.outcomes
+    }
+
+    pub fn roll_back(self, loaded: &mut LoadedPool) {
+        run_blocking_if(self.may_be_slow, || loaded.pool.roll_back());
+    }
+
+    fn events(&self) -> impl DoubleEndedIterator<Item = &Event> {
+        self.tick.iter().chain(self.outcomes.iter().flatten()).flat_map(Outcome::events)
+    }
+}

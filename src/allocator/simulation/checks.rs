@@ -1,0 +1,188 @@
+//! What must agree with the model after every step, and at the end.
+
+use std::mem::{Discriminant, discriminant};
+use std::sync::Arc;
+
+use super::model::{Model, Place, accepts};
+use super::{POOL, World, minutes};
+use crate::allocator::Filter;
+use crate::matching::Rule;
+use crate::pool::journal::{Audit, Record, header_parts, read_header};
+use crate::pool::{Change, Id, Status};
+use crate::testing::maximum_matching;
+
+impl Model {
+    fn is_usable(&self, place: &Place) -> bool {
+        !self.is_blocked(place) || self.occupant(place).is_some()
+    }
+
+    /// The optimum, then what `up`, `down`, `ranking` and `balance` would have served.
+    fn hindsight(&self) -> [u32; 5] {
+        let (long, single): (Vec<_>, Vec<_>) =
+            self.requests.iter().filter(|r| r.status.is_live()).partition(|r| r.ask.is_long());
+        let standing = long.iter().filter(|request| !request.places.is_empty()).count() as u32;
+        let is_left =
+            |place: &Place| self.is_usable(place) && !long.iter().any(|r| r.places.contains(place));
+        let left: Vec<_> = self.places.iter().copied().filter(is_left).collect();
+        let choices = single.iter().map(|r| {
+            (0..).zip(&left).filter(|(_, p)| accepts(&r.ask, p)).map(|(id, _)| id).collect()
+        });
+        let serve = |rule| {
+            let mut free = left.clone();
+            for request in &single {
+                let given = self.choose(rule, &request.ask, &|place| free.contains(place));
+                free.retain(|place| !given.contains(place));
+            }
+            (left.len() - free.len()) as u32
+        };
+        let [up, down, ranking, balance] =
+            [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance].map(serve);
+        [maximum_matching(&choices.collect::<Vec<_>>()), up, down, ranking, balance]
+            .map(|served| served + standing)
+    }
+}
+
+impl World {
+    pub async fn compare_requests(&self) {
+        let (pool, page) =
+            self.allocator.requests(POOL, Filter::default(), None, 1000).await.unwrap();
+        assert_eq!(page.items.len(), self.model.requests.len());
+        for (real, expected) in page.items.iter().zip(&self.model.requests) {
+            let ids = real
+                .state
+                .first_place()
+                .into_iter()
+                .chain(real.state.later_places().iter().copied());
+            let places: Vec<_> = ids.map(|id| super::place(&pool.definition.slots, id)).collect();
+            let successor =
+                self.model.requests.iter().find(|next| next.replaces == Some(expected.seq));
+            assert_eq!(
+                (
+                    real.made.id.seq(),
+                    real.state.status,
+                    &places,
+                    real.state.expires_at().map(minutes),
+                    real.replaced_by.map(Id::seq)
+                ),
+                (
+                    expected.seq,
+                    expected.status,
+                    &expected.places,
+                    expected.expires,
+                    successor.map(|next| next.seq)
+                ),
+                "{expected:?}"
+            );
+        }
+        assert_eq!(
+            self.allocator.pools("", 1).await.unwrap().items,
+            std::slice::from_ref(&pool.definition.profile)
+        );
+        let deadline =
+            self.allocator.inspect(POOL, crate::pool::Pool::next_deadline).await.unwrap();
+        for (micros, overdue) in [(-1, 0), (0, 1)] {
+            let Some(at) = deadline.map(|deadline| deadline.plus_micros(micros)) else { break };
+            assert_eq!(self.allocator.store.overdue(at, 9).await.unwrap().len(), overdue);
+        }
+    }
+
+    pub async fn compare_statistics(&self) {
+        let read = self.allocator.analyse(POOL, |analysis| {
+            (
+                analysis.figures().clone(),
+                analysis.snapshot().clone(),
+                analysis.bottlenecks().to_vec(),
+            )
+        });
+        let ((figures, snapshot, bottlenecks), model) = (read.await.unwrap(), &self.model);
+        let count =
+            |of: &[Status]| model.requests.iter().filter(|r| of.contains(&r.status)).count() as u32;
+        assert_eq!(
+            [
+                figures.assigned,
+                figures.unmatched,
+                figures.cancelled,
+                figures.pending,
+                figures.waiting,
+                figures.expired
+            ],
+            [
+                &[Status::Assigned, Status::Pending][..],
+                &[Status::Unmatched, Status::Waiting],
+                &[Status::Cancelled, Status::Expired],
+                &[Status::Pending],
+                &[Status::Waiting],
+                &[Status::Expired],
+            ]
+            .map(count)
+        );
+        let free =
+            model.places.iter().filter(|p| p.start > model.cutoff(false) && model.is_free(p, None));
+        assert_eq!((figures.seq, snapshot.free), (model.seq, free.count() as u32));
+        let policies = figures.policies;
+        assert_eq!(
+            [figures.optimum, policies.up, policies.down, policies.ranking, policies.balance],
+            model.hindsight()
+        );
+
+        let live: Vec<_> =
+            model.requests.iter().filter(|request| request.status.is_live()).collect();
+        let has_long = live.iter().any(|request| request.ask.is_long());
+        assert_eq!(figures.optimum_is_exact, !has_long);
+        match figures.guarantee.ratio {
+            None => assert!(model.proves_nothing || has_long || live.is_empty()),
+            Some(ratio) => {
+                assert!(
+                    !model.proves_nothing && !has_long && (ratio <= 0.5 || !model.proves_only_half)
+                );
+                assert!(2 * figures.assigned >= figures.optimum);
+            }
+        }
+
+        let start = |slot| minutes(snapshot.definition.slots.period(slot).unwrap().start);
+        for range in &bottlenecks {
+            let is_inside =
+                |place: &Place| (start(range.first)..=start(range.last)).contains(&place.start);
+            let confined = live
+                .iter()
+                .filter(|r| model.places.iter().all(|p| !accepts(&r.ask, p) || is_inside(p)));
+            assert!(confined.count() as u32 >= range.requests && range.requests > range.places);
+            assert_eq!(
+                model.places.iter().filter(|p| is_inside(p) && model.is_usable(p)).count() as u32,
+                range.places
+            );
+        }
+        if live
+            .iter()
+            .all(|r| r.ask.windows.len() == 1 && r.ask.rooms.is_empty() && !r.ask.is_long())
+        {
+            let excess: u32 = bottlenecks.iter().map(|range| range.requests - range.places).sum();
+            assert_eq!(excess, live.len() as u32 - figures.optimum);
+        }
+    }
+
+    /// The exported journal passes an audit, and gives back exactly what was stored.
+    /// Returns the kinds of its events.
+    pub async fn audit(&self) -> Vec<Discriminant<Change>> {
+        let mut kinds = Vec::new();
+        let export = self.allocator.export(POOL).await.unwrap();
+        let created = self.allocator.as_created(&export.pool).await.unwrap();
+        let header: String =
+            header_parts(Arc::clone(&created), export.format_version, export.seq())
+                .map(Result::unwrap)
+                .collect();
+        let (definition, promised) = read_header(header.as_bytes()).unwrap();
+        assert_eq!(definition, *created);
+        let mut audit = Audit::new(Arc::new(definition));
+        for event in self.allocator.exported_events(&export, 1..=export.seq()).await.unwrap() {
+            kinds.push(discriminant(&event.change));
+            let line =
+                serde_json::to_string(&Record::of(event.clone(), &export.pool.definition.slots))
+                    .unwrap();
+            assert_eq!(audit.next(serde_json::from_str(&line).unwrap()), Ok(event));
+        }
+        assert_eq!(audit.finish(promised), Ok(()));
+        assert_eq!(audit.pool().definition(), &export.pool.definition);
+        kinds
+    }
+}

@@ -1,0 +1,40 @@
+//! The `override` parameter, which sets a pool's notice aside.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::Query;
+use crate::http::access::Access;
+use crate::http::problem::{Code, Problem};
+use crate::pool::Notice;
+
+// Unknown parameters pass, as they do on routes that take none.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Override {
+    /// Sets the pool's `notice_minutes` aside. Not with a booking key.
+    #[serde(default, rename = "override")]
+    is_set: bool,
+}
+
+impl Override {
+    pub const fn notice(&self) -> Notice {
+        if self.is_set { Notice::Overridden } else { Notice::Applies }
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Override {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let Query(this) = Query::<Self>::from_request_parts(parts, state).await?;
+        if this.is_set
+            && parts.extensions.get::<Access>().is_none_or(|&caller| caller <= Access::Booking)
+        {
+            return Err(Problem::new(Code::Forbidden, "a booking key may not override the notice"));
+        }
+        Ok(this)
+    }
+}

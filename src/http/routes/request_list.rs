@@ -1,0 +1,94 @@
+//! `GET /v1/pools/{pool}/requests`
+
+use std::fmt;
+
+use axum::extract::State;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use super::request_view::RequestView;
+use crate::allocator::{Filter, ListOrder, Position};
+use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query, QueryTime};
+use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
+use crate::pool::{PlaceId, Status, limits};
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct RequestsQuery {
+    status: Option<Status>,
+    /// Keeps the requests with exactly this reference.
+    reference: Option<String>,
+    /// Keeps the requests that were given a slot that starts at this time or later.
+    #[param(value_type = Option<String>)]
+    from: Option<QueryTime>,
+    /// Keeps the requests whose first slot ends by this time. A date alone is that day's end.
+    #[param(value_type = Option<String>)]
+    to: Option<QueryTime>,
+    /// Keeps the requests that were given a place of this resource.
+    resource: Option<String>,
+    /// `desc` lists the newest first, and `slot` goes by the place given.
+    #[serde(default)]
+    #[param(inline)]
+    order: ListOrder,
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
+    cursor: Option<RequestCursor>,
+}
+
+/// `SEQ`, or `SEQ-PLACE`.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+struct RequestCursor(Position);
+
+impl TryFrom<String> for RequestCursor {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let (seq, place) =
+            text.split_once('-').map_or((&*text, None), |(seq, place)| (seq, Some(place)));
+        let number = |text: &str| text.parse().map_err(|_| Cursor::EXPECTED);
+        Ok(Self(Position { seq: number(seq)?, place: place.map(number).transpose()?.map(PlaceId) }))
+    }
+}
+
+impl fmt::Display for RequestCursor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Position { seq, place: Some(PlaceId(place)) } => write!(f, "{seq}-{place}"),
+            Position { seq, place: None } => seq.fmt(f),
+        }
+    }
+}
+
+/// List requests
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/requests", tag = "requests", params(PoolPath, RequestsQuery),
+    responses((status = 200, description = "Requests, in `seq` order unless `order` says otherwise.", body = List<RequestView>)),
+)]
+pub async fn list_requests(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Query(query): Query<RequestsQuery>,
+) -> Reply {
+    let RequestsQuery { status, reference, from, to, resource, order, limit, cursor } = query;
+    limits::check_text(reference.as_deref()).map_err(|r| r.at("reference"))?;
+    let filter = Filter {
+        status,
+        reference,
+        from: from.map(|from| from.0),
+        to: to.map(|to| to.0),
+        resource,
+        order,
+    };
+    let cursor = cursor.map(|cursor| cursor.0);
+    let (pool, page) = app.service.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
+    reply::list(
+        page.items.iter().map(|request| RequestView::new(&pool.definition, request)),
+        page.next.map(RequestCursor),
+    )
+}

@@ -1,0 +1,171 @@
+//! `/v1/pools/{pool}/requests/{id}/room`
+
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::request_view::{Place, RequestView};
+use crate::allocator::{Proposal, RoomQuery};
+use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
+use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
+use crate::pool::{Definition, Id, Notice, Plan, Reason, Refusal, Seat, Step, json_object, limits};
+
+const MOST_PROPOSALS: u32 = 100;
+
+/// One way to serve a request: it gets `slot`, once each of `moves` is made.
+#[derive(Serialize, ToSchema)]
+struct Room<'a> {
+    slot: Place<'a>,
+    /// The first gives up `slot`, and each later one the place that the one before it takes.
+    moves: Vec<Move<'a>>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Move<'a> {
+    request: Id,
+    #[schema(required)]
+    reference: Option<&'a str>,
+    from: Place<'a>,
+    to: Place<'a>,
+}
+
+impl<'a> Room<'a> {
+    fn new(pool: &'a Definition, proposal: &'a Proposal) -> Self {
+        let place = |index: usize| Place::new(pool, proposal.places[index], &[]);
+        let moves = proposal.movers.iter().enumerate().map(|(index, mover)| Move {
+            request: mover.id,
+            reference: mover.reference.as_deref(),
+            from: place(index),
+            to: place(index + 1),
+        });
+        Self { slot: place(0), moves: moves.collect() }
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct FindQuery {
+    /// How many bookings may move; 3 if absent.
+    #[param(maximum = 1000)]
+    most_moves: Option<u32>,
+    /// The most alternatives to list; 5 if absent.
+    #[param(minimum = 1, maximum = 100)]
+    limit: Option<u32>,
+    /// The ids of bookings that must not move, separated by commas.
+    keep: Option<String>,
+}
+
+impl FindQuery {
+    fn checked(self) -> Result<RoomQuery, Refusal> {
+        let within = |field, number: u32, least, most| {
+            let refusal = || {
+                Reason::InvalidField.because(format!("must be from {least} to {most}")).at(field)
+            };
+            Some(number).filter(|number| (least..=most).contains(number)).ok_or_else(refusal)
+        };
+        let ids = self
+            .keep
+            .iter()
+            .flat_map(|ids| ids.split(','))
+            .map(str::trim)
+            .filter(|id| !id.is_empty());
+        let keep = ids.map(|id| id.parse().map(Id)).collect::<Result<_, _>>();
+        Ok(RoomQuery {
+            most_moves: within("most_moves", self.most_moves.unwrap_or(3), 0, limits::MOVES)?,
+            limit: within("limit", self.limit.unwrap_or(5), 1, MOST_PROPOSALS)? as usize,
+            keep: keep.map_err(|_| {
+                Reason::InvalidField.because("expected ids, separated by commas").at("keep")
+            })?,
+        })
+    }
+}
+
+/// Find ways to make room
+///
+/// For a request of one slot that is unmatched, waiting or on a blocked place. Only assigned
+/// bookings of one slot that have not started move, and only to places that they accept. Nothing
+/// changes: ask those concerned, and then apply one item.
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/requests/{id}/room", tag = "requests", params(RequestPath, FindQuery),
+    responses((
+        status = 200, body = List<Room>,
+        description = "Alternatives, fewest moves first, each starting with another booking.",
+    )),
+)]
+pub async fn find_room(
+    State(app): App,
+    Path(path): Path<RequestPath>,
+    Query(query): Query<FindQuery>,
+) -> Reply {
+    let (pool, proposals) =
+        app.service.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
+    reply::list(proposals.iter().map(|proposal| Room::new(&pool.definition, proposal)), None::<u32>)
+}
+
+/// An item of `GET room`, as it was given. Only the fields named here are read.
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self")]
+pub struct ChosenRoom {
+    slot: ChosenPlace,
+    #[schema(max_items = 1000)]
+    moves: Vec<ChosenMove>,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self")]
+struct ChosenMove {
+    request: Id,
+    from: ChosenPlace,
+    to: ChosenPlace,
+}
+
+#[derive(Clone, Copy, Deserialize, ToSchema)]
+#[serde(remote = "Self")]
+struct ChosenPlace {
+    index: u32,
+    seat: u32,
+}
+
+json_object!(ChosenRoom, ChosenMove, ChosenPlace);
+
+impl ChosenRoom {
+    fn checked(&self, request: Id) -> Result<Plan, Refusal> {
+        if self.moves.len() > limits::MOVES as usize {
+            return Err(Reason::LimitExceeded
+                .because(format!("give at most {}", limits::MOVES))
+                .at("moves"));
+        }
+        let seat = |ChosenPlace { index, seat }| Seat { index, seat };
+        let step = |step: &ChosenMove| Step {
+            request: step.request,
+            from: seat(step.from),
+            to: seat(step.to),
+        };
+        Ok(Plan { request, to: seat(self.slot), moves: self.moves.iter().map(step).collect() })
+    }
+}
+
+/// Make room
+///
+/// Applies one item whole, or changes nothing. Everyone keeps their id and their window.
+#[utoipa::path(
+    post, path = "/v1/pools/{pool}/requests/{id}/room", tag = "requests",
+    params(RequestPath, IdempotencyKey), request_body = ChosenRoom,
+    responses((
+        status = 200, description = "The request, now `assigned`.", body = RequestView,
+        headers(("Idempotency-Replayed" = String, description = "`true` on a repeat.")),
+    )),
+)]
+pub async fn make_room(
+    State(app): App,
+    Path(path): Path<RequestPath>,
+    key: IdempotencyKey,
+    LargeJson(chosen, _memory): LargeJson<ChosenRoom>,
+) -> Reply {
+    let (plan, options) = (chosen.checked(path.id)?, key.with(Notice::Applies));
+    let (pool, request, replayed) =
+        app.service.allocator.make_room(&path.pool, plan, options).await?;
+    Ok(reply::mark_replay(reply::ok(&RequestView::new(&pool.definition, &request))?, replayed))
+}

@@ -1,0 +1,176 @@
+//! Augmenting paths, for requests that accept more than one range of places. A request that finds
+//! nothing free takes another's place, who takes another's, until one moves to a free place.
+//!
+//! The edges are never listed. A search takes each place out of a set as it visits it, so its
+//! work is that of the places it visits, however many requests accept them.
+
+use std::ops::Range;
+
+use super::{Lanes, PlaceSet};
+
+/// Places that are consecutive in one of the two orders.
+#[derive(Debug, Clone)]
+pub enum Run {
+    InLine(Range<u32>),
+    InLane(Range<u32>),
+}
+
+/// A set of places that can be searched in both orders.
+struct TwoWaySet<'a> {
+    lanes: &'a Lanes,
+    in_line: PlaceSet,
+    in_lane: PlaceSet,
+}
+
+impl<'a> TwoWaySet<'a> {
+    fn new(lanes: &'a Lanes, in_line: PlaceSet) -> Self {
+        Self { lanes, in_lane: lanes.arrange(&in_line), in_line }
+    }
+
+    fn first_in(&self, run: &Run) -> Option<u32> {
+        match run {
+            Run::InLine(places) => self.in_line.first_in(places.clone()),
+            Run::InLane(offsets) => {
+                self.in_lane.first_in(offsets.clone()).map(|at| self.lanes.place(at))
+            }
+        }
+    }
+
+    fn lowest(&self, runs: &[Run]) -> Option<u32> {
+        runs.iter().filter_map(|run| self.first_in(run)).min()
+    }
+
+    fn insert(&mut self, place: u32) {
+        self.in_line.insert(place);
+        self.in_lane.insert(self.lanes.offset(place));
+    }
+
+    fn remove(&mut self, place: u32) {
+        self.in_line.remove(place);
+        self.in_lane.remove(self.lanes.offset(place));
+    }
+}
+
+/// A place that a search has reached, and the visit from which it did.
+struct Visit {
+    place: u32,
+    parent: Option<u32>,
+    moves: u32,
+}
+
+/// Who has which place. `accepts` lists a request's places into the buffer that it is handed.
+pub struct Matching<'a, Accepts> {
+    accepts: Accepts,
+    /// By place; meaningful where it is taken.
+    occupants: Vec<u32>,
+    free: TwoWaySet<'a>,
+    /// The places whose occupants may move, less those known to lead to no free place.
+    movable: TwoWaySet<'a>,
+    runs: Vec<Run>,
+    /// How many runs have been looked at.
+    work: u64,
+}
+
+impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
+    pub fn new(lanes: &'a Lanes, free: PlaceSet, accepts: Accepts) -> Self {
+        let places = lanes.places().len();
+        let movable = TwoWaySet::new(lanes, PlaceSet::from_fn(places as u32, |_| false));
+        let free = TwoWaySet::new(lanes, free);
+        Self { accepts, occupants: vec![0; places], free, movable, runs: Vec::new(), work: 0 }
+    }
+
+    pub fn occupant(&self, place: u32) -> u32 {
+        self.occupants[place as usize]
+    }
+
+    /// Gives `request` a place from which it may be moved again.
+    pub fn seat(&mut self, request: u32, place: u32) {
+        self.occupants[place as usize] = request;
+        self.free.remove(place);
+        self.movable.insert(place);
+    }
+
+    /// Keeps the occupant of `place` where it is.
+    pub fn pin(&mut self, place: u32) {
+        self.movable.remove(place);
+    }
+
+    pub fn lowest_free(&mut self, request: u32) -> Option<u32> {
+        self.runs.clear();
+        (self.accepts)(request, &mut self.runs);
+        self.work += self.runs.len() as u64;
+        self.free.lowest(&self.runs)
+    }
+
+    /// Gives `request` the first place of `chain`, and moves each occupant on to the next.
+    pub fn shift(&mut self, mut request: u32, chain: &[u32]) {
+        for &place in chain {
+            let displaced = self.occupant(place);
+            self.seat(request, place);
+            request = displaced;
+        }
+    }
+
+    /// A shortest chain for `shift`, with at most `most_moves` places before its last, which is
+    /// free. It gives up once this matching's searches have looked at `most_work` runs in all.
+    pub fn shortest_chain(&mut self, request: u32, most_moves: u32, most_work: u64) -> Search {
+        if let Some(free) = self.lowest_free(request) {
+            return Search::Found(vec![free]);
+        }
+        let mut visits = Vec::new();
+        let found = self.breadth_first(most_moves, most_work, &mut visits);
+        // What a complete search visits in vain stays a dead end for as long as no place comes
+        // free, so later searches need not look there.
+        let is_dead_end =
+            matches!(found, Search::None) && visits.last().is_some_and(|v| v.moves < most_moves);
+        if !is_dead_end {
+            for visit in visits {
+                self.movable.insert(visit.place);
+            }
+        }
+        found
+    }
+
+    /// Starts from `self.runs`. Each occupant is asked for a free place as soon as it is reached.
+    fn breadth_first(
+        &mut self,
+        most_moves: u32,
+        most_work: u64,
+        visits: &mut Vec<Visit>,
+    ) -> Search {
+        let (mut runs, mut parent, mut moves) = (self.runs.clone(), None, 1);
+        while moves <= most_moves {
+            for run in &runs {
+                while let Some(place) = self.movable.first_in(run) {
+                    self.movable.remove(place);
+                    visits.push(Visit { place, parent, moves });
+                    if let Some(free) = self.lowest_free(self.occupant(place)) {
+                        let path = std::iter::successors(visits.last(), |v| {
+                            Some(&visits[v.parent? as usize])
+                        });
+                        let mut chain: Vec<u32> =
+                            std::iter::once(free).chain(path.map(|v| v.place)).collect();
+                        chain.reverse();
+                        return Search::Found(chain);
+                    }
+                    if self.work > most_work {
+                        return Search::GaveUp;
+                    }
+                }
+            }
+            let next = parent.map_or(0, |index| index + 1);
+            let Some(visit) = visits.get(next as usize) else { break };
+            (parent, moves) = (Some(next), visit.moves + 1);
+            runs.clear();
+            (self.accepts)(self.occupant(visit.place), &mut runs);
+        }
+        Search::None
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Search {
+    Found(Vec<u32>),
+    None,
+    GaveUp,
+}

@@ -1,0 +1,92 @@
+//! A second order of the places, in which those of one lane (a resource, say) come together. What
+//! a lane has in a window is then one range, as what the whole line has is in the first order.
+//!
+//! ```text
+//! slot      0       1       2               lane A      lane B
+//! place     0  1    2  3    4               0  2  4     1  3
+//! lane      A  B    A  B    A      offset   0  1  2     3  4
+//! ```
+
+use std::ops::Range;
+
+use super::{Line, PlaceSet, Window};
+
+#[derive(Debug)]
+pub struct Lanes {
+    /// By offset.
+    places: Vec<u32>,
+    /// By offset.
+    slots: Vec<u32>,
+    /// By place.
+    offsets: Vec<u32>,
+    /// Each lane's first offset, and then the number of places.
+    starts: Vec<u32>,
+}
+
+impl Lanes {
+    pub const BYTES_PER_PLACE: usize = 12;
+
+    /// `lane_of` gives each place a lane below `count`.
+    pub fn new(line: &Line, count: u32, lane_of: impl Fn(u32) -> u32) -> Self {
+        let mut starts = vec![0; count as usize + 1];
+        for place in 0..line.places() {
+            starts[lane_of(place) as usize + 1] += 1;
+        }
+        for lane in 1..starts.len() {
+            starts[lane] += starts[lane - 1];
+        }
+        let (mut next, empty) = (starts.clone(), || vec![0; line.places() as usize]);
+        let mut lanes = Self { places: empty(), slots: empty(), offsets: empty(), starts };
+        for slot in 0..line.slots() {
+            for place in line.places_of(slot) {
+                let offset = &mut next[lane_of(place) as usize];
+                lanes.places[*offset as usize] = place;
+                lanes.slots[*offset as usize] = slot;
+                lanes.offsets[place as usize] = *offset;
+                *offset += 1;
+            }
+        }
+        lanes
+    }
+
+    pub const fn count(&self) -> u32 {
+        self.starts.len() as u32 - 1
+    }
+
+    pub fn places(&self) -> &[u32] {
+        &self.places
+    }
+
+    pub fn place(&self, offset: u32) -> u32 {
+        self.places[offset as usize]
+    }
+
+    pub fn slot(&self, offset: u32) -> u32 {
+        self.slots[offset as usize]
+    }
+
+    pub fn offset(&self, place: u32) -> u32 {
+        self.offsets[place as usize]
+    }
+
+    pub fn offsets_in(&self, lane: u32, window: Window) -> Range<u32> {
+        let lane = self.starts[lane as usize]..self.starts[lane as usize + 1];
+        let start = self.first_from(window.first, lane.clone());
+        start..self.first_from(window.last + 1, start..lane.end)
+    }
+
+    /// The first of `offsets`, which are in one lane, that is in `slot` or a later one.
+    pub fn first_from(&self, slot: u32, offsets: Range<u32>) -> u32 {
+        let slots = &self.slots[offsets.start as usize..offsets.end as usize];
+        // Usually the very next, when a caller steps from slot to slot.
+        if slots.first().is_none_or(|&first| first >= slot) {
+            return offsets.start;
+        }
+        offsets.start + slots.partition_point(|&other| other < slot) as u32
+    }
+
+    /// The offsets of the members of `set`.
+    pub fn arrange(&self, set: &PlaceSet) -> PlaceSet {
+        PlaceSet::from_fn(self.places.len() as u32, |offset| set.contains(self.place(offset)))
+    }
+}

@@ -1,0 +1,137 @@
+//! The places that a request accepts, as positions in the pool as it now is.
+
+use smallvec::SmallVec;
+
+use crate::matching::{Run, Window};
+use crate::pool::{Prefer, RequestState, Slots, Span, Terms};
+
+/// The slots in which a booking may start, and the last that it may reach.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stretch {
+    pub starts: Window,
+    pub last: u32,
+}
+
+#[derive(Debug, Clone)]
+pub struct Accepted<'a> {
+    /// In order. No two share a start, so that overlapping windows cost no more than their union.
+    pub(super) stretches: SmallVec<[Stretch; 1]>,
+    /// Empty for any place.
+    pub(super) resources: &'a [u32],
+    /// The length of a visit that can take several slots.
+    pub(super) minutes: Option<u16>,
+    pub(super) prefer: Option<Prefer>,
+}
+
+impl<'a> Accepted<'a> {
+    #[inline]
+    pub fn of(request: &'a RequestState, slots: &Slots) -> Self {
+        Self::new(request.span(), request.terms(), slots)
+    }
+
+    #[inline]
+    pub fn new(span: Span, terms: Option<&'a Terms>, slots: &Slots) -> Self {
+        let stretch = |span: &Span| {
+            let starts = span.window(slots);
+            Stretch { starts, last: starts.last }
+        };
+        let Some(terms) = terms else {
+            let stretches = SmallVec::from_buf([stretch(&span)]);
+            return Self { stretches, resources: &[], minutes: None, prefer: None };
+        };
+        let spans =
+            if terms.windows.is_empty() { std::slice::from_ref(&span) } else { &terms.windows };
+        let mut stretches: SmallVec<[Stretch; 1]> = spans.iter().map(stretch).collect();
+        stretches.sort_unstable_by_key(|stretch| (stretch.starts.first, !stretch.last));
+        // A start in two windows belongs to the one that reaches further.
+        stretches.dedup_by(|later, kept| {
+            let is_inside = later.last <= kept.last;
+            if !is_inside {
+                kept.starts.last = kept.starts.last.min(later.starts.first - 1);
+            }
+            is_inside
+        });
+        let is_long =
+            |&minutes: &u16| stretches.iter().any(|s| slots.has_shorter(s.starts, minutes));
+        Self {
+            minutes: terms.minutes.filter(is_long),
+            stretches,
+            resources: &terms.resources,
+            prefer: terms.prefer,
+        }
+    }
+
+    /// Keeps the bookings that start in `window`.
+    #[must_use]
+    pub fn starting_in(mut self, window: Window) -> Self {
+        self.stretches.retain_mut(|s| {
+            s.starts.intersection(window).map(|starts| s.starts = starts).is_some()
+        });
+        self
+    }
+
+    /// Keeps the bookings that start in `first_open` or later.
+    #[must_use]
+    pub fn from(self, first_open: u32) -> Self {
+        self.starting_in(Window::new(first_open, u32::MAX))
+    }
+
+    /// The same places, whether or not a whole visit would fit in them.
+    #[must_use]
+    pub const fn any_one_place(mut self) -> Self {
+        self.minutes = None;
+        self
+    }
+
+    /// Its slots, in order and without overlap.
+    pub fn windows(&self) -> impl Iterator<Item = Window> + Clone {
+        self.stretches.iter().map(|stretch| stretch.starts)
+    }
+
+    pub fn hull(&self) -> Option<Window> {
+        self.windows().reduce(Window::hull)
+    }
+
+    /// The minutes of a visit, if it can need more than one slot.
+    pub const fn long_visit(&self) -> Option<u16> {
+        self.minutes
+    }
+
+    /// Whether it is one range of places, as in the paper.
+    pub fn is_one_range(&self) -> bool {
+        self.stretches.len() == 1 && !self.needs_lanes()
+    }
+
+    pub const fn prefer(&self) -> Option<Prefer> {
+        self.prefer
+    }
+
+    pub const fn names_resources(&self) -> bool {
+        !self.resources.is_empty()
+    }
+
+    pub(super) const fn needs_lanes(&self) -> bool {
+        self.names_resources() || self.minutes.is_some()
+    }
+
+    /// Whether `place` is in one of its windows, and has one of its resources.
+    pub fn contains(&self, place: u32, slots: &Slots) -> bool {
+        let has_resource = |index| self.resources.contains(&index);
+        self.windows().any(|window| slots.line().places_in(window).contains(&place))
+            && (!self.names_resources() || slots.resource_index(place).is_some_and(has_resource))
+    }
+
+    /// Lists the places that `contains` is true of.
+    pub fn runs(&self, slots: &Slots, runs: &mut Vec<Run>) {
+        for window in self.windows() {
+            if !self.names_resources() {
+                runs.push(Run::InLine(slots.line().places_in(window)));
+            }
+            runs.extend(
+                self.resources
+                    .iter()
+                    .map(|&lane| Run::InLane(slots.lanes().offsets_in(lane, window))),
+            );
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The free places, with whatever a rule needs in order to pick among them.
+
+use smallvec::SmallVec;
+
+use super::Accepted;
+use super::visits::Visits;
+use crate::matching::{Balance, PlaceSet, Preference, Rule, Seed, Vacancies};
+use crate::pool::{Definition, Prefer, Slots};
+
+/// One place, or those of a longer visit in order.
+pub type Picked = SmallVec<[u32; 2]>;
+
+#[derive(Debug, Clone)]
+pub struct Chooser {
+    rule: Rule,
+    in_line: Vacancies,
+    /// Made when a request first needs it.
+    in_lane: Option<Vacancies>,
+    balance: Option<Balance>,
+}
+
+impl Chooser {
+    /// The cheapest to make and to keep, whose rule is `up`.
+    pub const fn plain(free: PlaceSet) -> Self {
+        Self { rule: Rule::Up, in_line: Vacancies::new(free), in_lane: None, balance: None }
+    }
+
+    /// Only `ranking` reads the seed.
+    pub fn new(rule: Rule, seed: Seed, pool: &Definition, free: PlaceSet) -> Self {
+        let balance = (rule == Rule::Balance).then(|| Balance::new(pool.slots.line(), &free));
+        let in_line = if rule == Rule::Ranking {
+            Vacancies::ranked(free, pool.ranks(seed))
+        } else {
+            Vacancies::new(free)
+        };
+        Self { rule, in_line, in_lane: None, balance }
+    }
+
+    pub const fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    pub const fn free(&self) -> &PlaceSet {
+        self.in_line.free()
+    }
+
+    /// `place` must not be so already.
+    #[inline]
+    pub fn set_free(&mut self, slots: &Slots, place: u32, free: bool) {
+        self.in_line.set_free(place, free);
+        if let Some(in_lane) = &mut self.in_lane {
+            in_lane.set_free(slots.lanes().offset(place), free);
+        }
+        if let Some(balance) = &mut self.balance {
+            balance.count(slots.line(), slots.line().locate(place).0, free);
+        }
+    }
+
+    /// Picks a place and takes it.
+    pub fn take(&mut self, slots: &Slots, accepted: &Accepted<'_>) -> Option<Picked> {
+        let picked = self.pick(slots, accepted)?;
+        picked.iter().for_each(|&place| self.set_free(slots, place, false));
+        Some(picked)
+    }
+
+    #[inline]
+    pub fn pick(&mut self, slots: &Slots, accepted: &Accepted<'_>) -> Option<Picked> {
+        let preference = match (accepted.prefer, self.rule) {
+            (Some(Prefer::Earliest), _) | (None, Rule::Up | Rule::Balance) => Preference::Lowest,
+            (Some(Prefer::Latest), _) | (None, Rule::Down) => Preference::Highest,
+            (None, Rule::Ranking) => Preference::BestRanked,
+        };
+        if accepted.needs_lanes() {
+            return self.pick_in_lanes(slots, accepted, preference);
+        }
+        let (line, in_line) = (slots.line(), &self.in_line);
+        let place =
+            if let Some(balance) = self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
+                in_line.pick(preference, line.places_of(balance.pick(line, &accepted.windows())?))
+            } else {
+                let picks =
+                    accepted.windows().filter_map(|w| in_line.pick(preference, line.places_in(w)));
+                picks.min_by_key(|&place| in_line.order(preference, place))
+            };
+        place.map(|place| SmallVec::from_slice(&[place]))
+    }
+
+    fn pick_in_lanes(
+        &mut self,
+        slots: &Slots,
+        accepted: &Accepted<'_>,
+        preference: Preference,
+    ) -> Option<Picked> {
+        let (lanes, line) = (slots.lanes(), slots.line());
+        let free = &*self.in_lane.get_or_insert_with(|| self.in_line.by_lane(lanes));
+        let every_lane = 0..if accepted.names_resources() { 0 } else { lanes.count() };
+        let searches = accepted.resources.iter().copied().chain(every_lane).flat_map(|lane| {
+            accepted
+                .stretches
+                .iter()
+                .map(move |&s| Visits::new(slots, free, lane, s, accepted.minutes))
+        });
+
+        let slot = match self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
+            Some(balance) => {
+                let starts = searches
+                    .clone()
+                    .flat_map(Visits::starts)
+                    .map(|offsets| lanes.slot(offsets.start));
+                Some(balance.pick_among(line, accepted.hull()?, starts)?)
+            }
+            None => None,
+        };
+        let picks = searches.filter_map(|visits| {
+            Some((visits, slot.map_or(visits, |slot| visits.starting_in(slot)).pick(preference)?))
+        });
+        let (visits, start) =
+            picks.min_by_key(|&(_, start)| self.in_line.order(preference, lanes.place(start)))?;
+        Some(visits.visit_from(start).map(|offset| lanes.place(offset)).collect())
+    }
+}

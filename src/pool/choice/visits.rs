@@ -1,0 +1,142 @@
+//! Where in one lane a visit fits: in free places, each of whose slots starts as the last ends.
+//! Places are named here by their offsets in the lanes.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::accepted::Stretch;
+use crate::matching::{Preference, Vacancies, Window};
+use crate::pool::{Moment, Period, Slots};
+
+#[derive(Clone, Copy)]
+pub struct Visits<'a> {
+    slots: &'a Slots,
+    free: &'a Vacancies,
+    /// A visit starts in `first_start..end_of_starts`, and lies before `end`.
+    first_start: u32,
+    end_of_starts: u32,
+    end: u32,
+    /// None if any one place will do.
+    minutes: Option<u16>,
+}
+
+impl<'a> Visits<'a> {
+    pub fn new(
+        slots: &'a Slots,
+        free: &'a Vacancies,
+        lane: u32,
+        stretch: Stretch,
+        minutes: Option<u16>,
+    ) -> Self {
+        let lanes = slots.lanes();
+        let all = lanes.offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
+        let is_cut = stretch.starts.last < stretch.last;
+        let end_of_starts =
+            if is_cut { lanes.first_from(stretch.starts.last + 1, all.clone()) } else { all.end };
+        Self { slots, free, first_start: all.start, end_of_starts, end: all.end, minutes }
+    }
+
+    #[must_use]
+    pub fn starting_in(self, slot: u32) -> Self {
+        let first_from =
+            |slot| self.slots.lanes().first_from(slot, self.first_start..self.end_of_starts);
+        Self { first_start: first_from(slot), end_of_starts: first_from(slot + 1), ..self }
+    }
+
+    /// The preferred place at which a visit can start.
+    pub fn pick(self, preference: Preference) -> Option<u32> {
+        let pick_in = |offsets| self.free.pick(preference, offsets);
+        let preferred = pick_in(self.first_start..self.end_of_starts)?;
+        let only = Self { first_start: preferred, end_of_starts: preferred + 1, ..self };
+        if only.starts().next().is_some() {
+            return Some(preferred);
+        }
+        match preference {
+            Preference::Lowest => pick_in(self.starts().next()?),
+            Preference::BestRanked => {
+                self.starts().filter_map(pick_in).min_by_key(|&at| self.free.order(preference, at))
+            }
+            Preference::Highest => pick_in(self.last_start(preferred)?),
+        }
+    }
+
+    /// Starts are found forwards, so this looks at ever longer parts before `last_free`.
+    fn last_start(self, last_free: u32) -> Option<Range<u32>> {
+        let mut length = 16;
+        loop {
+            let first_start = last_free.saturating_sub(length).max(self.first_start);
+            let found = Self { first_start, ..self }.starts().last();
+            if found.is_some() || first_start == self.first_start {
+                return found;
+            }
+            length *= 4;
+        }
+    }
+
+    /// For each slot in which a visit can start, in order, its places from the first free one on.
+    /// A run of free slots is walked once, however many visits fit in it.
+    pub fn starts(self) -> impl Iterator<Item = Range<u32>> {
+        let mut next = self.first_start;
+        // The end of the last slot tried, and how far the run that it is in is known to go.
+        let mut known: Option<(Moment, u32)> = None;
+        std::iter::from_fn(move || {
+            loop {
+                let start = self.free.free().first_in(next..self.end_of_starts)?;
+                next = self.after_slot(start);
+                let (Some(minutes), Some(period)) = (self.minutes, self.period(start)) else {
+                    return Some(start..next);
+                };
+                let goal = period.start.plus_minutes(minutes.into());
+                let continues = known.filter(|&(end, _)| end == period.start);
+                let mut tip = continues.map_or(start, |(_, tip)| tip.max(start));
+                while !self.reaches(tip, goal)
+                    && let Some(following) = self.following(tip)
+                {
+                    tip = following;
+                }
+                known = Some((period.end, tip));
+                if self.reaches(tip, goal) {
+                    return Some(start..next);
+                }
+            }
+        })
+    }
+
+    /// The places of the visit that starts at `start`, which `pick` gave.
+    pub fn visit_from(self, start: u32) -> impl Iterator<Item = u32> {
+        let goal = self
+            .minutes
+            .zip(self.period(start))
+            .map(|(minutes, p)| p.start.plus_minutes(minutes.into()));
+        std::iter::successors(Some(start), move |&at| {
+            goal.filter(|&goal| !self.reaches(at, goal)).and_then(|_| self.following(at))
+        })
+    }
+
+    /// The first free place in the slot that starts as that of `offset` ends.
+    fn following(self, offset: u32) -> Option<u32> {
+        let (end, mut next) = (self.period(offset)?.end, offset);
+        loop {
+            next = self.free.free().first_in(self.after_slot(next)..self.end)?;
+            match self.period(next)?.start.cmp(&end) {
+                // Unnamed places can be in slots that overlap.
+                Ordering::Less => {}
+                Ordering::Equal => return Some(next),
+                Ordering::Greater => return None,
+            }
+        }
+    }
+
+    fn reaches(self, offset: u32, goal: Moment) -> bool {
+        self.period(offset).is_some_and(|period| period.end >= goal)
+    }
+
+    fn after_slot(self, offset: u32) -> u32 {
+        let lanes = self.slots.lanes();
+        lanes.first_from(lanes.slot(offset) + 1, offset + 1..self.end)
+    }
+
+    fn period(self, offset: u32) -> Option<Period> {
+        self.slots.period(self.slots.lanes().slot(offset))
+    }
+}

@@ -1,0 +1,141 @@
+//! Making, moving, confirming and cancelling requests.
+
+use super::Decision;
+use crate::pool::choice::Accepted;
+use crate::pool::{
+    Change, Id, Lineage, Moment, Notice, Placement, Pool, Reason, Refusal, Request, RequestState,
+    Status, WantedRequest, limits,
+};
+
+impl Decision<'_> {
+    pub(super) fn book(&mut self, wanted: &WantedRequest) -> Result<(), Refusal> {
+        let mut request = self.undecided(wanted, None)?;
+        request.reference.clone_from(&wanted.reference);
+        request.placement = self.pool.decide(&request, self.call.now);
+        if request.status() == Status::Waiting {
+            let waiting = self.pool.waiting.len() as u64 + 1;
+            limits::at_most(waiting, limits::WAITING, "waiting requests")
+                .map_err(|r| r.at("wait"))?;
+        }
+        self.record(Change::Request(request))
+    }
+
+    pub(super) fn reschedule(
+        &mut self,
+        old: &Request,
+        wanted: &WantedRequest,
+    ) -> Result<(), Refusal> {
+        let state = self.pool.live_request(old.id)?;
+        self.check_notice(state)?;
+        // A hold that was confirmed is over; one that has not been goes with the request.
+        let hold_seconds =
+            state.terms().and_then(|t| t.hold_seconds).filter(|_| state.status != Status::Assigned);
+        let mut request =
+            self.undecided(&WantedRequest { hold_seconds, ..wanted.clone() }, Some(state))?;
+        request.reference.clone_from(&old.reference);
+        request.lineage = Some(Lineage::after(old.id, old.lineage));
+        request.placement = self.pool.decide(&request, self.call.now);
+        if request.placement.is_none() {
+            return Err(Reason::NoSlot
+                .because("nothing is free in that window; the request stays as it was"));
+        }
+        self.record(Change::Request(request))
+    }
+
+    pub(super) fn cancel(&mut self, id: Id) -> Result<(), Refusal> {
+        let Ok(request) = self.pool.live_request(id) else { return Ok(()) };
+        self.check_notice(request)?;
+        self.record(Change::Cancel(id))
+    }
+
+    pub(super) fn confirm(&mut self, id: Id) -> Result<(), Refusal> {
+        match self.pool.live_request(id)?.status {
+            Status::Pending => self.record(Change::Confirm(id.seq())),
+            Status::Assigned => Ok(()),
+            _ => Err(Reason::NoSlot.because("this request has no place to confirm")),
+        }
+    }
+
+    fn undecided(
+        &self,
+        wanted: &WantedRequest,
+        old: Option<&RequestState>,
+    ) -> Result<Request, Refusal> {
+        let pool = &self.pool.definition;
+        let cutoff = pool.cutoff(self.call.now, self.call.notice);
+        let (span, terms) = wanted.resolve(pool, cutoff, old.and_then(RequestState::terms))?;
+        Ok(Request {
+            id: Id::mint(self.pool.seq() + 1),
+            span,
+            terms,
+            placement: None,
+            reference: None,
+            lineage: None,
+        })
+    }
+
+    fn check_notice(&self, request: &RequestState) -> Result<(), Refusal> {
+        let (pool, call) = (&self.pool.definition, self.call);
+        let minutes = pool.profile.notice_minutes.filter(|_| call.notice == Notice::Applies);
+        match minutes.zip(request.first_place()) {
+            Some((minutes, place))
+                if pool.slots.slot_of(place) < pool.first_open_slot(call.now, call.notice) =>
+            {
+                Err(Reason::TooLate
+                    .because(format!("this pool needs {minutes} minutes' notice of a change")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Pool {
+    pub(in crate::pool) fn live_request(&self, id: Id) -> Result<&RequestState, Refusal> {
+        let request = self.ledger.request(id.seq());
+        let request =
+            request.ok_or_else(|| Reason::NotFound.because("the pool has no such request"))?;
+        match request.status {
+            Status::Cancelled => Err(Reason::RequestCancelled
+                .because("this request was already cancelled or rescheduled")),
+            Status::Expired => {
+                Err(Reason::RequestExpired.because("this request's hold has run out"))
+            }
+            _ => Ok(request),
+        }
+    }
+
+    /// What a new request gets, as if any that it replaces had given its own places up.
+    pub(in crate::pool) fn decide(&mut self, request: &Request, now: Moment) -> Option<Placement> {
+        let terms = request.terms.as_deref();
+        let accepted = Accepted::new(request.span, terms, &self.definition.slots);
+        let hold_until = terms.and_then(|terms| terms.hold_until(now));
+        let Some(replaced) = request.lineage.map(|lineage| lineage.replaces.seq()) else {
+            return self.place(&accepted, hold_until, now);
+        };
+        let hold_until = self.ledger.request(replaced)?.expires_at().or(hold_until);
+        let start = self.savepoint();
+        self.set_status(replaced, Status::Cancelled);
+        let placement = self.place(&accepted, hold_until, now);
+        self.roll_back_to(start);
+        placement
+    }
+
+    /// What the pool's rule gives. A hold ends no later than its slot starts.
+    pub(super) fn place(
+        &mut self,
+        accepted: &Accepted<'_>,
+        hold_until: Option<Moment>,
+        now: Moment,
+    ) -> Option<Placement> {
+        let slots = &self.definition.slots;
+        let picked = self.places.chooser(&self.definition).pick(slots, accepted)?;
+        let mut ids = picked.iter().map(|&place| slots.place_id(place));
+        let first = ids.next()?;
+        let expires_at = hold_until.map(|until| {
+            // A slot that has started is given only where the past is allowed, and sets no limit.
+            let start = slots.period(slots.slot_of(first)).map(|period| period.start);
+            start.filter(|&start| start > now).map_or(until, |start| start.min(until))
+        });
+        Some(Placement { first, rest: ids.collect(), expires_at })
+    }
+}

@@ -1,0 +1,67 @@
+//! What a pool does without being asked: it ends holds and waits, and serves those who wait.
+
+use super::Decision;
+use crate::matching::Window;
+use crate::pool::choice::Accepted;
+use crate::pool::{Change, Moment, Notice, Pool, Refusal, Slots, Status};
+
+impl Decision<'_> {
+    pub(super) fn end_overdue(&mut self) -> Result<(), Refusal> {
+        while let Some(change) = self.pool.next_overdue(self.call.now) {
+            self.record(change)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn serve_waiting(&mut self) -> Result<(), Refusal> {
+        while let Some(change) = self.pool.next_placement(self.call.now) {
+            self.record(change)?;
+        }
+        Ok(())
+    }
+}
+
+impl Pool {
+    pub(in crate::pool) fn next_overdue(&self, now: Moment) -> Option<Change> {
+        let &(_, seq) = self.deadlines.first().filter(|(deadline, _)| *deadline <= now)?;
+        let is_hold = self.ledger.request(seq)?.status == Status::Pending;
+        Some(if is_hold { Change::Expire(seq) } else { Change::Lapse(seq) })
+    }
+
+    /// What the oldest waiting request that can be served gets. Nobody could be served before the
+    /// latest places came free, so only those who accept one of them are asked.
+    pub(in crate::pool) fn next_placement(&mut self, now: Moment) -> Option<Change> {
+        loop {
+            let (seq, freed) = self.waiting.next_candidate(&self.ledger, &self.definition.slots)?;
+            let slots = &self.definition.slots;
+            if self.places.free().first_in(slots.line().places_in(freed)).is_none() {
+                continue;
+            }
+            let Some(request) =
+                self.ledger.request(seq).filter(|r| r.status == Status::Waiting).cloned()
+            else {
+                continue;
+            };
+            let accepted = Accepted::of(&request, slots)
+                .from(self.definition.first_open_slot(now, Notice::Applies));
+            // The search for a long visit can take as long as its window, so try nearby first.
+            if let Some(minutes) = accepted.long_visit() {
+                let nearby = accepted.clone().starting_in(starts_that_reach(freed, minutes, slots));
+                if self.place(&nearby, None, now).is_none() {
+                    continue;
+                }
+            }
+            let hold_until = request.terms().and_then(|terms| terms.hold_until(now));
+            if let Some(placement) = self.place(&accepted, hold_until, now) {
+                return Some(Change::Place { request: seq, placement });
+            }
+        }
+    }
+}
+
+/// The slots in which a visit of `minutes` can start and use one of `freed`.
+fn starts_that_reach(freed: Window, minutes: u16, slots: &Slots) -> Window {
+    let earliest =
+        slots.period(freed.first).map(|period| period.start.plus_minutes(-i64::from(minutes)));
+    Window::new(slots.inside(earliest, None).start, freed.last)
+}

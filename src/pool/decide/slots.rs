@@ -1,0 +1,71 @@
+//! Blocking and adding slots, and changing a pool's settings.
+
+use super::Decision;
+use crate::matching::PlaceSet;
+use crate::pool::choice::{Accepted, Chooser};
+use crate::pool::meaning::Proof;
+use crate::pool::{
+    Addition, Block, Change, Id, Notice, Pool, Reason, Refusal, SettingsSpec, Slots, WantedWindow,
+    limits,
+};
+
+impl Decision<'_> {
+    pub(super) fn block(
+        &mut self,
+        wanted: WantedWindow,
+        resource: Option<&str>,
+    ) -> Result<(), Refusal> {
+        let (pool, blocks) = (&self.pool.definition, self.pool.blocks.len() as u64);
+        limits::at_most(blocks + 1, limits::BLOCKS as u32, "blocks at a time")?;
+        let span = wanted.for_block(pool).map_err(|r| r.at("window"))?;
+        let resource = pool.slots.find_optional_resource(resource)?;
+        self.record(Change::Block(Block { id: Id::mint(self.pool.seq() + 1), span, resource }))
+    }
+
+    pub(super) fn add_slots(&mut self, wanted: &Slots) -> Result<(), Refusal> {
+        let pool = &self.pool.definition;
+        // The notice is for patients: a locum can still be added for this afternoon.
+        let started = pool.cutoff(self.call.now, Notice::Overridden);
+        let Some(addition) = pool.slots.lacking(wanted, started, &pool.profile.time_zone)? else {
+            return Ok(());
+        };
+        let ends_guarantee = self.pool.ends_guarantee(&addition)?;
+        self.record(Change::AddSlots { addition: addition.into(), ends_guarantee })?;
+        self.pool.prepare();
+        Ok(())
+    }
+
+    pub(super) fn change_settings(&mut self, spec: &SettingsSpec) -> Result<(), Refusal> {
+        let Some(settings) = self.pool.definition.profile.changed_by(spec.clone())? else {
+            return Ok(());
+        };
+        self.record(Change::Settings(settings))?;
+        self.pool.prepare();
+        Ok(())
+    }
+}
+
+impl Pool {
+    pub(in crate::pool) fn block_in_force(&self, id: Id) -> Result<Block, Refusal> {
+        let block = self.blocks.get(&id.seq()).filter(|block| block.id == id);
+        block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
+    }
+
+    /// Whether a ratio is proven so far, and a request made so far accepts a place of `addition`.
+    pub(in crate::pool) fn ends_guarantee(&self, addition: &Addition) -> Result<bool, Refusal> {
+        let first_end = addition.slots.period(0).map(|period| period.end);
+        if self.totals.proof == Proof::Nothing || first_end > self.totals.horizon {
+            return Ok(false);
+        }
+        let mut grown = (*self.definition).clone();
+        grown.grow(grown.slots.merge(addition, &grown.profile.time_zone)?);
+        let slots = &grown.slots;
+        let is_added = |place| slots.place_id(place).0 >= self.definition.profile.places;
+        let mut added = Chooser::plain(PlaceSet::from_fn(grown.profile.places, is_added));
+        let mut requests =
+            self.ledger.live(0).rev().filter(|(_, request)| request.span().end(slots) >= first_end);
+        Ok(requests.any(|(_, request)| {
+            added.pick(slots, &Accepted::of(request, slots).any_one_place()).is_some()
+        }))
+    }
+}

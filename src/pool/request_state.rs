@@ -1,0 +1,175 @@
+//! A request as it now stands, in the few bytes that stay in memory. Ids, instants and
+//! references stay on disk.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Moment, Period, PlaceId, Placement, Request, Slots, Span, Terms};
+use crate::matching::Window;
+
+const NO_PLACE: u32 = u32::MAX;
+
+/// `pending` has a place until its hold runs out, and is then `expired`. `waiting` has none yet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Assigned,
+    Unmatched,
+    Cancelled,
+    Pending,
+    Waiting,
+    Expired,
+}
+
+impl Status {
+    pub const fn is_live(self) -> bool {
+        !matches!(self, Self::Cancelled | Self::Expired)
+    }
+
+    pub const fn has_place(self) -> bool {
+        matches!(self, Self::Assigned | Self::Pending)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct RequestState {
+    pub status: Status,
+    /// How many events have changed it.
+    pub changes: u16,
+    /// The `seq` of the latest of them, or 0.
+    changed_by: u32,
+    indexes: Window,
+    place: u32,
+    reference_hash: u32,
+    details: Option<Arc<Details>>,
+}
+
+/// What a plain request has no use for.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+struct Details {
+    times: Option<Period>,
+    terms: Option<Arc<Terms>>,
+    rest: Box<[PlaceId]>,
+    expires_at: Option<Moment>,
+    /// Its last place with each resource that it was moved away from.
+    former: Box<[PlaceId]>,
+}
+
+impl RequestState {
+    pub fn new(request: &Request) -> Self {
+        let mut state = Self {
+            status: request.status(),
+            changes: 0,
+            changed_by: 0,
+            indexes: request.span.indexes,
+            place: NO_PLACE,
+            reference_hash: request.reference.as_deref().map_or(0, hash_of),
+            details: None,
+        };
+        if request.span.times.is_some() || request.terms.is_some() {
+            let (times, terms) = (request.span.times, request.terms.clone());
+            state.details = Some(Details { times, terms, ..Details::default() }.into());
+        }
+        if let Some(placement) = &request.placement {
+            state.place(placement);
+        }
+        state
+    }
+
+    pub fn span(&self) -> Span {
+        Span {
+            indexes: self.indexes,
+            times: self.details.as_ref().and_then(|details| details.times),
+        }
+    }
+
+    pub fn terms(&self) -> Option<&Terms> {
+        self.details.as_ref()?.terms.as_deref()
+    }
+
+    /// Its place, or the first of a longer visit. It stays as it was once the request has ended.
+    pub fn first_place(&self) -> Option<PlaceId> {
+        (self.place != NO_PLACE).then_some(PlaceId(self.place))
+    }
+
+    pub fn later_places(&self) -> &[PlaceId] {
+        self.details.as_ref().map_or(&[], |details| &details.rest)
+    }
+
+    /// The places that it keeps from others.
+    pub fn taken_places(&self) -> impl Iterator<Item = PlaceId> {
+        let all = self.first_place().into_iter().chain(self.later_places().iter().copied());
+        all.filter(|_| self.status.has_place())
+    }
+
+    pub fn former_places(&self) -> &[PlaceId] {
+        self.details.as_ref().map_or(&[], |details| &details.former)
+    }
+
+    pub fn expires_at(&self) -> Option<Moment> {
+        self.details.as_ref()?.expires_at
+    }
+
+    /// The `seq` of the latest event that changed the request, if any has.
+    pub fn changed_by(&self) -> Option<u32> {
+        Some(self.changed_by).filter(|&seq| seq > 0)
+    }
+
+    /// A quick test that is true for the request's own reference, and rarely for another.
+    pub fn may_have(reference: &str) -> impl Fn(&Self) -> bool + use<> {
+        let hash = hash_of(reference);
+        move |state| state.reference_hash == hash
+    }
+
+    /// What it takes beyond its own size, the allocator's overhead included.
+    pub fn heap_bytes(&self) -> usize {
+        let terms = |t: &Terms| 112 + size_of_val(&*t.windows) + size_of_val(&*t.resources);
+        self.details.as_ref().map_or(0, |details| {
+            112 + size_of_val(&*details.rest)
+                + size_of_val(&*details.former)
+                + self.terms().map_or(0, terms)
+        })
+    }
+
+    pub(super) const fn note_change(&mut self, seq: u32) {
+        (self.changed_by, self.changes) = (seq, self.changes.saturating_add(1));
+    }
+
+    pub(super) fn place(&mut self, placement: &Placement) {
+        self.place = placement.first.0;
+        self.status =
+            if placement.expires_at.is_some() { Status::Pending } else { Status::Assigned };
+        if !placement.rest.is_empty() || placement.expires_at.is_some() {
+            let details = self.details_mut();
+            (details.rest, details.expires_at) = (placement.rest.clone(), placement.expires_at);
+        }
+    }
+
+    pub(super) fn move_to(&mut self, to: PlaceId, slots: &Slots) {
+        let resource = |id| slots.resource_index(slots.place_at(id));
+        if let Some(from) = self.first_place().filter(|&from| resource(from) != resource(to)) {
+            let others =
+                self.former_places().iter().copied().filter(|&id| resource(id) != resource(from));
+            let former = others.chain([from]).collect();
+            self.details_mut().former = former;
+        }
+        self.place(&to.into());
+    }
+
+    pub(super) fn confirm(&mut self) {
+        self.status = Status::Assigned;
+        self.details_mut().expires_at = None;
+    }
+
+    fn details_mut(&mut self) -> &mut Details {
+        Arc::make_mut(self.details.get_or_insert_default())
+    }
+}
+
+fn hash_of(reference: &str) -> u32 {
+    let mut hasher = DefaultHasher::new();
+    reference.hash(&mut hasher);
+    hasher.finish() as u32
+}
