@@ -76,6 +76,56 @@ paths:
                     pointer: null
                     status: 403
                     title: This key, origin or host may not make this call
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
       security:
       - admin_key: []
   /openapi.yaml:
@@ -152,6 +202,505 @@ paths:
                     status: 503
                     title: The database did not answer
       security: []
+  /v1/keys:
+    get:
+      tags:
+      - keys
+      summary: List keys
+      operationId: list_keys
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next_cursor` of the part before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The keys whose pools lie within the caller's, oldest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Key'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+    post:
+      tags:
+      - keys
+      summary: Make a key
+      operationId: create_key
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewKey'
+        required: true
+      responses:
+        '201':
+          description: The key, with its secret.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CreatedKey'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+  /v1/keys/self:
+    get:
+      tags:
+      - keys
+      summary: Read the caller's own key
+      operationId: get_own_key
+      responses:
+        '200':
+          description: What the caller may do.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/OwnKey'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - desk_key: []
+      - booking_key: []
+      - calendar_key: []
+  /v1/keys/{id}:
+    delete:
+      tags:
+      - keys
+      summary: Revoke a key
+      operationId: revoke_key
+      parameters:
+      - name: id
+        in: path
+        description: The key's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '204':
+          description: It stops working on every replica within 5 s.
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
   /v1/pools:
     get:
       tags:
@@ -177,7 +726,7 @@ paths:
           type: string
       responses:
         '200':
-          description: Pools, in order of their ids.
+          description: The key's pools, in order of their ids.
           content:
             application/json:
               schema:
@@ -224,6 +773,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -258,6 +825,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
     post:
       tags:
       - pools
@@ -425,6 +993,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -522,6 +1108,24 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -556,6 +1160,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
     delete:
       tags:
@@ -616,6 +1221,24 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -789,6 +1412,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -916,6 +1557,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -950,6 +1609,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
     post:
       tags:
       - blocks
@@ -1108,6 +1768,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1142,6 +1820,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/blocks/{id}:
     get:
       tags:
@@ -1211,6 +1890,24 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1245,6 +1942,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
     delete:
       tags:
       - blocks
@@ -1309,6 +2007,24 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1343,6 +2059,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/bottlenecks:
     get:
       tags:
@@ -1448,6 +2165,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1482,12 +2217,15 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/calendar.ics:
     get:
       tags:
       - exports
       summary: Export bookings as a calendar
-      description: An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
+      description: |-
+        An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
+        An app that can send no header gives a calendar key as `?key=`.
       operationId: export_calendar
       parameters:
       - name: pool
@@ -1566,6 +2304,384 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - desk_key: []
+      - calendar_key: []
+      - calendar_key_in_address: []
+  /v1/pools/{pool}/changes:
+    get:
+      tags:
+      - changes
+      summary: List changes
+      operationId: list_changes
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: after
+        in: query
+        description: The `seq` of the last change that the caller has; 0 if absent.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: wait
+        in: query
+        description: If there is nothing new, how many seconds to wait for it.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 10
+          minimum: 0
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          type: string
+          description: The `next_cursor` of the part before.
+      responses:
+        '200':
+          description: Every event once, in `seq` order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Change'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - desk_key: []
+  /v1/pools/{pool}/erasures:
+    post:
+      tags:
+      - requests
+      summary: Erase a reference
+      description: |-
+        The requests that have exactly this reference lose it, in every answer and in the database.
+        They keep their places. It is safe to repeat.
+      operationId: erase_reference
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewErasure'
+        required: true
+      responses:
+        '200':
+          description: It is gone.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Erasure'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1688,6 +2804,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1854,6 +2988,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -1888,6 +3040,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
     post:
       tags:
       - requests
@@ -2049,6 +3202,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2083,6 +3254,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
   /v1/pools/{pool}/requests.csv:
     get:
@@ -2174,6 +3346,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2208,6 +3398,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/requests/batch:
     post:
       tags:
@@ -2367,6 +3558,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2401,6 +3610,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/requests/{id}:
     get:
       tags:
@@ -2490,6 +3700,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2524,6 +3752,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
   /v1/pools/{pool}/requests/{id}/cancel:
     post:
@@ -2637,6 +3866,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2671,6 +3918,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
   /v1/pools/{pool}/requests/{id}/confirm:
     post:
@@ -2756,6 +4004,24 @@ paths:
                     pointer: null
                     status: 409
                     title: Nothing is free in the window
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -2790,6 +4056,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
   /v1/pools/{pool}/requests/{id}/reschedule:
     post:
@@ -2981,6 +4248,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3015,6 +4300,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
   /v1/pools/{pool}/requests/{id}/room:
     get:
@@ -3141,6 +4427,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3175,6 +4479,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
     post:
       tags:
       - requests
@@ -3347,6 +4652,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3381,6 +4704,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
   /v1/pools/{pool}/slots:
     get:
       tags:
@@ -3500,6 +4824,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3534,6 +4876,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
       - booking_key: []
     post:
       tags:
@@ -3687,6 +5030,24 @@ paths:
                     pointer: null
                     status: 422
                     title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3784,6 +5145,24 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
         '500':
           description: '`internal`: The service failed.'
           content:
@@ -3818,6 +5197,7 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+      - desk_key: []
 components:
   schemas:
     AddedSlots:
@@ -3922,6 +5302,60 @@ components:
           type: integer
           format: int32
           minimum: 0
+    Change:
+      type: object
+      description: One event. A webhook has the same as its `data`.
+      required:
+      - seq
+      - at
+      - type
+      - pool
+      - request
+      - block
+      - erased
+      properties:
+        seq:
+          type: integer
+          format: int32
+          minimum: 0
+        at:
+          $ref: '#/components/schemas/Time'
+        type:
+          $ref: '#/components/schemas/ChangeType'
+        pool:
+          type: string
+        request:
+          oneOf:
+          - $ref: '#/components/schemas/Request'
+            description: As it now stands, which may be after later changes.
+          - type: 'null'
+        block:
+          oneOf:
+          - $ref: '#/components/schemas/Block'
+            description: As it now stands. Once it is lifted, nobody is `still_assigned`.
+          - type: 'null'
+        erased:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Id'
+          description: For `reference.erased`, the requests that lost it.
+    ChangeType:
+      type: string
+      description: What happened.
+      enum:
+      - request.created
+      - request.placed
+      - request.moved
+      - request.confirmed
+      - request.expired
+      - request.lapsed
+      - request.cancelled
+      - block.created
+      - block.lifted
+      - pool.changed
+      - reference.erased
     ChosenMove:
       type: object
       required:
@@ -3991,10 +5425,21 @@ components:
       - slots_clash
       - idempotency_key_reused
       - pool_not_timed
+      - rate_limited
       - internal
       - overloaded
       - database_unavailable
       - shutting_down
+    CreatedKey:
+      allOf:
+      - $ref: '#/components/schemas/Key'
+      - type: object
+        required:
+        - secret
+        properties:
+          secret:
+            type: string
+            description: Shown this once. Only its digest is stored.
     Day:
       type: string
       enum:
@@ -4005,6 +5450,15 @@ components:
       - fri
       - sat
       - sun
+    Erasure:
+      type: object
+      required:
+      - requests
+      properties:
+        requests:
+          type: integer
+          description: How many had the reference.
+          minimum: 0
     Guarantee:
       type: object
       description: The share of the optimum that is proven for this pool.
@@ -4145,6 +5599,50 @@ components:
       description: |-
         A version 8 UUID: 90 random bits, then the `seq` of the event that it names. It cannot be
         guessed, yet finding its event needs no index.
+    Key:
+      type: object
+      required:
+      - id
+      - name
+      - role
+      - pools
+      - resource
+      - calls_per_minute
+      - created_at
+      properties:
+        id:
+          type:
+          - string
+          - 'null'
+          format: uuid
+          description: Null for a key from a variable or a file.
+        name:
+          type:
+          - string
+          - 'null'
+        role:
+          $ref: '#/components/schemas/Role'
+        pools:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PoolPattern'
+          description: Null is every pool.
+        resource:
+          type:
+          - string
+          - 'null'
+        calls_per_minute:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        created_at:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
     List_Block:
       type: object
       description: Part of a list.
@@ -4228,6 +5726,117 @@ components:
                 type: integer
                 format: int32
                 minimum: 0
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Change:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One event. A webhook has the same as its `data`.
+            required:
+            - seq
+            - at
+            - type
+            - pool
+            - request
+            - block
+            - erased
+            properties:
+              seq:
+                type: integer
+                format: int32
+                minimum: 0
+              at:
+                $ref: '#/components/schemas/Time'
+              type:
+                $ref: '#/components/schemas/ChangeType'
+              pool:
+                type: string
+              request:
+                oneOf:
+                - $ref: '#/components/schemas/Request'
+                  description: As it now stands, which may be after later changes.
+                - type: 'null'
+              block:
+                oneOf:
+                - $ref: '#/components/schemas/Block'
+                  description: As it now stands. Once it is lifted, nobody is `still_assigned`.
+                - type: 'null'
+              erased:
+                type:
+                - array
+                - 'null'
+                items:
+                  $ref: '#/components/schemas/Id'
+                description: For `reference.erased`, the requests that lost it.
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
+    List_Key:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required:
+            - id
+            - name
+            - role
+            - pools
+            - resource
+            - calls_per_minute
+            - created_at
+            properties:
+              id:
+                type:
+                - string
+                - 'null'
+                format: uuid
+                description: Null for a key from a variable or a file.
+              name:
+                type:
+                - string
+                - 'null'
+              role:
+                $ref: '#/components/schemas/Role'
+              pools:
+                type:
+                - array
+                - 'null'
+                items:
+                  $ref: '#/components/schemas/PoolPattern'
+                description: Null is every pool.
+              resource:
+                type:
+                - string
+                - 'null'
+              calls_per_minute:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                minimum: 0
+              created_at:
+                oneOf:
+                - $ref: '#/components/schemas/Time'
+                - type: 'null'
         next_cursor:
           type:
           - string
@@ -4648,6 +6257,58 @@ components:
       - window:
           first: 0
           last: 5
+    NewErasure:
+      type: object
+      required:
+      - reference
+      properties:
+        reference:
+          type: string
+          maxLength: 256
+      additionalProperties: false
+      examples:
+      - reference: visit-1042
+    NewKey:
+      type: object
+      required:
+      - role
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: For people to know it by.
+          maxLength: 256
+        role:
+          $ref: '#/components/schemas/Role'
+        pools:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PoolPattern'
+          description: Every pool if absent.
+          maxItems: 100
+          minItems: 1
+        resource:
+          type:
+          - string
+          - 'null'
+          description: Keeps a `calendar` key to this resource's bookings.
+          maxLength: 256
+        calls_per_minute:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Counted by each replica. No limit if absent.
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - name: Linden front desk
+        pools:
+        - linden-*
+        role: desk
     NewPool:
       type: object
       description: A new pool. Give exactly one of `slots` and `schedule`.
@@ -4863,6 +6524,16 @@ components:
       - window:
           first: 5
           last: 8
+    OwnKey:
+      allOf:
+      - $ref: '#/components/schemas/Key'
+      - type: object
+        required:
+        - keys_required
+        properties:
+          keys_required:
+            type: boolean
+            description: False if the service was started without keys. A caller with none is then an admin.
     Place:
       type: object
       description: One seat in one slot, and any that follow it in a longer visit.
@@ -5038,6 +6709,12 @@ components:
       additionalProperties: false
       examples:
       - notice_minutes: 120
+    PoolPattern:
+      type: string
+      description: A pool's id, or the start of ids followed by `*`.
+      examples:
+      - linden-*
+      pattern: ^[A-Za-z0-9_-]{1,64}[*]?$
     Prefer:
       type: string
       description: Which free place a request wants, in place of the one that the pool's rule gives.
@@ -5187,6 +6864,16 @@ components:
           first: 3
           last: 6
         windows: null
+    Role:
+      type: string
+      description: |-
+        `calendar` may only read `calendar.ics`. `booking` may book, and change a request whose id it
+        knows. `desk` may do a receptionist's work, and `admin` everything.
+      enum:
+      - calendar
+      - booking
+      - desk
+      - admin
     Room:
       type: object
       description: 'One way to serve a request: it gets `slot`, once each of `moves` is made.'
@@ -5486,6 +7173,16 @@ components:
     booking_key:
       type: http
       scheme: bearer
+    calendar_key:
+      type: http
+      scheme: bearer
+    calendar_key_in_address:
+      type: apiKey
+      in: query
+      name: key
+    desk_key:
+      type: http
+      scheme: bearer
 tags:
 - name: pools
   description: Slots, and the policy that gives them out.
@@ -5497,5 +7194,9 @@ tags:
   description: A pool against the offline optimum.
 - name: exports
   description: A pool as a file.
+- name: changes
+  description: What has happened in a pool, for other systems.
+- name: keys
+  description: Who may call what.
 - name: operations
   description: For load balancers and monitoring.

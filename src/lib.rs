@@ -7,11 +7,15 @@
 // Imports point down this list, never up.
 mod cli;
 
+mod webhooks;
+
 mod http;
 
 mod page;
 
 mod allocator;
+
+mod keys;
 
 mod store;
 

@@ -24,6 +24,9 @@ pub struct Metrics {
     pub queue_depth: Gauge,
     pub pools_in_memory: Gauge,
     pub cache_bytes: Gauge,
+    pub webhook_backlog: Gauge,
+    /// Failed, then delivered.
+    webhooks: [Counter; 2],
 }
 
 /// What became of a command, or of one event that it recorded.
@@ -42,6 +45,7 @@ pub enum Tally {
     Expired,
     Lapsed,
     PoolChanged,
+    Erased,
     Replayed,
     Refused,
 }
@@ -61,6 +65,7 @@ const TALLIES: [&str; Tally::Refused as usize + 1] = [
     "expired",
     "lapsed",
     "pool_changed",
+    "erased",
     "replayed",
     "refused",
 ];
@@ -69,6 +74,7 @@ impl Metrics {
     pub fn new() -> Self {
         let seconds = || Histogram::new(exponential_buckets(0.000_125, 2.0, 17));
         let outcomes = Family::<[(&str, &str); 1], Counter>::default();
+        let webhooks = Family::<[(&str, &str); 1], Counter>::default();
         let outcome = |name| outcomes.get_or_create(&[("outcome", name)]).clone();
         let metrics = Self {
             registry: Registry::default(),
@@ -79,16 +85,25 @@ impl Metrics {
             queue_depth: Gauge::default(),
             pools_in_memory: Gauge::default(),
             cache_bytes: Gauge::default(),
+            webhook_backlog: Gauge::default(),
+            webhooks: ["failed", "delivered"]
+                .map(|name| webhooks.get_or_create(&[("outcome", name)]).clone()),
         };
         let (m, mut registry) = (&metrics, Registry::with_prefix("slotflip"));
         registry.register("http_request_duration_seconds", "Time to answer", m.latency.clone());
         registry.register("outcomes", "What became of the commands that reached a pool", outcomes);
+        registry.register("webhooks", "Tries at posting a change", webhooks);
         registry.register("commit_size", "Events per database commit", m.commit_size.clone());
         registry.register("commit_duration_seconds", "Time per commit", m.commit_seconds.clone());
         for (name, help, gauge) in [
             ("queue_depth", "Requests accepted, not yet answered", &m.queue_depth),
             ("pools_in_memory", "Pools whose state is cached", &m.pools_in_memory),
             ("cache_bytes", "Memory counted against --cache-mb", &m.cache_bytes),
+            (
+                "webhook_backlog",
+                "Changes not yet delivered; 0 on a replica that is not sending",
+                &m.webhook_backlog,
+            ),
         ] {
             registry.register(name, help, gauge.clone());
         }
@@ -97,6 +112,10 @@ impl Metrics {
 
     pub fn count(&self, tally: Tally) {
         self.outcomes[tally as usize].inc();
+    }
+
+    pub fn count_webhook(&self, was_delivered: bool) {
+        self.webhooks[usize::from(was_delivered)].inc();
     }
 
     pub fn record_commit(&self, events: u32, began: std::time::Instant) {

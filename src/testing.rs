@@ -174,6 +174,7 @@ pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
     let settings = json!({"name": "Linden", "policy": "ranking", "notice_minutes": 60});
     run(Command::ChangeSettings(serde_json::from_value(settings).unwrap()), "01T00:05");
     run(Command::Book(plain), "01T00:05");
+    run(Command::Erase(vec![1]), "01T00:05");
     run(Command::Tick, "04T00:00");
     (definition, events)
 }

@@ -51,3 +51,24 @@ END $$;
 
 CREATE TRIGGER checksum BEFORE INSERT ON slotflip_segments
 FOR EACH ROW WHEN (NEW.checksum IS NULL) EXECUTE FUNCTION slotflip_checksum_segment();
+
+CREATE TABLE slotflip_keys (
+    id       text PRIMARY KEY,
+    digest   bytea NOT NULL,
+    allows   text NOT NULL, -- JSON: name, role, pools and limits
+    checksum bytea NOT NULL
+);
+
+-- Has its one row once webhooks have been turned on: which replica sends them, and until when.
+CREATE TABLE slotflip_webhook (
+    started boolean PRIMARY KEY CHECK (started),
+    sender  bigint NOT NULL,
+    until   timestamptz NOT NULL
+);
+
+-- The last event of each pool that the webhook's receiver has taken; 0 where there is no row.
+-- It is not a column of slotflip_pools, where writing it would hold up bookings.
+CREATE TABLE slotflip_deliveries (
+    pool bigint PRIMARY KEY REFERENCES slotflip_pools ON DELETE CASCADE,
+    seq  integer NOT NULL
+) WITH (fillfactor = 50);

@@ -27,3 +27,19 @@ CREATE TABLE deadlines (
     deadline INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX deadlines_by_time ON deadlines (deadline);
+
+CREATE TABLE access_keys (
+    id       TEXT PRIMARY KEY,
+    digest   BLOB NOT NULL,
+    allows   TEXT NOT NULL, -- JSON: name, role, pools and limits
+    checksum BLOB NOT NULL
+) STRICT;
+
+-- Has its one row once webhooks have been turned on.
+CREATE TABLE webhook (started INTEGER PRIMARY KEY CHECK (started = 1)) STRICT;
+
+-- The last event of each pool that the webhook's receiver has taken; 0 where there is no row.
+CREATE TABLE deliveries (
+    pool INTEGER PRIMARY KEY REFERENCES pools ON DELETE CASCADE,
+    seq  INTEGER NOT NULL
+) STRICT;

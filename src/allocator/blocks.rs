@@ -17,6 +17,13 @@ pub struct BlockReport {
     pub assigned_count: usize,
 }
 
+impl BlockReport {
+    /// A block that has been lifted concerns nobody.
+    pub(super) const fn lifted(block: Block) -> Self {
+        Self { block, assigned: Vec::new(), assigned_count: 0 }
+    }
+}
+
 impl Allocator {
     /// Also says whether the block was made by an earlier try with the same key.
     pub async fn block(
@@ -35,12 +42,11 @@ impl Allocator {
         let Some(&Change::Block(block)) = events.first().map(|event| &event.change) else {
             return Err(Error::internal("a block recorded no event"));
         };
-        // One that has been lifted since concerns nobody.
         let (now, page) = self.blocks(id, block.id.seq() - 1, 1).await?;
         let report = page.items.into_iter().find(|report| report.block == block);
         Ok((
             if report.is_some() { now } else { pool },
-            report.unwrap_or(BlockReport { block, assigned: Vec::new(), assigned_count: 0 }),
+            report.unwrap_or(BlockReport::lifted(block)),
             replayed,
         ))
     }
@@ -66,7 +72,7 @@ impl Allocator {
         Ok((export.pool.clone(), self.report(export, blocks).await?))
     }
 
-    async fn report(
+    pub(super) async fn report(
         &self,
         export: Export,
         blocks: Page<Block>,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::time::Instant;
 
-use tokio::sync::Mutex as AsyncMutex;
+use tokio::sync::{Mutex as AsyncMutex, Notify};
 
 use super::cache::Cache;
 use super::contention::Contention;
@@ -19,6 +19,8 @@ pub struct PoolEntry {
     pub analysis: Arc<AsyncMutex<Option<CachedAnalysis>>>,
     pub queue: Queue,
     pub contention: Contention,
+    /// Wakes those who wait for its next event.
+    pub changed: Notify,
     idle_sweeps: AtomicU32,
     heap_bytes: AtomicUsize,
     is_unloading: AtomicBool,
@@ -39,6 +41,7 @@ impl PoolEntry {
             analysis: Arc::default(),
             queue: Queue::default(),
             contention: Contention::default(),
+            changed: Notify::new(),
             idle_sweeps: AtomicU32::new(0),
             heap_bytes: AtomicUsize::new(0),
             is_unloading: AtomicBool::new(false),

@@ -18,7 +18,7 @@ pub enum Error {
 }
 
 impl Error {
-    pub(super) fn no_pool() -> Self {
+    pub fn no_pool() -> Self {
         Reason::NotFound.because("there is no such pool").into()
     }
 

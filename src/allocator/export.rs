@@ -10,7 +10,7 @@ use crate::budget::Share;
 use crate::pool::{Event, Ledger};
 
 /// A pool as of one `seq`, to be read a part at a time.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Export {
     pub pool: PoolHandle,
     pub(super) ledger: Ledger,

@@ -20,10 +20,12 @@ mod back_off;
 mod blocking;
 mod blocks;
 mod cache;
+mod changes;
 mod commands;
 mod contention;
 mod deadlines;
 mod entry;
+mod erasure;
 mod error;
 mod export;
 mod history;
@@ -47,6 +49,7 @@ use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
 pub use blocks::BlockReport;
+pub use changes::CurrentChange;
 pub use commands::Decided;
 pub use error::Error;
 pub use export::Export;
@@ -80,7 +83,7 @@ pub struct Settings {
 /// One pool in particular, even if its id is later given to another.
 #[derive(Debug, Clone)]
 pub struct PoolHandle {
-    key: PoolKey,
+    pub key: PoolKey,
     pub definition: Arc<Definition>,
     /// Whether `definition` is still what the pool was created with.
     is_as_created: bool,
@@ -121,13 +124,18 @@ pub struct Allocator {
 }
 
 impl Allocator {
-    pub fn new(store: Store, clock: Clock, settings: Settings, metrics: Arc<Metrics>) -> Arc<Self> {
+    pub fn new(
+        store: Arc<Store>,
+        clock: Clock,
+        settings: Settings,
+        metrics: Arc<Metrics>,
+    ) -> Arc<Self> {
         let table = Arc::new(PoolTable::default());
         let pools = Arc::clone(&table);
         let memory = Memory::new(settings.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
         Arc::new_cyclic(|this| Self {
             this: Weak::clone(this),
-            store: Arc::new(store),
+            store,
             clock,
             settings,
             metrics,

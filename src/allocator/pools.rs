@@ -1,10 +1,12 @@
 //! Creating, growing, changing, listing and deleting pools.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::loaded::LoadedPool;
 use super::queue::{Options, Submission};
 use super::{Allocator, Error, Page, PoolHandle};
+use crate::keys::Scope;
 use crate::matching::Seed;
 use crate::pool::{
     Change, Command, Definition, Draw, MoreSlots, PoolSpec, Profile, Reason, SettingsSpec,
@@ -100,9 +102,27 @@ impl Allocator {
         Ok(self.submit(id, submission).await?.0)
     }
 
-    /// Pools in order of their ids. One whose settings are damaged is logged and left out.
-    pub async fn pools(&self, after: &str, limit: usize) -> Result<Page<Profile, String>, Error> {
-        let listings = self.store.list(after, limit as u32 + 1).await?;
+    /// Those of `pools`, in order of their ids. One whose settings are damaged is logged and left out.
+    pub async fn pools(
+        &self,
+        pools: &Scope,
+        after: &str,
+        limit: usize,
+    ) -> Result<Page<Profile, String>, Error> {
+        let mut found = BTreeMap::new();
+        for pattern in pools.patterns() {
+            let (stem, is_prefix) = (pattern.stem(), pattern.is_prefix());
+            let exact = if stem > after { self.store.find(stem).await? } else { None };
+            let longer = if is_prefix {
+                self.store.list(stem.max(after), limit as u32 + 1).await?
+            } else {
+                Vec::new()
+            };
+            let matching =
+                exact.into_iter().chain(longer).filter(|listing| listing.id.starts_with(stem));
+            found.extend(matching.map(|listing| (listing.id.clone(), listing)));
+        }
+        let listings = found.into_values();
         let Page { items, next } = Page::of(listings, limit, |listing| listing.id.clone());
         let readable = items.into_iter().filter_map(|Listing { id, profile, .. }| {
             profile
@@ -125,7 +145,7 @@ impl Allocator {
         let task = self.tasks.spawn(async move {
             let mut cache = entry.cache.lock().await;
             cache.forget();
-            allocator.store.delete(key).await
+            allocator.store.delete(key).await.inspect(|_| entry.changed.notify_waiters())
         });
         if !task.await.map_err(Error::internal)?? {
             return Err(Error::no_pool());

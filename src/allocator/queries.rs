@@ -59,7 +59,7 @@ impl Allocator {
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         let seen = self.view_durably(id, |loaded| {
             let (ledger, named) = (loaded.pool.ledger(), target.id.seq());
-            let latest = target.follow.then(|| ledger.latest(named)).filter(|&seq| seq != named);
+            let latest = target.follow.then(|| ledger.chain(named).skip(1).last()).flatten();
             let states = States::of(ledger, std::iter::once(named).chain(latest));
             (states.latest_seq(), (loaded.handle(), states))
         });

@@ -1,5 +1,7 @@
 //! The decisions that share one commit.
 
+use std::borrow::Cow;
+
 use super::Error;
 use super::blocking::run_blocking_if;
 use super::loaded::LoadedPool;
@@ -43,8 +45,15 @@ impl Round {
     }
 
     pub fn commit(&self, pool: &Pool) -> Result<Commit, Error> {
-        let mut commit = Commit::default();
-        self.events().try_for_each(|event| commit.events.push(event))?;
+        let mut commit =
+            Commit { erasure: pool.erasure(self.events()).map(Box::new), ..Commit::default() };
+        for event in self.events() {
+            let mut event = Cow::Borrowed(event);
+            if let Some(erasure) = &commit.erasure {
+                erasure.scrub(event.to_mut());
+            }
+            commit.events.push(&event)?;
+        }
         if pool.next_deadline() != self.deadline_before {
             commit.deadline = Update::Set(pool.next_deadline());
         }

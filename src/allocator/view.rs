@@ -42,7 +42,7 @@ impl Allocator {
         }
     }
 
-    async fn view_meeting<T>(
+    pub(super) async fn view_meeting<T>(
         &self,
         id: &str,
         need: Need,

@@ -17,7 +17,7 @@ use super::loaded::LoadedPool;
 use super::queue::{Job, Submission, Writer};
 use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Call, GrowthLimits, Outcome, Reason};
+use crate::pool::{Call, Command, GrowthLimits, Outcome, Reason};
 use crate::store::{Appended, Head, PoolLock};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
@@ -77,13 +77,17 @@ impl Allocator {
         jobs: &[Job],
     ) -> Result<(PoolHandle, Outcomes), Error> {
         let PoolEntry { id, contention, .. } = entry;
+        let erases = jobs.iter().any(|job| matches!(job.submission.command, Command::Erase(_)));
         for _ in 0..ATTEMPTS {
             let began = Instant::now();
             let loaded = cache.current(self.source(), id, Need::Cached).await?;
             let seq = loaded.pool.seq();
-            match self.attempt(loaded, jobs, contention.needs_lock()).await {
+            match self.attempt(loaded, jobs, erases || contention.needs_lock()).await {
                 Ok(Some((decided_on, outcomes))) => {
                     let handle = loaded.handle();
+                    if loaded.pool.seq() > seq {
+                        entry.changed.notify_waiters();
+                    }
                     contention.note(decided_on != seq);
                     cache.confirm(began);
                     return Ok((handle, outcomes));

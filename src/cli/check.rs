@@ -51,6 +51,9 @@ async fn check_all(store: &Store) -> Result<Findings> {
     };
     findings.faults.extend(structural.iter().map(|why| format!("damaged file: {why}")));
 
+    let keys = store.keys().await?.into_iter().filter_map(Result::err);
+    findings.faults.extend(keys.map(|error| format!("damaged key: {error}")));
+
     let mut after = String::new();
     loop {
         let listings = store.list(&after, POOLS_AT_A_TIME).await?;

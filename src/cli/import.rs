@@ -33,7 +33,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let (definition, pool) = verify::audit(&args.journal, |event| Ok(events.push(event)?))?;
     let (id, count) = (&definition.profile.id, pool.seq());
     let profile = (pool.redefinitions() > 0).then(|| pool.definition().profile.clone().into());
-    let commit = Commit { events, deadline: Update::Set(pool.next_deadline()), profile };
+    let commit =
+        Commit { events, deadline: Update::Set(pool.next_deadline()), profile, erasure: None };
     drop(pool);
 
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;

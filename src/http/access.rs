@@ -1,115 +1,188 @@
-//! Who may call what.
+//! Who is calling, and whether they may.
 
-use axum::http::{HeaderMap, header};
+use std::sync::Arc;
+
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, HeaderValue, header};
+use percent_encoding::percent_decode_str;
 use sha2::{Digest, Sha256};
-use subtle::{Choice, ConstantTimeEq};
 
+use super::fixed_keys::FixedKeys;
 use super::origins;
 use super::problem::{Code, Problem};
-
-const SHORTEST_KEY: usize = 16;
+use crate::allocator;
+use crate::keys::{Grant, Key, Keyring, Role};
 
 // The challenges of RFC 6750.
 const NO_KEY: &str = r#"Bearer realm="slotflip""#;
 const BAD_KEY: &str = r#"Bearer realm="slotflip", error="invalid_token""#;
 const WEAK_KEY: &str = r#"Bearer realm="slotflip", error="insufficient_scope""#;
 
-/// The least that a caller needs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// What a route needs of a caller. In a pool's routes, the pool must also be one of the key's.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     Public,
+    AnyKey,
     Booking,
+    /// A desk's key, or a calendar's.
+    Calendar,
+    Desk,
     Admin,
+    /// An admin key for every pool.
+    Operator,
 }
 
-/// The keys of one kind. Comparing digests hides even a key's length.
-#[derive(Default)]
-pub struct Keys(Vec<[u8; 32]>);
-
-impl Keys {
-    /// Reads keys separated by commas or line breaks. The error never repeats one.
-    pub fn parse(list: &str) -> Result<Self, String> {
-        let keys = list.split([',', '\n']).map(str::trim);
-        let digest = |(number, key): (u32, &str)| {
-            if !key.bytes().all(|byte| byte.is_ascii_graphic()) {
-                Err(format!("key {number} holds a space or a character outside ASCII"))
-            } else if key.len() < SHORTEST_KEY {
-                Err(format!(
-                    "key {number} is too short: it needs at least {SHORTEST_KEY} characters \
-                     (`openssl rand -hex 24` makes a good one)"
-                ))
-            } else {
-                Ok(Sha256::digest(key).into())
-            }
-        };
-        (1..)
-            .zip(keys.filter(|key| !key.is_empty()))
-            .map(digest)
-            .collect::<Result<_, _>>()
-            .map(Self)
+impl Access {
+    pub fn admits(self, grant: &Grant) -> bool {
+        match self {
+            Self::Public | Self::AnyKey => true,
+            Self::Booking => grant.role >= Role::Booking,
+            Self::Calendar => grant.role != Role::Booking,
+            Self::Desk => grant.role >= Role::Desk,
+            Self::Admin => grant.role == Role::Admin,
+            Self::Operator => grant.role == Role::Admin && grant.pools.is_everything(),
+        }
     }
 
-    pub const fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.0.iter().any(|key| other.0.contains(key))
-    }
-
-    fn contain(&self, digest: &[u8]) -> bool {
-        self.0.iter().fold(Choice::from(0), |found, key| found | key[..].ct_eq(digest)).into()
+    const fn in_words(self) -> &'static str {
+        match self {
+            Self::Public | Self::AnyKey => "a key",
+            Self::Booking => "a booking, desk or admin key",
+            Self::Calendar => "a calendar, desk or admin key",
+            Self::Desk => "a desk or admin key",
+            Self::Admin => "an admin key",
+            Self::Operator => "an admin key for all pools",
+        }
     }
 }
 
 pub enum Protection {
     Keys {
-        admin: Keys,
-        booking: Keys,
+        admin: FixedKeys,
+        booking: FixedKeys,
     },
-    /// No keys, and only for callers on this machine.
+    /// No key is needed, and only callers on this machine are answered.
     Loopback,
-    /// No keys, by the operator's explicit choice.
+    /// No key is needed, by the operator's explicit choice.
     None,
 }
 
-impl Protection {
-    /// Returns the most that the caller is known to be allowed.
-    pub(super) fn admit(&self, needed: Access, headers: &HeaderMap) -> Result<Access, Problem> {
-        match self {
-            // A web page can point a name of its own at 127.0.0.1, but cannot forge this header.
-            Self::Loopback if !origins::host_is_loopback(headers) => Err(Problem::new(
-                Code::Forbidden,
-                "without keys, the service answers only to a loopback Host such as localhost",
-            )),
-            Self::Keys { admin, booking } if needed > Access::Public => {
-                let refuse = |code, detail, challenge| {
-                    Problem::new(code, detail).with_header(header::WWW_AUTHENTICATE, challenge)
-                };
-                let key = bearer(headers).ok_or_else(|| {
-                    refuse(Code::Unauthorized, "send a key as `Authorization: Bearer KEY`", NO_KEY)
-                })?;
-                let digest = Sha256::digest(key);
-                match (admin.contain(&digest), booking.contain(&digest), needed) {
-                    (true, ..) => Ok(Access::Admin),
-                    (_, true, Access::Booking) => Ok(Access::Booking),
-                    (_, true, _) => {
-                        Err(refuse(Code::Forbidden, "this call needs an admin key", WEAK_KEY))
-                    }
-                    _ => Err(refuse(
-                        Code::Unauthorized,
-                        "this key is not one of the service's",
-                        BAD_KEY,
-                    )),
+/// The key that a call is made with. Handlers find it among the call's extensions.
+pub type Caller = Arc<Key>;
+
+pub struct Guard {
+    protection: Protection,
+    pub keyring: Arc<Keyring>,
+    admin: Caller,
+    booking: Caller,
+}
+
+impl Guard {
+    pub fn new(protection: Protection, keyring: Arc<Keyring>) -> Self {
+        let [admin, booking] = [Role::Admin, Role::Booking]
+            .map(|role| Arc::new(Key::unstored(Grant::everywhere(role))));
+        Self { protection, keyring, admin, booking }
+    }
+
+    pub const fn needs_keys(&self) -> bool {
+        matches!(self.protection, Protection::Keys { .. })
+    }
+
+    /// The caller, unless the route is public.
+    pub async fn admit(&self, needed: Access, call: &Parts) -> Result<Option<Caller>, Problem> {
+        // A web page can point a name of its own at 127.0.0.1, but cannot forge this header.
+        if matches!(self.protection, Protection::Loopback)
+            && !origins::host_is_loopback(&call.headers)
+        {
+            let detail =
+                "without keys, the service answers only to a loopback Host such as localhost";
+            return Err(Problem::new(Code::Forbidden, detail));
+        }
+        if needed == Access::Public {
+            return Ok(None);
+        }
+        let caller = self.identify(needed, call).await?;
+        caller.count_call().map_err(|wait| {
+            let seconds = wait.as_secs() + u64::from(wait.subsec_nanos() > 0);
+            Problem::new(Code::RateLimited, "this key has used up its `calls_per_minute`")
+                .with_header(header::RETRY_AFTER, seconds.into())
+        })?;
+        let pools = &caller.grant.pools;
+        if !pools.is_everything()
+            && pool_in(call.uri.path())
+                .is_some_and(|id| !pools.contains(&percent_decode_str(id).decode_utf8_lossy()))
+        {
+            return Err(allocator::Error::no_pool().into());
+        }
+        if !needed.admits(&caller.grant) {
+            return Err(forbidden(format!("this call needs {}", needed.in_words())));
+        }
+        Ok(Some(caller))
+    }
+
+    async fn identify(&self, needed: Access, call: &Parts) -> Result<Caller, Problem> {
+        let (in_header, in_query) = (bearer(&call.headers), || {
+            (needed == Access::Calendar).then(|| query_key(call)).flatten()
+        });
+        let found = match in_header {
+            Some(secret) => Some(self.find(secret).await?),
+            // An address ends up in apps and their logs, so it may carry no stronger key.
+            None => match in_query() {
+                Some(secret) => {
+                    Some(self.find(&secret).await?.filter(|key| key.grant.role == Role::Calendar))
                 }
+                None => None,
+            },
+        };
+        let refuse = |detail, challenge| {
+            Problem::new(Code::Unauthorized, detail)
+                .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge))
+        };
+        match found {
+            Some(Some(caller)) => Ok(caller),
+            _ if !self.needs_keys() => Ok(Arc::clone(&self.admin)),
+            Some(None) if in_header.is_none() => {
+                Err(refuse("`?key=` takes only a calendar key of this service", BAD_KEY))
             }
-            Self::Keys { .. } => Ok(Access::Public),
-            Self::Loopback | Self::None => Ok(Access::Admin),
+            Some(None) => Err(refuse("this key is not one of the service's", BAD_KEY)),
+            None => Err(refuse("send a key as `Authorization: Bearer KEY`", NO_KEY)),
         }
     }
+
+    async fn find(&self, secret: &str) -> Result<Option<Caller>, Problem> {
+        let digest = Sha256::digest(secret);
+        match &self.protection {
+            Protection::Keys { admin, .. } if admin.contain(&digest) => {
+                Ok(Some(Arc::clone(&self.admin)))
+            }
+            Protection::Keys { booking, .. } if booking.contain(&digest) => {
+                Ok(Some(Arc::clone(&self.booking)))
+            }
+            _ => match self.keyring.recall(&digest) {
+                None => Ok(Box::pin(self.keyring.find(secret)).await?),
+                known => Ok(known),
+            },
+        }
+    }
+}
+
+/// For a key that is real, and does not reach far enough.
+pub fn forbidden(detail: impl Into<String>) -> Problem {
+    Problem::new(Code::Forbidden, detail)
+        .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static(WEAK_KEY))
+}
+
+/// Still percent-encoded.
+fn pool_in(path: &str) -> Option<&str> {
+    path.strip_prefix("/v1/pools/")?.split('/').next()
 }
 
 fn bearer(headers: &HeaderMap) -> Option<&str> {
     let (scheme, key) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
     scheme.eq_ignore_ascii_case("bearer").then(|| key.trim())
+}
+
+fn query_key(call: &Parts) -> Option<String> {
+    let mut pairs = form_urlencoded::parse(call.uri.query()?.as_bytes());
+    pairs.find(|(name, _)| name == "key").map(|(_, secret)| secret.into_owned())
 }

@@ -8,9 +8,9 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::response::{IntoResponse, Response};
 use hyper::body::{Frame, SizeHint};
 
-use super::access::Access;
 use super::problem::{Code, Problem};
 use crate::budget::{Budget, Share};
+use crate::keys::Role;
 
 /// An answer of this size needs no share.
 pub const SMALL: usize = 64 << 10;
@@ -24,15 +24,15 @@ pub struct Answers(Arc<Budget>);
 impl Answers {
     /// Counts a large answer until its last byte is out. If there is no room, a read gets 503
     /// instead. A write has happened, so its answer always goes.
-    pub fn admit(&self, response: Response, caller: Access, is_read: bool) -> Response {
+    pub fn admit(&self, response: Response, caller: Option<Role>, is_read: bool) -> Response {
         let length = response.body().size_hint().exact().unwrap_or(0) as usize;
         if length <= SMALL {
             return response;
         }
         let limit = match (is_read, caller) {
             (false, _) => usize::MAX,
-            // Lesser keys can never crowd out an admin's.
-            (true, Access::Admin) => BUDGET,
+            // Lesser keys can never crowd out the staff.
+            (true, Some(Role::Desk | Role::Admin)) => BUDGET,
             (true, _) => BUDGET / 2,
         };
         let share = self.0.share();

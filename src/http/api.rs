@@ -9,7 +9,9 @@ use axum::http::StatusCode;
 use axum::routing::MethodRouter;
 use utoipa::openapi::example::ExampleBuilder;
 use utoipa::openapi::path::Operation;
-use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::security::{
+    ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityRequirement, SecurityScheme,
+};
 use utoipa::openapi::{ContentBuilder, Header, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
@@ -17,12 +19,21 @@ use super::access::Access;
 use super::problem::{self, Code, Problem};
 use super::route_table::RouteTable;
 use super::state::Shared;
+use crate::keys::{Grant, Role};
 
 const DESCRIPTION: &str = "Gives each request one slot in its window, at once and for good.\n\n\
     A request is answered 201 whether or not a place was free: read its `status`. A body is read \
     as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new \
     fields and new enum values. Keys are needed only if the service was started with some. Any \
     path answers 405 `method_not_allowed` to a method that is not listed for it.";
+
+const SCHEMES: [(&str, Role); 4] = [
+    ("admin_key", Role::Admin),
+    ("desk_key", Role::Desk),
+    ("booking_key", Role::Booking),
+    ("calendar_key", Role::Calendar),
+];
+const IN_ADDRESS: &str = "calendar_key_in_address";
 
 #[derive(utoipa::OpenApi)]
 #[openapi(info(title = "slotflip"), components(schemas(Problem)), tags(
@@ -31,6 +42,8 @@ const DESCRIPTION: &str = "Gives each request one slot in its window, at once an
     (name = "blocks", description = "Places taken out of use."),
     (name = "statistics", description = "A pool against the offline optimum."),
     (name = "exports", description = "A pool as a file."),
+    (name = "changes", description = "What has happened in a pool, for other systems."),
+    (name = "keys", description = "Who may call what."),
     (name = "operations", description = "For load balancers and monitoring."),
 ))]
 struct Document;
@@ -46,10 +59,12 @@ impl Api {
         document.info.license = None;
         document.info.contact = None;
         document.info.description = Some(DESCRIPTION.into());
-        for name in ["admin_key", "booking_key"] {
+        for (name, _) in SCHEMES {
             let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
             document.components.get_or_insert_default().add_security_scheme(name, bearer);
         }
+        let in_address = SecurityScheme::ApiKey(ApiKey::Query(ApiKeyValue::new("key")));
+        document.components.get_or_insert_default().add_security_scheme(IN_ADDRESS, in_address);
         Self { router: OpenApiRouter::with_openapi(document), table: RouteTable::default() }
     }
 
@@ -99,11 +114,12 @@ impl Api {
 
 fn describe(operation: &mut Operation, route: &str, access: Access, errors: &[Code]) {
     let key = |name| SecurityRequirement::new(name, [""; 0]);
-    operation.security = Some(match access {
-        Access::Public => vec![],
-        Access::Booking => vec![key("admin_key"), key("booking_key")],
-        Access::Admin => vec![key("admin_key")],
-    });
+    let admitted = SCHEMES
+        .iter()
+        .filter(|&&(_, role)| access != Access::Public && access.admits(&Grant::everywhere(role)));
+    let names =
+        admitted.map(|&(name, _)| name).chain((access == Access::Calendar).then_some(IN_ADDRESS));
+    operation.security = Some(names.map(key).collect());
 
     let body = [
         Code::InvalidJson,
@@ -114,10 +130,10 @@ fn describe(operation: &mut Operation, route: &str, access: Access, errors: &[Co
     ];
     let implied: [(bool, &[Code]); 5] = [
         (true, &[Code::Forbidden]),
-        (access > Access::Public, &[Code::Unauthorized]),
+        (access != Access::Public, &[Code::Unauthorized, Code::RateLimited]),
         (route.contains('{'), &[Code::NotFound]),
         (operation.request_body.is_some(), &body),
-        (route.starts_with("/v1"), &[Code::Internal, Code::Overloaded, Code::DatabaseUnavailable]),
+        (access != Access::Public, &[Code::Internal, Code::Overloaded, Code::DatabaseUnavailable]),
     ];
     let implied = implied.into_iter().filter(|(applies, _)| *applies).flat_map(|(_, codes)| codes);
     let mut by_status: BTreeMap<StatusCode, BTreeSet<Code>> = BTreeMap::new();
@@ -144,7 +160,7 @@ fn failure(status: StatusCode, codes: &BTreeSet<Code>) -> utoipa::openapi::Respo
         .description(lines.join(" "))
         .content(problem::CONTENT_TYPE, content.examples_from_iter(examples).build());
     match status {
-        StatusCode::SERVICE_UNAVAILABLE => {
+        StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS => {
             response.header("Retry-After", Header::default()).build()
         }
         _ => response.build(),

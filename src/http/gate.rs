@@ -46,16 +46,24 @@ impl Service<Request> for Gate {
         let is_read = request.method().is_safe();
         let matched = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
-        let admitted = origins::check(&shared.service.cors_origins, &request)
-            .and_then(|()| shared.service.protection.admit(endpoint.access, request.headers()))
-            .map(|caller| {
-                request.extensions_mut().insert(caller);
-                (caller, self.route.call(request))
-            });
+        let is_own_origin = origins::check(&shared.service.cors_origins, &request);
+        let mut route = self.route.clone();
 
         Box::pin(async move {
+            let (mut call, body_stream) = request.into_parts();
+            let admitted = match is_own_origin {
+                Ok(()) => shared.service.guard.admit(endpoint.access, &call).await,
+                Err(problem) => Err(problem),
+            };
             let mut response = match admitted {
-                Ok((caller, answer)) => shared.answers.admit(answer.await?, caller, is_read),
+                Ok(caller) => {
+                    let role = caller.as_ref().map(|caller| caller.grant.role);
+                    if let Some(caller) = caller {
+                        call.extensions.insert(caller);
+                    }
+                    let answer = route.call(Request::from_parts(call, body_stream)).await?;
+                    shared.answers.admit(answer, role, is_read)
+                }
                 Err(problem) => problem.into_response(),
             };
             observe(&shared.service.metrics, endpoint, &id, &response, began.elapsed());

@@ -42,7 +42,9 @@ pub fn observe(
     match status {
         500.. => log!(Level::ERROR),
         400.. => log!(Level::INFO),
-        _ if access == Access::Admin && method != "GET" => log!(Level::INFO),
+        _ if !matches!(access, Access::Public | Access::Booking) && method != "GET" => {
+            log!(Level::INFO);
+        }
         _ => log!(Level::DEBUG),
     }
 }

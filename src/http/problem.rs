@@ -5,8 +5,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::allocator;
 use crate::pool::{Reason, Refusal};
+use crate::{allocator, store};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
 
@@ -59,6 +59,7 @@ codes! {
     SlotsClash "slots_clash" UNPROCESSABLE_ENTITY "Two slots clash",
     IdempotencyKeyReused "idempotency_key_reused" UNPROCESSABLE_ENTITY "The key was used for another call",
     PoolNotTimed "pool_not_timed" UNPROCESSABLE_ENTITY "The pool's slots have no times",
+    RateLimited "rate_limited" TOO_MANY_REQUESTS "The key has made too many calls",
     Internal "internal" INTERNAL_SERVER_ERROR "The service failed",
     Overloaded "overloaded" SERVICE_UNAVAILABLE "Too much is waiting",
     DatabaseUnavailable "database_unavailable" SERVICE_UNAVAILABLE "The database did not answer",
@@ -105,8 +106,8 @@ impl Problem {
     }
 
     #[must_use]
-    pub fn with_header(self, name: HeaderName, value: &'static str) -> Self {
-        Self { advice: Some(Box::new((name, HeaderValue::from_static(value)))), ..self }
+    pub fn with_header(self, name: HeaderName, value: HeaderValue) -> Self {
+        Self { advice: Some(Box::new((name, value))), ..self }
     }
 
     pub fn internal(cause: impl std::fmt::Display) -> Self {
@@ -155,6 +156,12 @@ impl From<allocator::Error> for Problem {
             }
             allocator::Error::Internal(cause) => Self::internal(cause),
         }
+    }
+}
+
+impl From<store::Error> for Problem {
+    fn from(error: store::Error) -> Self {
+        allocator::Error::from(error).into()
     }
 }
 

@@ -29,6 +29,8 @@ pub struct Shutdown {
     /// Each answer now ends its connection. Any earlier, and clients would be making new
     /// connections all the time just as the port closes.
     port_closed: AtomicBool,
+    /// Ends the calls that wait for something to happen.
+    pub stop_waiting: CancellationToken,
 }
 
 impl Shutdown {
@@ -82,6 +84,7 @@ pub async fn serve(
         Err(error) => tracing::warn!(%error, "cannot serve the last connections"),
     }
     shutdown.port_closed.store(true, Ordering::Relaxed);
+    shutdown.stop_waiting.cancel();
 
     connections.close();
     if timeout(LAST_CALL, connections.wait()).await.is_err() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tokio::sync::Semaphore;
 
-use super::access::Protection;
+use super::access::Guard;
 use super::answers::Answers;
 use super::origins::Origin;
 use super::route_table::RouteTable;
@@ -16,7 +16,7 @@ use crate::metrics::Metrics;
 pub struct Service {
     pub allocator: Arc<Allocator>,
     pub metrics: Arc<Metrics>,
-    pub protection: Protection,
+    pub guard: Guard,
     pub cors_origins: Vec<Origin>,
     pub shutdown: Arc<Shutdown>,
 }

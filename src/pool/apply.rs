@@ -80,6 +80,12 @@ impl Pool {
                 self.change_settings(settings);
                 totals.redefinitions += 1;
             }
+            Change::Erase(requests) => {
+                for &seq in requests {
+                    self.update_request(seq, RequestState::erase);
+                    self.erase_fingerprint(seq);
+                }
+            }
         }
         let meaning = event.change.meaning();
         let totals = Totals {
@@ -155,6 +161,11 @@ impl Pool {
                 require(addition.slots.is_well_formed(), "adds malformed slots")
             }
             Change::Settings(_) => Ok(()),
+            Change::Erase(requests) => require(
+                requests.len() <= limits::ERASED
+                    && requests.iter().all(|&seq| self.ledger.request(seq).is_some()),
+                "erases a request that was never made",
+            ),
         }
     }
 

@@ -25,6 +25,8 @@ pub enum Command {
     /// Makes sure that the pool has these.
     AddSlots(Box<Slots>),
     ChangeSettings(SettingsSpec),
+    /// These requests were found to have one reference, which they and their successors lose.
+    Erase(Vec<u32>),
     /// Ends the holds and waits whose time has come.
     Tick,
 }

@@ -46,6 +46,11 @@ pub struct Event {
 }
 
 impl Event {
+    /// The requests whose reference it erased.
+    pub fn erased(&self) -> &[u32] {
+        if let Change::Erase(requests) = &self.change { requests } else { &[] }
+    }
+
     pub const fn request(&self) -> Option<&Request> {
         match &self.change {
             Change::Request(request) => Some(request),
@@ -85,6 +90,8 @@ pub enum Change {
         ends_guarantee: bool,
     },
     Settings(Settings),
+    /// These requests, in order, lose their reference.
+    Erase(Vec<u32>),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

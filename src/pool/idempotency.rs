@@ -16,6 +16,9 @@ pub struct Idempotency {
 }
 
 impl Idempotency {
+    /// Stands for the fingerprint of a call with an erased reference, which would confirm a guess.
+    pub const ERASED: [u8; 8] = [0; 8];
+
     pub fn new(key: &[u8], command: &Command) -> Self {
         let mut call = CallHasher(Sha256::new());
         match command {
@@ -43,9 +46,10 @@ impl Idempotency {
             }
             Command::Unblock(id) => call.text("unblock").id(*id),
             // These say what must be so, not what to do, so repeating one is safe as it is.
-            Command::AddSlots(_) | Command::ChangeSettings(_) | Command::Tick => {
-                call.text("ensure")
-            }
+            Command::AddSlots(_)
+            | Command::ChangeSettings(_)
+            | Command::Erase(_)
+            | Command::Tick => call.text("ensure"),
         };
         let (key, call) = (Sha256::digest(key), call.0.finalize());
         Self { key: std::array::from_fn(|i| key[i]), fingerprint: std::array::from_fn(|i| call[i]) }

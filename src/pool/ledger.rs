@@ -48,12 +48,12 @@ impl Ledger {
         self.requests(after + 1..=self.seq).filter(|(_, request)| request.status.is_live())
     }
 
-    /// The `seq` of the last request in the chain of reschedules that passes through `seq`.
-    pub fn latest(&self, seq: u32) -> u32 {
+    /// `seq`, and then each request that has replaced the one before.
+    pub fn chain(&self, seq: u32) -> impl Iterator<Item = u32> {
         let successor = |&seq: &u32| {
             self.request(seq)?.changed_by().filter(|&next| self.request(next).is_some())
         };
-        std::iter::successors(Some(seq), successor).last().unwrap_or(seq)
+        std::iter::successors(Some(seq), successor)
     }
 
     pub(super) fn push(&mut self, request: Option<RequestState>) {

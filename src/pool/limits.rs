@@ -19,6 +19,8 @@ pub const HOLD_SECONDS: u32 = 7 * 24 * 60 * 60;
 pub const NOTICE_MINUTES: u32 = 366 * 24 * 60;
 pub const WAITING: u32 = 10_000;
 pub const MOVES: u32 = 1000;
+/// In one event.
+pub const ERASED: usize = 1000;
 pub const TEXT_CHARS: usize = 256;
 
 /// Refuses more than `most` of `what`.

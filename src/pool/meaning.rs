@@ -15,19 +15,47 @@ pub enum Proof {
     Nothing,
 }
 
+/// What happened.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, utoipa::ToSchema)]
+pub enum ChangeType {
+    #[serde(rename = "request.created")]
+    Created,
+    #[serde(rename = "request.placed")]
+    Placed,
+    #[serde(rename = "request.moved")]
+    Moved,
+    #[serde(rename = "request.confirmed")]
+    Confirmed,
+    #[serde(rename = "request.expired")]
+    Expired,
+    #[serde(rename = "request.lapsed")]
+    Lapsed,
+    #[serde(rename = "request.cancelled")]
+    Cancelled,
+    #[serde(rename = "block.created")]
+    BlockCreated,
+    #[serde(rename = "block.lifted")]
+    BlockLifted,
+    #[serde(rename = "pool.changed")]
+    PoolChanged,
+    #[serde(rename = "reference.erased")]
+    Erased,
+}
+
 /// What an event is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    /// A request or a block.
-    Id(Id),
-    /// A request.
+    Request(Id),
+    /// A request, where the event does not have its id.
     Seq(u32),
+    Block(Id),
     Pool,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct EventMeaning {
     pub subject: Subject,
+    pub shows_as: ChangeType,
     pub counts_as: Tally,
     pub leaves: Proof,
     /// Whether it changes what earlier events did, so that statistics must start again.
@@ -40,48 +68,55 @@ pub struct EventMeaning {
 
 impl Change {
     pub fn meaning(&self) -> EventMeaning {
-        let first = |subject, counts_as, leaves| EventMeaning {
+        use ChangeType as Type;
+        use Proof::{Greedy, Nothing, Policy};
+        use Subject::{Block, Pool, Seq};
+
+        let first = |subject, shows_as, counts_as, leaves| EventMeaning {
             subject,
+            shows_as,
             counts_as,
             leaves,
             revises: true,
             may_be_slow: false,
             needs_version_2: false,
         };
-        let second = |subject, tally, leaves| EventMeaning {
+        let second = |subject, shows_as, counts_as, leaves| EventMeaning {
             needs_version_2: true,
-            ..first(subject, tally, leaves)
+            ..first(subject, shows_as, counts_as, leaves)
         };
         let slow = |meaning| EventMeaning { may_be_slow: true, ..meaning };
-        match self {
-            Self::Request(request) => request.meaning(),
-            Self::Cancel(id) => first(Subject::Id(*id), Tally::Cancelled, Proof::Nothing),
+        let pool_changed =
+            |leaves| slow(second(Pool, Type::PoolChanged, Tally::PoolChanged, leaves));
+        match *self {
+            Self::Request(ref request) => request.meaning(),
+            Self::Cancel(id) => {
+                first(Subject::Request(id), Type::Cancelled, Tally::Cancelled, Nothing)
+            }
             Self::Block(block) => {
-                slow(first(Subject::Id(block.id), Tally::Blocked, Proof::Nothing))
+                slow(first(Block(block.id), Type::BlockCreated, Tally::Blocked, Nothing))
             }
             Self::Unblock(block) => {
-                slow(first(Subject::Id(block.id), Tally::Unblocked, Proof::Nothing))
+                slow(first(Block(block.id), Type::BlockLifted, Tally::Unblocked, Nothing))
             }
-            Self::Place { request, .. } => {
-                second(Subject::Seq(*request), Tally::Placed, Proof::Greedy)
+            Self::Place { request, .. } | Self::Move { request, from: None, .. } => {
+                second(Seq(request), Type::Placed, Tally::Placed, Greedy)
             }
-            Self::Move { request, from, .. } => {
-                let tally = if from.is_some() { Tally::Moved } else { Tally::Placed };
-                second(Subject::Seq(*request), tally, Proof::Greedy)
+            Self::Move { request, from: Some(_), .. } => {
+                second(Seq(request), Type::Moved, Tally::Moved, Greedy)
             }
             Self::Confirm(request) => {
-                second(Subject::Seq(*request), Tally::Confirmed, Proof::Policy)
+                second(Seq(request), Type::Confirmed, Tally::Confirmed, Policy)
             }
-            Self::Expire(request) => second(Subject::Seq(*request), Tally::Expired, Proof::Nothing),
-            Self::Lapse(request) => second(Subject::Seq(*request), Tally::Lapsed, Proof::Policy),
+            Self::Expire(request) => second(Seq(request), Type::Expired, Tally::Expired, Nothing),
+            Self::Lapse(request) => second(Seq(request), Type::Lapsed, Tally::Lapsed, Policy),
             Self::AddSlots { ends_guarantee, .. } => {
-                let leaves = if *ends_guarantee { Proof::Nothing } else { Proof::Policy };
-                slow(second(Subject::Pool, Tally::PoolChanged, leaves))
+                pool_changed(if ends_guarantee { Nothing } else { Policy })
             }
-            Self::Settings(settings) => {
-                let leaves = if settings.policy.is_some() { Proof::Greedy } else { Proof::Policy };
-                slow(second(Subject::Pool, Tally::PoolChanged, leaves))
+            Self::Settings(ref new) => {
+                pool_changed(if new.policy.is_some() { Greedy } else { Policy })
             }
+            Self::Erase(_) => slow(second(Pool, Type::Erased, Tally::Erased, Policy)),
         }
     }
 }
@@ -102,7 +137,8 @@ impl Request {
             !t.windows.is_empty() || !t.resources.is_empty() || t.prefer.is_some()
         });
         EventMeaning {
-            subject: Subject::Id(self.id),
+            subject: Subject::Request(self.id),
+            shows_as: ChangeType::Created,
             counts_as: match self.status() {
                 Status::Assigned => Tally::Assigned,
                 Status::Pending => Tally::Pending,
@@ -139,7 +175,7 @@ impl Command {
             Self::Batch(requests) => (requests.len(), requests.len() > 100),
             Self::Cancel(_) | Self::Confirm(_) => (0, false),
             Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
-            Self::Unblock(_) | Self::Tick => (0, true),
+            Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),
             Self::MakeRoom(plan) => (plan.moves.len() + 1, false),
         };
         CommandMeaning { growth, may_be_slow }

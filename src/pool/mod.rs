@@ -9,6 +9,7 @@ mod choice;
 mod command;
 mod decide;
 mod definition;
+mod erasure;
 mod event;
 mod idempotency;
 pub mod journal;
@@ -37,10 +38,11 @@ pub use definition::{
     Addition, Definition, Draw, MoreSlots, Notice, Policy, PoolSpec, Profile, Settings,
     SettingsSpec, Slots, SlotsSpec, is_pool_id,
 };
+pub use erasure::Erasure;
 pub use event::{Block, Change, Event, Id, KeyUse, Lineage, Request};
 pub use idempotency::Idempotency;
 pub use ledger::Ledger;
-pub use meaning::Subject;
+pub use meaning::{ChangeType, Subject};
 pub(crate) use object::json_object;
 pub use object::{Update, by_name};
 pub use refusal::{Reason, Refusal};

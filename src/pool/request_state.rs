@@ -42,6 +42,7 @@ pub struct RequestState {
     changed_by: u32,
     indexes: Window,
     place: u32,
+    /// 0 if it has no reference.
     reference_hash: u32,
     details: Option<Arc<Details>>,
 }
@@ -117,6 +118,10 @@ impl RequestState {
         Some(self.changed_by).filter(|&seq| seq > 0)
     }
 
+    pub const fn has_reference(&self) -> bool {
+        self.reference_hash != 0
+    }
+
     /// A quick test that is true for the request's own reference, and rarely for another.
     pub fn may_have(reference: &str) -> impl Fn(&Self) -> bool + use<> {
         let hash = hash_of(reference);
@@ -135,6 +140,10 @@ impl RequestState {
 
     pub(super) const fn note_change(&mut self, seq: u32) {
         (self.changed_by, self.changes) = (seq, self.changes.saturating_add(1));
+    }
+
+    pub(super) const fn erase(&mut self) {
+        self.reference_hash = 0;
     }
 
     pub(super) fn place(&mut self, placement: &Placement) {
@@ -171,5 +180,5 @@ impl RequestState {
 fn hash_of(reference: &str) -> u32 {
     let mut hasher = DefaultHasher::new();
     reference.hash(&mut hasher);
-    hasher.finish() as u32
+    (hasher.finish() as u32).max(1)
 }

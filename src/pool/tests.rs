@@ -181,6 +181,7 @@ fn command(pool: &Pool, events: &[Event], (kind, a, b): (u8, u32, u32)) -> Comma
             let more = serde_json::from_value(json!({"slots": slots})).unwrap();
             Command::AddSlots(pool.definition.lay_out(more).unwrap().into())
         }
+        (8, Some(Change::Request(old))) => Command::Erase(vec![old.id.seq()]),
         (7, _) => {
             let policy = ["up", "down", "ranking", "balance"][a as usize % 4];
             Command::ChangeSettings(serde_json::from_value(json!({"policy": policy})).unwrap())

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::definition::Merged;
 use super::places::Places;
 use super::state::{KeyedCall, Totals};
-use super::{Block, Definition, KeyUse, Moment, Pool, RequestState, Settings, Status};
+use super::{Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status};
 use crate::matching::Window;
 
 #[derive(Debug, Clone)]
 pub enum Undo {
     Event(Totals),
     Key,
+    Fingerprint(usize, [u8; 8]),
     Request(u32, RequestState),
     Block { block: Block, was_in_force: bool },
     Definition(Box<(Arc<Definition>, Places)>),
@@ -52,6 +53,7 @@ impl Pool {
                     }
                 }
                 Undo::Key => drop(self.keys.pop()),
+                Undo::Fingerprint(index, old) => self.keys[index].fingerprint = old,
                 Undo::Request(seq, old) => drop(self.replace_request(seq, &old)),
                 Undo::Block { block, was_in_force } => self.force_block(block, was_in_force),
                 Undo::Definition(old) => {
@@ -78,11 +80,22 @@ impl Pool {
         self.log(Undo::Key);
     }
 
+    /// Forgets the body of the keyed call, if any, that made the request at `seq`.
+    pub(super) fn erase_fingerprint(&mut self, seq: u32) {
+        if let Some(index) = self.key_that_made(seq) {
+            let old = std::mem::replace(&mut self.keys[index].fingerprint, Idempotency::ERASED);
+            self.log(Undo::Fingerprint(index, old));
+        }
+    }
+
     /// Changes a request, as part of the next event.
     pub(super) fn update_request(&mut self, seq: u32, update: impl FnOnce(&mut RequestState)) {
         let Some(mut new) = self.ledger.request(seq).cloned() else { return };
+        // The last change to one that has ended must stay the event that ended it.
+        if new.status.is_live() {
+            new.note_change(self.seq() + 1);
+        }
         update(&mut new);
-        new.note_change(self.seq() + 1);
         if let Some(old) = self.replace_request(seq, &new) {
             let slots = &self.definition.slots;
             for id in

@@ -52,6 +52,7 @@ enum Kind<'a> {
     Lapse(u32),
     AddSlots(Arc<Addition>, bool),
     ChangeSettings(Cow<'a, Settings>),
+    Erase(Cow<'a, [u32]>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -92,6 +93,7 @@ impl EventBytes {
                 Kind::AddSlots(Arc::clone(addition), *ends_guarantee)
             }
             Change::Settings(settings) => Kind::ChangeSettings(Cow::Borrowed(settings)),
+            Change::Erase(requests) => Kind::Erase(Cow::Borrowed(requests)),
         };
         self.events.reserve(64);
         write(&(event.seq, event.at, kind), &mut self.events)?;
@@ -180,6 +182,7 @@ impl Kind<'_> {
                 Change::AddSlots { addition, ends_guarantee }
             }
             Self::ChangeSettings(settings) => Change::Settings(settings.into_owned()),
+            Self::Erase(requests) => Change::Erase(requests.into_owned()),
         };
         Event { seq, at, change, key_use: used }
     }

@@ -3,6 +3,7 @@
 mod checksum;
 mod error;
 mod event_bytes;
+mod key_row;
 mod location;
 mod pool_row;
 mod postgres;
@@ -13,8 +14,10 @@ mod tests;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use error::Error;
+pub use key_row::KeyRow;
 pub use location::Location;
 pub use pool_row::{Listing, PoolRow};
 pub use postgres::PoolLock;
@@ -23,7 +26,7 @@ pub use segment::Segments;
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;
 use crate::metrics::Metrics;
-use crate::pool::{Definition, Event, Moment, Profile, Subject, Update};
+use crate::pool::{Definition, Erasure, Event, Moment, Profile, Subject, Update};
 
 /// Names one pool for good. Unlike its id, it is never used again after a delete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,7 +58,7 @@ impl EventFingerprint {
     /// Stored in PostgreSQL as `mark`, so this must not change.
     pub fn of(event: &Event) -> Self {
         let subject = match event.change.meaning().subject {
-            Subject::Id(id) => id.0.as_u64_pair().0.cast_signed(),
+            Subject::Request(id) | Subject::Block(id) => id.0.as_u64_pair().0.cast_signed(),
             Subject::Seq(seq) => i64::from(seq) << 32,
             Subject::Pool => 0,
         };
@@ -72,6 +75,8 @@ pub struct Commit {
     pub deadline: Update<Moment>,
     /// Its profile, for lists, if that has changed.
     pub profile: Option<Box<Profile>>,
+    /// What these events erase from earlier ones. On PostgreSQL it needs the pool's lock.
+    pub erasure: Option<Box<Erasure>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,6 +85,16 @@ pub enum Appended {
     Durably,
     /// Another replica wrote first, is writing, or deleted the pool. Nothing was stored.
     Overtaken,
+}
+
+/// A pool whose webhooks are behind.
+#[derive(Debug, Clone)]
+pub struct Undelivered {
+    pub key: PoolKey,
+    pub id: String,
+    /// The last event that was delivered, and the last that there is.
+    pub delivered: u32,
+    pub head: u32,
 }
 
 pub enum Store {
@@ -125,11 +140,12 @@ impl Store {
         }
     }
 
-    /// Finishes any delete that a crash or a failure cut short.
-    pub async fn purge(&self) -> Result<(), Error> {
+    /// Finishes any delete or erasure that a crash or a failure cut short. False if a reader keeps
+    /// old copies of what went from being overwritten.
+    pub async fn purge(&self) -> Result<bool, Error> {
         match self {
             Self::Sqlite(database) => database.purge().await,
-            Self::Postgres(_) => Ok(()),
+            Self::Postgres(_) => Ok(true),
         }
     }
 
@@ -205,6 +221,50 @@ impl Store {
             Self::Sqlite(_) => Ok(None),
             Self::Postgres(database) => Box::pin(database.lock_pool(key)).await.map(Some),
         }
+    }
+
+    /// Every access key. One that is damaged is an error of its own.
+    pub async fn keys(&self) -> Result<Vec<Result<KeyRow, Error>>, Error> {
+        Ok(on_either!(self.keys())?.into_iter().map(KeyRow::checked).collect())
+    }
+
+    /// A number that changes whenever another replica changes the access keys.
+    pub async fn keys_version(&self) -> Result<i64, Error> {
+        match self {
+            Self::Sqlite(_) => Ok(0),
+            Self::Postgres(database) => Box::pin(database.keys_version()).await,
+        }
+    }
+
+    pub async fn add_key(&self, key: KeyRow) -> Result<(), Error> {
+        on_either!(self.add_key(key))
+    }
+
+    pub async fn remove_key(&self, id: String) -> Result<(), Error> {
+        on_either!(self.remove_key(id))
+    }
+
+    /// Takes or renews the right to send webhooks, for `lease`. False if another replica has it.
+    /// The very first call counts every event so far as delivered.
+    pub async fn claim_webhooks(&self, sender: i64, lease: Duration) -> Result<bool, Error> {
+        match self {
+            Self::Sqlite(database) => database.start_webhooks().await.map(|()| true),
+            Self::Postgres(database) => Box::pin(database.claim_webhooks(sender, lease)).await,
+        }
+    }
+
+    /// Up to `limit` pools with events that have not been delivered, in order of their keys.
+    pub async fn undelivered(
+        &self,
+        after: Option<PoolKey>,
+        limit: u32,
+    ) -> Result<Vec<Undelivered>, Error> {
+        on_either!(self.undelivered(after.map_or(i64::MIN, |key| key.0), limit))
+    }
+
+    /// Notes how far each of these pools has been delivered.
+    pub async fn mark_delivered(&self, progress: Vec<(PoolKey, u32)>) -> Result<(), Error> {
+        on_either!(self.mark_delivered(progress))
     }
 
     async fn exists(&self, key: PoolKey) -> Result<bool, Error> {

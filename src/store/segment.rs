@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use super::checksum::{Checksum, checksum};
 use super::event_bytes::EventBytes;
 use super::{Error, EventFingerprint, Head, PoolKey};
-use crate::pool::Event;
+use crate::pool::{Erasure, Event};
 
 /// Reading one event decodes its whole segment, so segments stay short.
 const SEGMENT_EVENTS: u32 = 128;
@@ -36,6 +36,15 @@ impl Segment {
 
     const fn has_room_for(&self, events: u32, bytes: usize) -> bool {
         self.events() + events <= SEGMENT_EVENTS && self.bytes.len() + bytes <= SEGMENT_BYTES
+    }
+
+    pub fn scrubbed(&self, erasure: &Erasure) -> Result<Self, Error> {
+        let mut bytes = EventBytes::default();
+        for mut event in events(std::slice::from_ref(self), &(self.first_seq..=self.last_seq))? {
+            erasure.scrub(&mut event);
+            bytes.push(&event)?;
+        }
+        Ok(Self { bytes, ..*self })
     }
 
     pub fn checksum(&self, key: PoolKey) -> Checksum {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::model::{Model, Place, accepts};
 use super::{POOL, World, minutes};
 use crate::allocator::Filter;
+use crate::keys::Scope;
 use crate::matching::Rule;
 use crate::pool::journal::{Audit, Record, header_parts, read_header};
 use crate::pool::{Change, Id, Status};
@@ -75,7 +76,7 @@ impl World {
             );
         }
         assert_eq!(
-            self.allocator.pools("", 1).await.unwrap().items,
+            self.allocator.pools(&Scope::default(), "", 1).await.unwrap().items,
             std::slice::from_ref(&pool.definition.profile)
         );
         let deadline =

@@ -64,7 +64,7 @@ async fn start(file: PathBuf, now: Arc<Mutex<i64>>) -> Arc<Allocator> {
     let metrics = Arc::new(Metrics::new());
     let store = Store::open(&Location::Sqlite(file), Arc::clone(&metrics)).await.unwrap();
     let settings = Settings { queue_limit: 100, cache_bytes: 0, most_events: 1000 };
-    Allocator::new(store, Box::new(move || moment(*now.lock())), settings, metrics)
+    Allocator::new(store.into(), Box::new(move || moment(*now.lock())), settings, metrics)
 }
 
 impl World {

@@ -3,6 +3,7 @@
 mod demo;
 mod logging;
 mod protection;
+mod webhook;
 
 use std::io::Write;
 use std::pin::pin;
@@ -13,12 +14,15 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use clap::value_parser;
+use futures_util::FutureExt;
 
 use super::shared_flags::{DatabaseArg, ListenArg};
 use crate::allocator::{Allocator, Settings};
-use crate::http::{self, ConnectionLimits, Origin, Service, Shutdown};
+use crate::http::{self, ConnectionLimits, Guard, Origin, Service, Shutdown};
+use crate::keys::Keyring;
 use crate::metrics::Metrics;
 use crate::pool::limits;
+use crate::webhooks::Dispatcher;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,7 +31,8 @@ Examples:
   SLOTFLIP_ADMIN_KEYS=$(openssl rand -hex 24) slotflip serve --listen 0.0.0.0:8080
 
 Keys come from SLOTFLIP_ADMIN_KEYS and SLOTFLIP_BOOKING_KEYS, separated by commas, or from the
-files named above. Without any, the service answers only on this machine.")]
+files named above. Without any, the service answers only on this machine. The secret
+for webhooks comes from SLOTFLIP_WEBHOOK_SECRET, or from its file.")]
 pub struct Args {
     #[command(flatten)]
     address: ListenArg,
@@ -42,6 +47,8 @@ pub struct Args {
     cors_origin: Vec<Origin>,
     #[command(flatten)]
     protection: protection::Args,
+    #[command(flatten)]
+    webhook: webhook::Args,
     #[command(flatten)]
     logging: logging::Args,
     /// How many requests may wait for one pool before the answer is 503
@@ -81,13 +88,14 @@ pub fn run(args: Args) -> Result<()> {
 async fn serve(args: Args) -> Result<()> {
     let address = args.address.listen;
     let protection = args.protection.resolve(address)?;
+    let receiver = args.webhook.resolve()?;
     let mut stop_signal = pin!(stop_signal(Duration::from_secs(args.drain_seconds.into()))?);
     let listener = http::listen(address).with_context(|| format!("cannot listen on {address}"))?;
 
     let metrics = Arc::new(Metrics::new());
     // Opening can wait minutes for another replica's migration.
     let store = tokio::select! {
-        store = args.database.open(Arc::clone(&metrics)) => store?,
+        store = args.database.open(Arc::clone(&metrics)) => Arc::new(store?),
         _ = &mut stop_signal => return Ok(()),
     };
     let settings = Settings {
@@ -96,7 +104,16 @@ async fn serve(args: Args) -> Result<()> {
         most_events: args.max_events,
     };
     let clock = Box::new(|| jiff::Timestamp::now().into());
-    let allocator = Allocator::new(store, clock, settings, Arc::clone(&metrics));
+    let allocator = Allocator::new(Arc::clone(&store), clock, settings, Arc::clone(&metrics));
+    let keyring =
+        Arc::new(Keyring::load(Arc::clone(&store)).await.context("cannot read the keys")?);
+    let webhooks = match receiver {
+        Some(receiver) => {
+            let (allocator, metrics) = (Arc::clone(&allocator), Arc::clone(&metrics));
+            Dispatcher { receiver, store, allocator, metrics }.start().await?.left_future()
+        }
+        None => std::future::pending().right_future(),
+    };
     if args.demo {
         demo::add(&allocator).await.context("cannot add the demo pools")?;
     }
@@ -105,7 +122,7 @@ async fn serve(args: Args) -> Result<()> {
     let router = http::router(Service {
         allocator: Arc::clone(&allocator),
         metrics,
-        protection,
+        guard: Guard::new(protection, Arc::clone(&keyring)),
         cors_origins: args.cors_origin,
         shutdown: Arc::clone(&shutdown),
     })?;
@@ -128,6 +145,8 @@ async fn serve(args: Args) -> Result<()> {
     tokio::select! {
         () = http::serve(listener, router, limits, &shutdown, stop) => {}
         superseded = allocator.run_maintenance() => return Err(superseded.into()),
+        never = keyring.watch() => match never {},
+        never = webhooks => match never {},
     }
     allocator.finish().await;
     tracing::info!("stopped");

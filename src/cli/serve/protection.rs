@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use clap::builder::BoolishValueParser;
 
 use crate::cli::input;
-use crate::http::{Keys, Protection};
+use crate::http::{FixedKeys, Protection};
 
 // Keys themselves have no flag, because any user of a machine can read a process's arguments.
 #[derive(clap::Args)]
@@ -50,16 +50,16 @@ impl Args {
     }
 }
 
-fn keys(variable: &str, file: Option<&Path>) -> Result<Keys> {
+fn keys(variable: &str, file: Option<&Path>) -> Result<FixedKeys> {
     let listed = match env::var(variable) {
         Ok(list) => list,
         Err(VarError::NotPresent) => String::new(),
         Err(VarError::NotUnicode(_)) => bail!("{variable} is not text"),
     };
-    let listed = Keys::parse(&listed).map_err(|why| anyhow!("{variable}: {why}"))?;
+    let listed = FixedKeys::parse(&listed).map_err(|why| anyhow!("{variable}: {why}"))?;
     let Some(file) = file else { return Ok(listed) };
     ensure!(listed.is_empty(), "{variable} and {variable}_FILE are both set; choose one");
-    let filed = Keys::parse(&input::read_text(file)?)
+    let filed = FixedKeys::parse(&input::read_text(file)?)
         .map_err(|why| anyhow!("{}: {why}", file.display()))?;
     ensure!(!filed.is_empty(), "{} holds no key", file.display());
     Ok(filed)

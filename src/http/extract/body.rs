@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
-use axum::http::header;
+use axum::http::{HeaderValue, header};
 use http_body_util::BodyExt;
 use serde::de::DeserializeOwned;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -108,7 +108,9 @@ async fn read(
         // Judged by the bytes too, since some clients put a character set in that header.
         if is_encoded && !bytes.trim_ascii_start().starts_with(b"{") && !bytes.starts_with(BOM) {
             let problem = Problem::new(Code::UnsupportedEncoding, "send it uncompressed");
-            return Err(problem.with_header(header::ACCEPT_ENCODING, "identity"));
+            return Err(
+                problem.with_header(header::ACCEPT_ENCODING, HeaderValue::from_static("identity"))
+            );
         }
         Ok((bytes, share))
     };

@@ -11,5 +11,5 @@ pub use body::{BODY_BUDGET, Json, LargeJson, Unread};
 pub use json::parse_json;
 pub use key::IdempotencyKey;
 pub use notice::Override;
-pub use path::{BlockPath, Path, PoolPath, RequestPath};
+pub use path::{BlockPath, KeyPath, Path, PoolPath, RequestPath};
 pub use query::{Cursor, Limit, Query, QueryTime};

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::Query;
-use crate::http::access::Access;
-use crate::http::problem::{Code, Problem};
+use crate::http::access::{Access, Caller, forbidden};
+use crate::http::problem::Problem;
 use crate::pool::Notice;
 
 // Unknown parameters pass, as they do on routes that take none.
@@ -31,9 +31,9 @@ impl<S: Sync> FromRequestParts<S> for Override {
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
         let Query(this) = Query::<Self>::from_request_parts(parts, state).await?;
         if this.is_set
-            && parts.extensions.get::<Access>().is_none_or(|&caller| caller <= Access::Booking)
+            && !parts.extensions.get::<Caller>().is_some_and(|key| Access::Desk.admits(&key.grant))
         {
-            return Err(Problem::new(Code::Forbidden, "a booking key may not override the notice"));
+            return Err(forbidden("a booking key may not override the notice"));
         }
         Ok(this)
     }

@@ -42,6 +42,13 @@ pub struct RequestPath {
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Path)]
+pub struct KeyPath {
+    /// The key's id.
+    pub id: uuid::Uuid,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
 pub struct BlockPath {
     /// The pool's id.
     #[param(example = "demo")]

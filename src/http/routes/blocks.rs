@@ -19,7 +19,7 @@ use crate::pool::{Definition, Id, Notice, WantedWindow, WindowSpec, json_object}
     "id": "c41d07aa-10be-8f6c-a2d4-91b300000002", "window": {"first": 0, "last": 5}, "resource": "Room 1",
     "still_assigned": ["5b0c9f1e-7a44-8d02-9c31-6e2f00000001"], "still_assigned_count": 1
 })))]
-struct Block<'a> {
+pub struct Block<'a> {
     id: Id,
     window: Window,
     #[schema(required)]
@@ -30,7 +30,7 @@ struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
+    pub fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
         Self {
             id: report.block.id,
             window: report.block.span.indexes,

@@ -1,8 +1,11 @@
 //! Every route, with who may call it and the errors that are its own.
 
 mod blocks;
+pub mod changes;
+mod erasures;
 mod exports;
 mod files;
+mod keys;
 mod operations;
 mod pools;
 mod request_bodies;
@@ -15,7 +18,7 @@ pub mod stats;
 
 use utoipa_axum::routes;
 
-use super::access::Access::{Booking, Public};
+use super::access::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
 use super::api::Api;
 use super::problem::Code::{
     self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
@@ -37,15 +40,15 @@ const BAD_QUERY: &[Code] = &[InvalidField];
 pub fn all() -> Api {
     let api = Api::new()
         .route(routes!(pools::create_pool), &[PoolExists, SlotsClash, LimitExceeded])
-        .route(routes!(pools::list_pools), BAD_QUERY)
+        .open_to(Desk, routes!(pools::list_pools), BAD_QUERY)
         .open_to(Booking, routes!(pools::get_pool), &[])
         .route(routes!(pools::change_pool), &[LimitExceeded])
         .route(routes!(pools::delete_pool), &[])
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
         .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
         .open_to(Booking, routes!(requests::create_request), DECIDING)
-        .route(routes!(requests::create_batch), DECIDING)
-        .route(routes!(request_list::list_requests), &[InvalidField, LimitExceeded])
+        .open_to(Desk, routes!(requests::create_batch), DECIDING)
+        .open_to(Desk, routes!(request_list::list_requests), &[InvalidField, LimitExceeded])
         .open_to(Booking, routes!(requests::get_request), BAD_QUERY)
         .open_to(Booking, routes!(requests::cancel_request), &[InvalidField, TooLate])
         .open_to(
@@ -58,24 +61,36 @@ pub fn all() -> Api {
             routes!(requests::reschedule_request),
             &[DECIDING, &[NoSlot, RequestCancelled, RequestExpired, TooLate]].concat(),
         )
-        .route(
+        .open_to(
+            Desk,
             routes!(room::find_room),
             &[InvalidField, LimitExceeded, RequestCancelled, RequestExpired, RoomNotApplicable],
         )
-        .route(routes!(room::make_room), &[PlanOutdated, LimitExceeded, IdempotencyKeyReused])
-        .route(
+        .open_to(
+            Desk,
+            routes!(room::make_room),
+            &[PlanOutdated, LimitExceeded, IdempotencyKeyReused],
+        )
+        .open_to(
+            Desk,
             routes!(blocks::create_block),
             &[InvalidWindow, EmptyWindow, LimitExceeded, IdempotencyKeyReused],
         )
-        .route(routes!(blocks::list_blocks), BAD_QUERY)
-        .route(routes!(blocks::get_block), &[])
-        .route(routes!(blocks::lift_block), &[])
-        .route(routes!(stats::get_stats), &[])
-        .route(routes!(stats::list_bottlenecks), BAD_QUERY)
-        .route(routes!(exports::export_csv), BAD_QUERY)
-        .route(routes!(exports::export_calendar), &[InvalidField, PoolNotTimed])
+        .open_to(Desk, routes!(blocks::list_blocks), BAD_QUERY)
+        .open_to(Desk, routes!(blocks::get_block), &[])
+        .open_to(Desk, routes!(blocks::lift_block), &[])
+        .open_to(Desk, routes!(stats::get_stats), &[])
+        .open_to(Desk, routes!(stats::list_bottlenecks), BAD_QUERY)
+        .open_to(Desk, routes!(exports::export_csv), BAD_QUERY)
+        .open_to(Calendar, routes!(exports::export_calendar), &[InvalidField, PoolNotTimed])
         .route(routes!(exports::export_journal), BAD_QUERY)
-        .route(routes!(operations::get_metrics), &[])
+        .open_to(Desk, routes!(changes::list_changes), BAD_QUERY)
+        .route(routes!(erasures::erase_reference), &[LimitExceeded])
+        .route(routes!(keys::create_key), &[LimitExceeded])
+        .route(routes!(keys::list_keys), BAD_QUERY)
+        .open_to(AnyKey, routes!(keys::get_own_key), &[])
+        .route(routes!(keys::revoke_key), &[])
+        .open_to(Operator, routes!(operations::get_metrics), &[])
         .open_to(Public, routes!(operations::check_health), &[])
         .open_to(Public, routes!(operations::check_readiness), &[DatabaseUnavailable, ShuttingDown])
         .open_to(Public, routes!(operations::get_openapi), &[]);

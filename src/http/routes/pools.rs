@@ -1,10 +1,12 @@
 //! `/v1/pools`
 
+use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Cursor, Json, LargeJson, Limit, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
@@ -77,7 +79,15 @@ impl<'a> From<&'a Profile> for Pool<'a> {
         (status = 200, description = "A pool with this id and definition existed already.", body = Pool),
     ),
 )]
-pub async fn create_pool(State(app): App, LargeJson(spec, _memory): LargeJson<PoolSpec>) -> Reply {
+pub async fn create_pool(
+    State(app): App,
+    Extension(caller): Extension<Caller>,
+    LargeJson(spec, _memory): LargeJson<PoolSpec>,
+) -> Reply {
+    let pools = &caller.grant.pools;
+    if !pools.is_everything() && !spec.id.as_deref().is_some_and(|id| pools.contains(id)) {
+        return Err(forbidden("this key may create only a pool whose `id` is among its own"));
+    }
     let (profile, is_new) = app.service.allocator.create(spec).await?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     reply::located(status, format!("/v1/pools/{}", profile.id), &Pool::from(&profile))
@@ -97,14 +107,21 @@ pub struct PoolsQuery {
 /// List pools
 #[utoipa::path(
     get, path = "/v1/pools", tag = "pools", params(PoolsQuery),
-    responses((status = 200, description = "Pools, in order of their ids.", body = List<Pool>)),
+    responses((status = 200, description = "The key's pools, in order of their ids.", body = List<Pool>)),
 )]
-pub async fn list_pools(State(app): App, Query(query): Query<PoolsQuery>) -> Reply {
+pub async fn list_pools(
+    State(app): App,
+    Extension(caller): Extension<Caller>,
+    Query(query): Query<PoolsQuery>,
+) -> Reply {
     if query.cursor.as_deref().is_some_and(|cursor| !is_pool_id(cursor)) {
         return Err(Reason::InvalidField.because(Cursor::EXPECTED).at("cursor").into());
     }
-    let page =
-        app.service.allocator.pools(&query.cursor.unwrap_or_default(), query.limit.0).await?;
+    let page = app
+        .service
+        .allocator
+        .pools(&caller.grant.pools, &query.cursor.unwrap_or_default(), query.limit.0)
+        .await?;
     reply::list(page.items.iter().map(Pool::from), page.next)
 }
 

@@ -77,7 +77,12 @@ impl Pool {
         if let Some(key) = call.key
             && let Some(earlier) = self.keys.get(&key.key)
         {
-            if earlier.fingerprint != key.fingerprint {
+            let makes_requests = matches!(
+                command,
+                Command::Book(_) | Command::Batch(_) | Command::Reschedule { .. }
+            );
+            let may_be_same = earlier.fingerprint == Idempotency::ERASED && makes_requests;
+            if earlier.fingerprint != key.fingerprint && !may_be_same {
                 let detail = "this Idempotency-Key was used with another route or body";
                 return Err(Reason::KeyReused.because(detail));
             }
@@ -114,6 +119,7 @@ impl Decision<'_> {
             Command::Unblock(id) => self.record(Change::Unblock(self.pool.block_in_force(*id)?)),
             Command::AddSlots(wanted) => self.add_slots(wanted),
             Command::ChangeSettings(spec) => self.change_settings(spec),
+            Command::Erase(found) => self.erase(found),
             Command::Tick => self.end_overdue(),
         }?;
         let key_use = self.call.key.map(|call| KeyUse { call, events: self.events.len() as u32 });

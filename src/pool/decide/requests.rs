@@ -1,4 +1,4 @@
-//! Making, moving, confirming and cancelling requests.
+//! Making, moving, confirming, cancelling and erasing requests.
 
 use super::Decision;
 use crate::pool::choice::Accepted;
@@ -32,7 +32,8 @@ impl Decision<'_> {
             state.terms().and_then(|t| t.hold_seconds).filter(|_| state.status != Status::Assigned);
         let mut request =
             self.undecided(&WantedRequest { hold_seconds, ..wanted.clone() }, Some(state))?;
-        request.reference.clone_from(&old.reference);
+        // It may have been erased since `old` was read.
+        request.reference = old.reference.clone().filter(|_| state.has_reference());
         request.lineage = Some(Lineage::after(old.id, old.lineage));
         request.placement = self.pool.decide(&request, self.call.now);
         if request.placement.is_none() {
@@ -54,6 +55,11 @@ impl Decision<'_> {
             Status::Assigned => Ok(()),
             _ => Err(Reason::NoSlot.because("this request has no place to confirm")),
         }
+    }
+
+    pub(super) fn erase(&mut self, found: &[u32]) -> Result<(), Refusal> {
+        let seqs = self.pool.still_to_erase(found);
+        seqs.chunks(limits::ERASED).try_for_each(|part| self.record(Change::Erase(part.into())))
     }
 
     fn undecided(

@@ -46,7 +46,7 @@ impl Decision<'_> {
 }
 
 impl Pool {
-    pub(in crate::pool) fn block_in_force(&self, id: Id) -> Result<Block, Refusal> {
+    pub fn block_in_force(&self, id: Id) -> Result<Block, Refusal> {
         let block = self.blocks.get(&id.seq()).filter(|block| block.id == id);
         block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
     }

@@ -135,6 +135,7 @@ impl Audit {
                 Change::AddSlots { addition: addition.into(), ends_guarantee }
             }
             Body::ChangeSettings(settings) => Change::Settings(settings),
+            Body::Erase { request_seqs } => Change::Erase(request_seqs),
         })
     }
 

@@ -67,6 +67,9 @@ pub(super) enum Body {
         slots: Vec<Run>,
     },
     ChangeSettings(Settings),
+    Erase {
+        request_seqs: Vec<u32>,
+    },
 }
 
 /// A field that version 1 lacks is written only where it says something.
@@ -190,6 +193,7 @@ impl Record {
                 slots: runs(addition, |addition| &addition.slots).collect(),
             },
             Change::Settings(settings) => Body::ChangeSettings(settings),
+            Change::Erase(request_seqs) => Body::Erase { request_seqs },
         };
         Self { seq: event.seq, at: event.at, body, idempotency }
     }

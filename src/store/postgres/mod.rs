@@ -3,19 +3,22 @@
 
 mod append;
 mod connections;
+mod deliveries;
+mod keys;
+mod lock;
 mod migrate;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use futures_util::future::try_join;
-use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::sync::Semaphore;
 use tokio_postgres::Row;
 use tokio_postgres::types::ToSql;
 
 use self::append::extend;
-use self::connections::{CONNECTIONS, Connections, Lease, Purpose};
+use self::connections::{CONNECTIONS, Connections, Purpose};
+pub use self::lock::PoolLock;
 use super::event_bytes::EventBytes;
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment, SegmentRow};
@@ -28,13 +31,17 @@ const QUICK: Duration = Duration::from_secs(3);
 /// For the statements whose work grows with a pool's size.
 const SLOW: Duration = Duration::from_mins(2);
 
-/// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
-const BEGIN_LOCKED: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";
 
 const PROFILES: &str =
     "SELECT key, id, profile, profile_checksum, length(slots) FROM slotflip_pools";
+
+const SEGMENTS: &str = "
+    SELECT first_seq, last_seq, events, notes, checksum FROM slotflip_segments
+    WHERE pool = $1 AND first_seq <= $3 AND first_seq >=
+        (SELECT max(first_seq) FROM slotflip_segments WHERE pool = $1 AND first_seq <= $2)
+    ORDER BY first_seq";
 
 pub struct Postgres {
     connections: Connections,
@@ -96,7 +103,13 @@ impl Postgres {
             }
             head = segment::head(key, part.last())?;
         }
-        self.connections.within(SLOW, lease.commit()).await.map(|()| true)
+        // An imported history is no news to a webhook's receiver.
+        let sql = "INSERT INTO slotflip_deliveries VALUES ($1, $2)";
+        let end = async {
+            lease.execute(sql, &[&key.0, &head.seq.cast_signed()]).await?;
+            lease.commit().await
+        };
+        self.connections.within(SLOW, end).await.map(|()| true)
     }
 
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
@@ -117,22 +130,6 @@ impl Postgres {
         let appended = self.connections.within(QUICK, statement).await?;
         self.record(appended, &commit.events, began);
         Ok(appended)
-    }
-
-    pub async fn lock_pool(&self, key: PoolKey) -> Result<PoolLock<'_>, Error> {
-        let lock = async {
-            let permit =
-                self.lock_permits.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
-            let lease = self.connections.lease(Purpose::Commit).await?;
-            let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
-            let lock = lease.prepare_cached(sql).await?;
-            let ((), row) =
-                try_join(lease.batch_execute(BEGIN_LOCKED), lease.query_opt(&lock, &[&key.0]))
-                    .await?;
-            let head = head(&row.ok_or(Error::Gone)?)?;
-            Ok(PoolLock { database: self, lease, head, _permit: permit })
-        };
-        self.connections.within(QUICK, lock).await
     }
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
@@ -188,25 +185,9 @@ impl Postgres {
         key: PoolKey,
         seqs: RangeInclusive<u32>,
     ) -> Result<Vec<Segment>, Error> {
-        let sql = "SELECT first_seq, last_seq, events, notes, checksum FROM slotflip_segments
-                   WHERE pool = $1 AND first_seq <= $3 AND first_seq >=
-                       (SELECT max(first_seq) FROM slotflip_segments WHERE pool = $1 AND first_seq <= $2)
-                   ORDER BY first_seq";
         let (from, to) = (seqs.start().cast_signed(), seqs.end().cast_signed());
-        let segment = |row: &Row| {
-            let unchecked = SegmentRow {
-                first_seq: row.try_get::<_, i32>(0)?.into(),
-                last_seq: row.try_get::<_, i32>(1)?.into(),
-                bytes: EventBytes { events: bytes(row, 2)?, notes: bytes(row, 3)? },
-                checksum: bytes(row, 4)?,
-            };
-            unchecked.check(key)
-        };
-        self.query(Purpose::Read, QUICK, sql, &[&key.0, &from, &to])
-            .await?
-            .iter()
-            .map(segment)
-            .collect()
+        let rows = self.query(Purpose::Read, QUICK, SEGMENTS, &[&key.0, &from, &to]).await?;
+        rows.iter().map(|row| segment(row, key)).collect()
     }
 
     pub async fn ping(&self) -> Result<(), Error> {
@@ -241,50 +222,22 @@ impl Postgres {
     }
 }
 
-/// Holds a pool's row lock, so that the next append cannot be overtaken. Replicas that share
-/// a busy pool take turns; otherwise the quickest would win every race. Dropping it rolls back.
-pub struct PoolLock<'a> {
-    database: &'a Postgres,
-    lease: Lease,
-    head: Head,
-    _permit: SemaphorePermit<'a>,
-}
-
-impl PoolLock<'_> {
-    pub const fn head(&self) -> Head {
-        self.head
-    }
-
-    /// Appends `events`, if there are any, and gives the lock up.
-    pub async fn finish(self, commit: Commit) -> Result<Appended, Error> {
-        let Self { database, lease, head, _permit } = self;
-        if commit.events.is_empty() {
-            return database
-                .connections
-                .within(QUICK, lease.commit())
-                .await
-                .map(|()| Appended::Durably);
-        }
-        let began = Instant::now();
-        let statements = async {
-            let append = append::prepare(&lease).await?;
-            let end = async { Ok(lease.batch_execute("COMMIT").await?) };
-            // Sent together. If the append fails, the server turns the commit into a rollback.
-            try_join(extend(&lease, &append, head, &commit, &commit.events.0), end).await
-        };
-        let (appended, ()) = database.connections.within(QUICK, statements).await?;
-        lease.release()?;
-        database.record(appended, &commit.events, began);
-        Ok(appended)
-    }
-}
-
 fn head(row: &Row) -> Result<Head, Error> {
     Ok(Head {
         key: PoolKey(row.try_get(0)?),
         seq: seq(row, 1)?,
         fingerprint: EventFingerprint(row.try_get(2)?),
     })
+}
+
+fn segment(row: &Row, key: PoolKey) -> Result<Segment, Error> {
+    let unchecked = SegmentRow {
+        first_seq: row.try_get::<_, i32>(0)?.into(),
+        last_seq: row.try_get::<_, i32>(1)?.into(),
+        bytes: EventBytes { events: bytes(row, 2)?, notes: bytes(row, 3)? },
+        checksum: bytes(row, 4)?,
+    };
+    unchecked.check(key)
 }
 
 fn profile(row: &Row) -> Result<ProfileRow, Error> {

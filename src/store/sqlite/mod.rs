@@ -1,8 +1,11 @@
 //! The embedded store: one process, one writing thread, a few readers.
 
 mod claim;
+mod deliveries;
 mod file;
 mod intake;
+mod keys;
+mod removal;
 mod rows;
 mod schema;
 mod writer;
@@ -11,6 +14,7 @@ use std::fs::File;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use rusqlite::Connection;
@@ -25,6 +29,9 @@ use crate::metrics::Metrics;
 use crate::pool::Moment;
 
 const READERS: usize = 4;
+/// How long to go on trying to empty the log while a reader, such as a backup, is in the way.
+const LOG_TRIES: u32 = 12;
+const LOG_PAUSE: Duration = Duration::from_millis(200);
 
 // Fields drop in order: the writer closes last, which empties the write-ahead log.
 pub struct Sqlite {
@@ -68,16 +75,27 @@ impl Sqlite {
     /// commits of other pools.
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
         let existed = self.writer()?.run(move |writer| writer.begin_delete(key)).await?;
-        self.purge().await.map(|()| existed)
+        self.purge().await.map(|_| existed)
     }
 
-    pub async fn purge(&self) -> Result<(), Error> {
+    pub async fn purge(&self) -> Result<bool, Error> {
         while self.writer()?.run(Writer::purge_some).await? {}
-        Ok(())
+        for _ in 0..LOG_TRIES {
+            if self.writer()?.run(Writer::empty_log).await? {
+                return Ok(true);
+            }
+            tokio::time::sleep(LOG_PAUSE).await;
+        }
+        Ok(false)
     }
 
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
-        self.writer()?.append(head.key, commit).await.map(|()| Appended::Durably)
+        let stored = if commit.erasure.is_some() {
+            self.writer()?.run(move |writer| writer.erase(head, &commit)).await
+        } else {
+            self.writer()?.append(head.key, commit).await
+        };
+        stored.map(|()| Appended::Durably)
     }
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
@@ -145,6 +163,14 @@ impl Sqlite {
     fn writer(&self) -> Result<&WriterThread, Error> {
         let writer = self.writer.as_ref().map(|(writer, _)| writer);
         writer.ok_or_else(|| Error::Unsuitable("it was opened only to be read".into()))
+    }
+
+    /// In a transaction of its own.
+    async fn write<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.writer()?.run(|writer| writer.transaction(|| Ok(work(&writer.db)?))).await
     }
 
     async fn query<T: Send + 'static>(

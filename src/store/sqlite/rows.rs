@@ -97,6 +97,6 @@ fn profile(row: &Row<'_>) -> Result<ProfileRow> {
 }
 
 /// Text or a blob. Anything else is as empty, and so fails its own checksum and no other row's.
-fn bytes(row: &Row<'_>, column: usize) -> Result<Vec<u8>> {
+pub fn bytes(row: &Row<'_>, column: usize) -> Result<Vec<u8>> {
     Ok(row.get_ref(column)?.as_bytes().unwrap_or_default().to_vec())
 }

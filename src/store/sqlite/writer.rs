@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rusqlite::{Connection, OptionalExtension};
 use tokio::sync::{mpsc, oneshot};
 
 use super::claim::WriteClaim;
-use super::file::BUSY_TIMEOUT;
+use super::deliveries;
 use super::intake::Intake;
-use super::rows::DELETED;
 use crate::metrics::Metrics;
 use crate::pool::Update;
 use crate::store::pool_row::encode_profile;
@@ -21,8 +20,6 @@ use crate::store::{Commit, Error, PoolKey, PoolRow, Segments};
 const QUEUE: usize = 1024;
 /// The size at which the intake is filed. It bounds both that pause and the work at start-up.
 const INTAKE_BYTES: usize = 1 << 20;
-/// How many segments of a deleted pool go in one commit, which other pools wait for.
-const PURGE_SEGMENTS: u32 = 128;
 
 const INTO_INTAKE: &str = "INSERT INTO intake VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
 const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
@@ -83,9 +80,9 @@ impl WriterThread {
 }
 
 pub struct Writer {
-    db: Connection,
+    pub db: Connection,
     claim: WriteClaim,
-    intake: Arc<Intake>,
+    pub intake: Arc<Intake>,
     metrics: Arc<Metrics>,
 }
 
@@ -126,48 +123,10 @@ impl Writer {
                 "UPDATE pools SET profile_checksum = ?2, definition_checksum = ?3 WHERE key = ?1";
             self.db.execute(sql, (key.0, profile, definition))?;
             self.file(key, &commit.events)?;
+            // An imported history is no news to a webhook's receiver.
+            deliveries::mark(&self.db, key, commit.events.events())?;
             self.update_facts(key, commit).map(|()| true)
         })
-    }
-
-    /// Frees the pool's id, and leaves its segments to `purge_some`.
-    pub fn begin_delete(&self, key: PoolKey) -> Result<bool, Error> {
-        let marked = self.transaction(|| {
-            for (rowid, _) in self.intake.contents()?.damaged.iter().filter(|(_, d)| d.0 == key) {
-                self.db.execute("DELETE FROM intake WHERE rowid = ?1", [rowid])?;
-            }
-            self.db.execute("DELETE FROM intake WHERE pool = ?1", [key.0])?;
-            self.db.execute("DELETE FROM deadlines WHERE pool = ?1", [key.0])?;
-            let sql = format!(
-                "UPDATE pools SET id = '/' || key, profile = '', first_profile = NULL, slots = x'' WHERE key = ?1 AND NOT {DELETED}"
-            );
-            Ok(self.db.execute(&sql, [key.0])?)
-        })?;
-        let mut contents = self.intake.contents()?;
-        contents.pools.remove(&key);
-        contents.damaged.retain(|_, (owner, _)| *owner != key);
-        Ok(marked > 0)
-    }
-
-    /// False if nothing was left to do.
-    pub fn purge_some(&self) -> Result<bool, Error> {
-        let sql = format!("SELECT key FROM pools WHERE {DELETED} LIMIT 1");
-        let Some(key) = self.db.query_row(&sql, [], |row| row.get::<_, i64>(0)).optional()? else {
-            return Ok(false);
-        };
-        let is_done = self.transaction(|| {
-            let sql = "DELETE FROM segments WHERE rowid IN (SELECT rowid FROM segments WHERE pool = ?1 LIMIT ?2)";
-            Ok(self.db.prepare_cached(sql)?.execute((key, PURGE_SEGMENTS))? == 0
-                && self.db.execute("DELETE FROM pools WHERE key = ?1", [key])? > 0)
-        })?;
-        if is_done {
-            // Old copies of the pool's pages are in the log. Every pool waits meanwhile, so if a
-            // reader is in the way for long, they stay until the log is overwritten.
-            self.db.busy_timeout(Duration::from_millis(50))?;
-            let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
-            self.db.busy_timeout(BUSY_TIMEOUT)?;
-        }
-        Ok(true)
     }
 
     fn append(&self, appends: &mut Vec<(PoolKey, Commit)>) -> Result<(), Error> {
@@ -191,13 +150,18 @@ impl Writer {
     }
 
     /// Moves the intake into `segments`, where each pool's short runs become long ones.
-    fn file_intake(&self) -> Result<(), Error> {
+    pub fn file_intake(&self) -> Result<(), Error> {
         self.transaction(|| {
             let contents = self.intake.contents()?;
             contents.pools.iter().try_for_each(|(&key, events)| self.file(key, events))?;
             let damaged: Vec<_> = contents.damaged.keys().map(i64::to_string).collect();
-            let sql = format!("DELETE FROM intake WHERE rowid NOT IN ({})", damaged.join(","));
-            Ok(self.db.execute(&sql, [])?)
+            // Without a condition, SQLite frees and overwrites whole pages.
+            let condition = if damaged.is_empty() {
+                String::new()
+            } else {
+                format!("WHERE rowid NOT IN ({})", damaged.join(","))
+            };
+            Ok(self.db.execute(&format!("DELETE FROM intake {condition}"), [])?)
         })?;
         let mut contents = self.intake.contents()?;
         contents.pools.clear();
@@ -205,14 +169,14 @@ impl Writer {
         Ok(())
     }
 
-    fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
+    pub fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
         self.insert(INTO_SEGMENTS, key, events)?;
         let seq = events.0.last().map_or(0, |segment| segment.last_seq);
         self.db.prepare_cached("REPLACE INTO heads VALUES (?1, ?2)")?.execute((key.0, seq))?;
         Ok(())
     }
 
-    fn update_facts(&self, key: PoolKey, commit: &Commit) -> Result<(), Error> {
+    pub fn update_facts(&self, key: PoolKey, commit: &Commit) -> Result<(), Error> {
         match commit.deadline {
             Update::Keep => 0,
             Update::Set(None) => {
@@ -243,7 +207,7 @@ impl Writer {
         Ok(())
     }
 
-    fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    pub fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         let run = |sql| self.db.prepare_cached(sql)?.execute([]);
         if self.intake.contents().is_err() {
             self.recover()?;

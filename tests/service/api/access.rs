@@ -3,19 +3,19 @@ use serde_json::{Value, json};
 use crate::support::{Client, Server};
 
 on_both_stores!(
-    every_route_in_the_spec_needs_an_admin_key_unless_listed,
+    every_route_in_the_spec_admits_just_its_roles_in_just_their_pools,
     a_booking_key_can_see_a_booking_through,
     without_keys_only_a_loopback_host_is_answered,
     a_foreign_page_cannot_write,
     an_allowed_origin_passes_its_preflight_without_a_key,
 );
 
-const ADMIN: &str = "admin-key-for-tests-0001";
+pub const ADMIN: &str = "admin-key-for-tests-0001";
 const NEXT_ADMIN: &str = "admin-key-for-tests-0002";
 const BOOKING: &str = "booking-key-for-tests-01";
 const FRONT_END: &str = "https://clinic.example";
 
-fn add_keys(server: &mut Server) {
+pub fn add_keys(server: &mut Server) {
     let admins = format!("{ADMIN}, {NEXT_ADMIN}");
     let origins = "https://other.example,HTTPS://Clinic.example:443/";
     server.restart_with(&[
@@ -25,47 +25,103 @@ fn add_keys(server: &mut Server) {
     ]);
 }
 
-fn holding(server: &Server, key: &str) -> Client {
+pub fn holding(server: &Server, key: &str) -> Client {
     server.with("Authorization", &format!("Bearer {key}"))
 }
 
-fn every_route_in_the_spec_needs_an_admin_key_unless_listed(server: &mut Server) {
-    let public = ["GET /healthz", "GET /readyz", "GET /openapi.yaml"];
-    let booking = [
-        "GET /v1/pools/{pool}",
-        "GET /v1/pools/{pool}/slots",
-        "POST /v1/pools/{pool}/requests",
-        "GET /v1/pools/{pool}/requests/{id}",
-        "POST /v1/pools/{pool}/requests/{id}/cancel",
-        "POST /v1/pools/{pool}/requests/{id}/confirm",
-        "POST /v1/pools/{pool}/requests/{id}/reschedule",
-    ];
+/// The roles that may call each route, by their initials. Those not listed are for admins.
+const ROLES: &[(&str, &[&str])] = &[
+    ("cbda", &["GET /v1/keys/self"]),
+    ("cda", &["GET {pool}/calendar.ics"]),
+    (
+        "bda",
+        &[
+            "GET {pool}",
+            "GET {pool}/slots",
+            "POST {pool}/requests",
+            "GET {pool}/requests/{id}",
+            "POST {pool}/requests/{id}/cancel",
+            "POST {pool}/requests/{id}/confirm",
+            "POST {pool}/requests/{id}/reschedule",
+        ],
+    ),
+    (
+        "da",
+        &[
+            "GET /v1/pools",
+            "GET {pool}/requests",
+            "POST {pool}/requests/batch",
+            "GET {pool}/requests/{id}/room",
+            "POST {pool}/requests/{id}/room",
+            "GET {pool}/blocks",
+            "POST {pool}/blocks",
+            "GET {pool}/blocks/{id}",
+            "DELETE {pool}/blocks/{id}",
+            "GET {pool}/stats",
+            "GET {pool}/bottlenecks",
+            "GET {pool}/changes",
+            "GET {pool}/requests.csv",
+        ],
+    ),
+];
+
+fn every_route_in_the_spec_admits_just_its_roles_in_just_their_pools(server: &mut Server) {
     add_keys(server);
+    let admin = holding(server, NEXT_ADMIN);
+    let scoped = ["calendar", "booking", "desk", "admin"].map(|role| {
+        let key = admin.post("/v1/keys", json!({"role": role, "pools": ["own-*"]})).is(201);
+        (&role[..1], holding(server, key["secret"].as_str().unwrap()))
+    });
+    admin.create(json!({"id": "other", "slots": 1}));
+    let no_pool = admin.get("/v1/pools/missing").text;
     let spec: Value = yaml_serde::from_str(&server.text("/openapi.yaml")).unwrap();
-    let mut walked = 0;
-    for (route, operations) in spec["paths"].as_object().unwrap() {
-        for (method, operation) in operations.as_object().unwrap() {
-            let method = method.to_uppercase();
-            let name = format!("{method} {route}");
-            let path = route.replace("{pool}", "p").replace("{id}", &uuid::Uuid::nil().to_string());
-            let keys = ["", &ADMIN[1..], BOOKING, ADMIN, NEXT_ADMIN];
-            let refusals = keys.map(|key| {
-                let client =
-                    if key.is_empty() { Client::clone(server) } else { holding(server, key) };
-                Some(client.send(&method, &path, "{}").status)
-                    .filter(|status| [401, 403].contains(status))
-            });
-            let (expected, kinds_of_key) = match name.as_str() {
-                name if public.contains(&name) => ([None; 5], 0),
-                name if booking.contains(&name) => ([Some(401), Some(401), None, None, None], 2),
-                _ => ([Some(401), Some(401), Some(403), None, None], 1),
-            };
-            assert_eq!(refusals, expected, "{name}");
-            assert_eq!(operation["security"].as_array().unwrap().len(), kinds_of_key, "{name}");
-            walked += 1;
+    let operations = spec["paths"].as_object().unwrap().iter().flat_map(|(route, operations)| {
+        operations
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(move |(method, operation)| (method.to_uppercase(), route, operation))
+    });
+    let operations: Vec<_> = operations.collect();
+    assert!(operations.len() >= 34);
+
+    for (method, route, operation) in operations {
+        let name = format!("{method} {}", route.replace("/v1/pools/{pool}", "{pool}"));
+        let call = |client: &Client, pool| {
+            let path =
+                route.replace("{pool}", pool).replace("{id}", &uuid::Uuid::nil().to_string());
+            client.send(&method, &path, "[]")
+        };
+        let refusal =
+            |client: &Client| Some(call(client, "own-1").status).filter(|s| [401, 403].contains(s));
+        let schemes = operation["security"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|s| s.get("calendar_key_in_address").is_none())
+            .count();
+        if ["GET /healthz", "GET /readyz", "GET /openapi.yaml"].contains(&&*name) {
+            assert_eq!((refusal(server), schemes), (None, 0), "{name}");
+            continue;
+        }
+        let roles =
+            ROLES.iter().find(|(_, names)| names.contains(&&*name)).map_or("a", |(roles, _)| roles);
+        let fixed = [
+            Client::clone(server),
+            holding(server, &ADMIN[1..]),
+            holding(server, BOOKING),
+            holding(server, ADMIN),
+        ];
+        let expected = [Some(401), Some(401), (!roles.contains('b')).then_some(403), None];
+        assert_eq!((fixed.each_ref().map(refusal), schemes), (expected, roles.len()), "{name}");
+        for (role, client) in &scoped {
+            let may = roles.contains(role) && name != "GET /metrics";
+            assert_eq!(refusal(client), (!may).then_some(403), "{name} as {role}");
+            for other in ["other", "%6Fther"].iter().filter(|_| route.contains("{pool}")) {
+                assert_eq!(call(client, other).text, no_pool, "{name} as {role}");
+            }
         }
     }
-    assert!(walked >= 23);
     for (method, path) in [("HEAD", "/v1/pools"), ("GET", "/v1/unknown"), ("DELETE", "/v1/pools")] {
         assert_eq!(server.send(method, path, "").status, 401);
     }
@@ -78,6 +134,7 @@ fn a_booking_key_can_see_a_booking_through(server: &mut Server) {
     let moved = desk.reschedule(&desk.book(0, 0), 1, 1).is(201);
     assert_eq!(desk.cancel(&moved), desk.reread(&moved));
     desk.get("/v1/pools/p/requests").is_problem(403, "forbidden");
+    desk.act(&moved, "cancel?override=true", json!({})).is_problem(403, "forbidden");
 
     let refused = server.ask("p", 0, 0);
     refused.is_problem(401, "unauthorized");

@@ -1,11 +1,14 @@
 //! The interface, route by route, on both stores.
 
-mod access;
+pub mod access;
 mod blocks;
 mod changes;
 mod diary;
+mod erasure;
 mod errors;
 mod exports;
+mod feed;
+mod keys;
 mod pools;
 mod requests;
 mod room;

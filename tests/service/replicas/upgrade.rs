@@ -117,7 +117,7 @@ fn the_old_replica_answers_500_for_a_pool_that_uses_something_new() {
         new.delete("/v1/pools/p").is(204);
         new.post("/v1/pools", body)
     };
-    let uses: [&dyn Fn() -> Answer; 10] = [
+    let uses: [&dyn Fn() -> Answer; 11] = [
         &|| ask("resources", json!(["Room 2"])),
         &|| ask("minutes", json!(60)),
         &|| ask("prefer", json!("latest")),
@@ -133,6 +133,10 @@ fn the_old_replica_answers_500_for_a_pool_that_uses_something_new() {
         &|| {
             let late = [new.book(0, 0), new.book(0, 0)];
             new.act(&late[1], "room", new.all(&format!("{}/room", path_of(&late[1]))).remove(0))
+        },
+        &|| {
+            ask("reference", json!("r")).is(201);
+            new.post("/v1/pools/p/erasures", json!({"reference": "r"}))
         },
         &|| created("notice_minutes", json!(60)),
         &|| created("policy", json!("balance")),

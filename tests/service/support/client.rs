@@ -45,7 +45,7 @@ impl Answer {
             "{problem}"
         );
         assert!(["title", "detail"].iter().all(|field| problem[field].as_str().unwrap().len() > 5));
-        assert_eq!(self.header("retry-after").is_some(), status == 503);
+        assert_eq!(self.header("retry-after").is_some(), [429, 503].contains(&status));
         problem
     }
 }

@@ -12,14 +12,21 @@ use crate::matching::Window;
 use crate::pool::{Definition, Moment, PlaceId, Profile, Status};
 
 pub const CLOSING: &str = "END:VCALENDAR\r\n";
+const REFRESH: &str = "PT15M";
 const LINE_BYTES: usize = 75;
 
-pub fn opening(pool: &Profile) -> Vec<u8> {
+pub fn opening(pool: &Profile, resource: Option<&str>) -> Vec<u8> {
     let mut lines = Lines::default();
     lines.add("BEGIN", "VCALENDAR");
     lines.add("VERSION", "2.0");
     lines.add("PRODID", "-//slotflip//slotflip//EN");
-    lines.add("X-WR-CALNAME", title(pool));
+    lines.add(
+        "X-WR-CALNAME",
+        &std::iter::once(title(pool)).chain(resource).collect::<Vec<_>>().join(": "),
+    );
+    // RFC 7986, and what Outlook and Apple's apps read instead.
+    lines.add("REFRESH-INTERVAL;VALUE=DURATION", REFRESH);
+    lines.add("X-PUBLISHED-TTL", REFRESH);
     // A calendar needs at least one component, even while nobody is decided.
     for (name, value) in [
         ("BEGIN", "VTIMEZONE"),

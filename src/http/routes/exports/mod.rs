@@ -6,16 +6,17 @@ mod spreadsheet;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use axum::BoxError;
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::{HeaderValue, header};
+use axum::{BoxError, Extension};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use self::calendar::Calendar;
 use crate::allocator::{Allocator, CurrentRequest, Export};
+use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, Reply};
@@ -28,9 +29,13 @@ type Chunk = Result<Vec<u8>, BoxError>;
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
-pub struct ResourceQuery {
+pub struct CalendarQuery {
     /// Keeps the requests that were given a place of this resource.
     resource: Option<String>,
+    /// Read at the gate.
+    #[serde(rename = "key")]
+    #[param(ignore)]
+    _key: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -89,15 +94,21 @@ pub async fn export_csv(
 /// Export bookings as a calendar
 ///
 /// An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
+/// An app that can send no header gives a calendar key as `?key=`.
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/calendar.ics", tag = "exports", params(PoolPath, ResourceQuery),
+    get, path = "/v1/pools/{pool}/calendar.ics", tag = "exports", params(PoolPath, CalendarQuery),
     responses((status = 200, description = "iCalendar (RFC 5545).", body = String, content_type = "text/calendar")),
 )]
 pub async fn export_calendar(
     State(app): App,
+    Extension(caller): Extension<Caller>,
     Path(path): Path<PoolPath>,
-    Query(query): Query<ResourceQuery>,
+    Query(query): Query<CalendarQuery>,
 ) -> Reply {
+    let resource = caller.grant.resource.as_deref().or(query.resource.as_deref());
+    if query.resource.as_deref().is_some_and(|asked| Some(asked) != resource) {
+        return Err(forbidden("this key is for another resource's calendar"));
+    }
     let allocator = &app.service.allocator;
     let export = allocator.export(&path.pool).await?;
     let pool = Arc::clone(&export.pool.definition);
@@ -107,8 +118,8 @@ pub async fn export_calendar(
             "a pool without times has no calendar; use requests.csv",
         ));
     }
-    let opening = stream::iter([Ok(calendar::opening(&pool.profile))]);
-    let mut calendar = Calendar::new(Only::named(query.resource.as_deref(), &pool)?, pool);
+    let opening = stream::iter([Ok(calendar::opening(&pool.profile, resource))]);
+    let mut calendar = Calendar::new(Only::named(resource, &pool)?, pool);
     let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
     let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
     download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)

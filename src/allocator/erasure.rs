@@ -1,0 +1,41 @@
+//! Erasing a reference.
+
+use super::loaded::READ_EVENTS;
+use super::queue::{Options, Submission};
+use super::{Allocator, Error, Export};
+use crate::pool::{Command, Event, RequestState};
+
+impl Allocator {
+    /// Returns how many requests had the reference.
+    pub async fn erase(&self, id: &str, reference: &str) -> Result<usize, Error> {
+        let Export { pool, ledger, .. } = self.export(id).await?;
+        let may_match = RequestState::may_have(reference);
+        let scan = move || {
+            ledger
+                .requests(1..=u32::MAX)
+                .filter(|(_, state)| may_match(state))
+                .map(|(seq, _)| seq)
+                .collect::<Vec<_>>()
+        };
+        let has_it = |event: &&Event| {
+            event.request().is_some_and(|request| request.reference.as_deref() == Some(reference))
+        };
+        let mut found = Vec::new();
+        for part in self.compute(scan).await?.chunks(READ_EVENTS as usize) {
+            found.extend(
+                self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
+            );
+        }
+        let (_, outcome) = self
+            .submit(id, Submission::new(Command::Erase(found), Options::default(), Some(&pool)))
+            .await?;
+
+        // Also when nothing was found, since this may be the retry of a call that failed here.
+        if !self.store.purge().await? {
+            return Err(Error::Unavailable(
+                "a reader, such as a backup, keeps the log from being emptied".into(),
+            ));
+        }
+        Ok(outcome.events().iter().map(|event| event.erased().len()).sum())
+    }
+}

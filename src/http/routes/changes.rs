@@ -1,0 +1,99 @@
+//! `/v1/pools/{pool}/changes`
+
+use std::time::Duration;
+
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::blocks::Block;
+use super::request_view::RequestView;
+use crate::allocator::CurrentChange;
+use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
+use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
+use crate::pool::{ChangeType, Definition, Id, LocalTime, Reason};
+
+const MOST_WAIT_SECONDS: u32 = 10;
+
+/// One event. A webhook has the same as its `data`.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Change)]
+pub struct ChangeView<'a> {
+    seq: u32,
+    pub at: LocalTime,
+    #[serde(rename = "type")]
+    pub kind: ChangeType,
+    pool: &'a str,
+    /// As it now stands, which may be after later changes.
+    #[schema(required)]
+    request: Option<RequestView<'a>>,
+    /// As it now stands. Once it is lifted, nobody is `still_assigned`.
+    #[schema(required)]
+    block: Option<Block<'a>>,
+    /// For `reference.erased`, the requests that lost it.
+    #[schema(required)]
+    erased: Option<&'a [Id]>,
+}
+
+impl<'a> ChangeView<'a> {
+    pub fn new(pool: &'a Definition, change: &'a CurrentChange) -> Self {
+        Self {
+            seq: change.seq,
+            at: pool.profile.time_zone.show(change.at),
+            kind: change.kind,
+            pool: &pool.profile.id,
+            request: change.request.as_ref().map(|request| RequestView::new(pool, request)),
+            block: change.block.as_ref().map(|report| Block::new(pool, report)),
+            erased: Some(&change.erased[..]).filter(|ids| !ids.is_empty()),
+        }
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct ChangesQuery {
+    /// The `seq` of the last change that the caller has; 0 if absent.
+    after: Option<u32>,
+    /// If there is nothing new, how many seconds to wait for it.
+    #[param(maximum = 10)]
+    wait: Option<u32>,
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    #[param(inline)]
+    cursor: Option<Cursor>,
+}
+
+/// List changes
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/changes", tag = "changes", params(PoolPath, ChangesQuery),
+    responses((status = 200, description = "Every event once, in `seq` order.", body = List<ChangeView>)),
+)]
+pub async fn list_changes(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Query(query): Query<ChangesQuery>,
+) -> Reply {
+    let after = query.after.max(query.cursor.map(|cursor| cursor.0)).unwrap_or(0);
+    let (allocator, wait) = (&app.service.allocator, query.wait.unwrap_or(0));
+    if wait > MOST_WAIT_SECONDS {
+        return Err(Reason::InvalidField
+            .because(format!("must be from 0 to {MOST_WAIT_SECONDS}"))
+            .at("wait")
+            .into());
+    }
+    if wait > 0 {
+        tokio::select! {
+            changed = allocator.wait_for_change(&path.pool, after) => changed?,
+            () = tokio::time::sleep(Duration::from_secs(wait.into())) => {}
+            () = app.service.shutdown.stop_waiting.cancelled() => {}
+        }
+    }
+    let (pool, page) = allocator.changes(&path.pool, after, query.limit.0).await?;
+    reply::list(
+        page.items.iter().map(|change| ChangeView::new(&pool.definition, change)),
+        page.next,
+    )
+}

@@ -1,0 +1,43 @@
+//! `/v1/pools/{pool}/erasures`
+
+use axum::extract::State;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::http::extract::{Json, Path, PoolPath};
+use crate::http::reply::{self, Reply};
+use crate::http::state::App;
+use crate::pool::{json_object, limits};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(examples(json!({"reference": "visit-1042"})))]
+pub struct NewErasure {
+    #[schema(max_length = 256)]
+    reference: String,
+}
+
+json_object!(NewErasure);
+
+#[derive(Serialize, ToSchema)]
+struct Erasure {
+    /// How many had the reference.
+    requests: usize,
+}
+
+/// Erase a reference
+///
+/// The requests that have exactly this reference lose it, in every answer and in the database.
+/// They keep their places. It is safe to repeat.
+#[utoipa::path(
+    post, path = "/v1/pools/{pool}/erasures", tag = "requests", params(PoolPath), request_body = NewErasure,
+    responses((status = 200, description = "It is gone.", body = Erasure)),
+)]
+pub async fn erase_reference(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Json(new): Json<NewErasure>,
+) -> Reply {
+    limits::check_text(Some(&new.reference)).map_err(|r| r.at("reference"))?;
+    reply::ok(&Erasure { requests: app.service.allocator.erase(&path.pool, &new.reference).await? })
+}

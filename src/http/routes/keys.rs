@@ -1,0 +1,192 @@
+//! `/v1/keys`
+
+use axum::Extension;
+use axum::extract::State;
+use axum::http::{HeaderValue, StatusCode, header};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use uuid::Uuid;
+
+use crate::allocator::Page;
+use crate::http::access::{Caller, forbidden};
+use crate::http::extract::{Cursor, Json, KeyPath, Limit, Path, Query};
+use crate::http::problem::{Code, Problem};
+use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
+use crate::keys::{Grant, Key, Keyring, Pattern, Role, Scope};
+use crate::pool::{LocalTime, Moment, Reason, Zone, by_name, json_object};
+
+const TOO_WIDE: &str = "an admin key reaches only keys whose pools lie within its own";
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Key)]
+struct KeyView<'a> {
+    /// Null for a key from a variable or a file.
+    #[schema(required)]
+    id: Option<Uuid>,
+    #[schema(required)]
+    name: Option<&'a str>,
+    role: Role,
+    /// Null is every pool.
+    #[schema(required)]
+    pools: Option<&'a [Pattern]>,
+    #[schema(required)]
+    resource: Option<&'a str>,
+    #[schema(required)]
+    calls_per_minute: Option<u32>,
+    #[schema(required)]
+    created_at: Option<LocalTime>,
+}
+
+impl<'a> From<&'a Key> for KeyView<'a> {
+    fn from(key: &'a Key) -> Self {
+        let Grant { name, role, pools, resource, calls_per_minute } = &key.grant;
+        Self {
+            id: key.id,
+            name: name.as_deref(),
+            role: *role,
+            pools: pools.0.as_deref(),
+            resource: resource.as_deref(),
+            calls_per_minute: *calls_per_minute,
+            created_at: key.created_at.map(|at| Zone::UTC.show(at)),
+        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(examples(json!({"name": "Linden front desk", "role": "desk", "pools": ["linden-*"]})))]
+pub struct NewKey {
+    /// For people to know it by.
+    #[schema(max_length = 256)]
+    name: Option<String>,
+    #[serde(default, deserialize_with = "by_name")]
+    #[schema(value_type = Role, required)]
+    role: Option<Role>,
+    /// Every pool if absent.
+    #[schema(min_items = 1, max_items = 100)]
+    pools: Option<Vec<Pattern>>,
+    /// Keeps a `calendar` key to this resource's bookings.
+    #[schema(max_length = 256)]
+    resource: Option<String>,
+    /// Counted by each replica. No limit if absent.
+    #[schema(minimum = 1)]
+    calls_per_minute: Option<u32>,
+}
+
+json_object!(NewKey);
+
+#[derive(Serialize, ToSchema)]
+struct CreatedKey<'a> {
+    #[serde(flatten)]
+    key: KeyView<'a>,
+    /// Shown this once. Only its digest is stored.
+    secret: &'a str,
+}
+
+/// Make a key
+#[utoipa::path(
+    post, path = "/v1/keys", tag = "keys", request_body = NewKey,
+    responses((status = 201, description = "The key, with its secret.", body = CreatedKey)),
+)]
+pub async fn create_key(
+    State(app): App,
+    Extension(caller): Extension<Caller>,
+    Json(new): Json<NewKey>,
+) -> Reply {
+    let NewKey { name, role, pools, resource, calls_per_minute } = new;
+    let role =
+        role.ok_or_else(|| Reason::InvalidField.because("missing field `role`").at("role"))?;
+    let grant = Grant { name, role, pools: Scope(pools), resource, calls_per_minute };
+    grant.check()?;
+    if !caller.grant.pools.covers(&grant.pools) {
+        return Err(forbidden(TOO_WIDE));
+    }
+    let keyring = &app.service.guard.keyring;
+    if keyring.all().await?.len() >= Keyring::MOST_KEYS {
+        let detail = format!("there are {} keys already; revoke some", Keyring::MOST_KEYS);
+        return Err(Reason::LimitExceeded.because(detail).into());
+    }
+    let (key, secret) = keyring.create(grant, app.service.allocator.now()).await?;
+    let mut response =
+        reply::json(StatusCode::CREATED, &CreatedKey { key: (&key).into(), secret: &secret })?;
+    response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    Ok(response)
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct KeysQuery {
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    /// The `next_cursor` of the part before.
+    cursor: Option<String>,
+}
+
+/// List keys
+#[utoipa::path(
+    get, path = "/v1/keys", tag = "keys", params(KeysQuery),
+    responses((status = 200, description = "The keys whose pools lie within the caller's, oldest first.", body = List<KeyView>)),
+)]
+pub async fn list_keys(
+    State(app): App,
+    Extension(caller): Extension<Caller>,
+    Query(query): Query<KeysQuery>,
+) -> Reply {
+    let position =
+        |key: &Key| (key.created_at.map_or(0, Moment::micros), key.id.unwrap_or_default());
+    let parse = |text: &str| {
+        text.split_once('_').and_then(|(micros, id)| micros.parse().ok().zip(id.parse().ok()))
+    };
+    let after = query.cursor.as_deref().map(|text| {
+        parse(text).ok_or_else(|| Reason::InvalidField.because(Cursor::EXPECTED).at("cursor"))
+    });
+    let (after, all) = (after.transpose()?, app.service.guard.keyring.all().await?);
+    let listed = all
+        .iter()
+        .filter(|key| Some(position(key)) > after && caller.grant.pools.covers(&key.grant.pools));
+    let page = Page::of(listed, query.limit.0, |key| position(key));
+    reply::list(
+        page.items.into_iter().map(|key| KeyView::from(&**key)),
+        page.next.map(|(micros, id)| format!("{micros}_{id}")),
+    )
+}
+
+#[derive(Serialize, ToSchema)]
+struct OwnKey<'a> {
+    #[serde(flatten)]
+    key: KeyView<'a>,
+    /// False if the service was started without keys. A caller with none is then an admin.
+    keys_required: bool,
+}
+
+/// Read the caller's own key
+#[utoipa::path(
+    get, path = "/v1/keys/self", tag = "keys",
+    responses((status = 200, description = "What the caller may do.", body = OwnKey)),
+)]
+pub async fn get_own_key(State(app): App, Extension(caller): Extension<Caller>) -> Reply {
+    reply::ok(&OwnKey { key: (&*caller).into(), keys_required: app.service.guard.needs_keys() })
+}
+
+/// Revoke a key
+#[utoipa::path(
+    delete, path = "/v1/keys/{id}", tag = "keys", params(KeyPath),
+    responses((status = 204, description = "It stops working on every replica within 5 s.")),
+)]
+pub async fn revoke_key(
+    State(app): App,
+    Extension(caller): Extension<Caller>,
+    Path(path): Path<KeyPath>,
+) -> Result<StatusCode, Problem> {
+    let keyring = &app.service.guard.keyring;
+    let key = keyring.all().await?.into_iter().find(|key| key.id == Some(path.id));
+    let key = key.ok_or_else(|| Problem::new(Code::NotFound, "there is no such key"))?;
+    if !caller.grant.pools.covers(&key.grant.pools) {
+        return Err(forbidden(TOO_WIDE));
+    }
+    keyring.revoke(path.id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,164 @@
+//! Keys that are made through the API.
+
+use serde_json::{Value, json};
+
+use super::access::{ADMIN, add_keys, holding};
+use super::{clinic, column};
+use crate::support::{Client, Database, Postgres, Server, eventually};
+
+on_both_stores!(
+    a_second_clinic_cannot_see_the_first,
+    a_calendar_address_needs_no_header_and_shows_one_resource,
+);
+
+fn make(server: &Server, maker: &Client, body: Value) -> (Client, Value) {
+    let key = maker.post("/v1/keys", body).is(201);
+    (holding(server, key["secret"].as_str().unwrap()), key)
+}
+
+fn path(key: &Value) -> String {
+    format!("/v1/keys/{}", key["id"].as_str().unwrap())
+}
+
+fn a_second_clinic_cannot_see_the_first(server: &mut Server) {
+    add_keys(server);
+    let operator = holding(server, ADMIN);
+    for id in ["birch", "linden", "linden-a", "linden-b", "lindenx", "oak", "zelkova"] {
+        operator.create(json!({"id": id, "slots": 1}));
+    }
+    let (linden, own) = make(
+        server,
+        &operator,
+        json!({"name": "Linden", "role": "admin", "pools": ["oak", "linden-*", "linden-a*"]}),
+    );
+    let (_, foreign) = make(server, &operator, json!({"role": "desk", "pools": ["birch"]}));
+    assert_eq!(
+        column(&linden.all("/v1/pools?limit=1"), "/id"),
+        json!(["linden-a", "linden-b", "oak"])
+    );
+    linden.create(json!({"id": "linden-c", "slots": 1}));
+    for body in
+        [json!({"id": "birch", "slots": 1}), json!({"id": "new", "slots": 1}), json!({"slots": 1})]
+    {
+        linden.post("/v1/pools", body).is_problem(403, "forbidden");
+    }
+
+    for pools in [json!(null), json!(["linden*"]), json!(["oak*"]), json!(["oak", "birch"])] {
+        linden
+            .post("/v1/keys", json!({"role": "desk", "pools": pools}))
+            .is_problem(403, "forbidden");
+    }
+    let (_, desk) = make(server, &linden, json!({"role": "desk", "pools": ["linden-a"]}));
+    linden.delete(&path(&foreign)).is_problem(403, "forbidden");
+    server.restart();
+    let [linden, desk_client] =
+        [&own, &desk].map(|key| holding(server, key["secret"].as_str().unwrap()));
+    let listed = linden.all("/v1/keys?limit=1");
+    assert_eq!(
+        (column(&listed, "/id"), column(&listed, "/secret")),
+        (json!([own["id"], desk["id"]]), json!([null, null]))
+    );
+    let itself = desk_client.get("/v1/keys/self").is(200);
+    assert_eq!((&itself["role"], &itself["pools"]), (&json!("desk"), &json!(["linden-a"])));
+
+    linden.delete(&path(&desk)).is(204);
+    desk_client.get("/v1/keys/self").is_problem(401, "unauthorized");
+    linden.delete(&path(&desk)).is_problem(404, "not_found");
+}
+
+fn a_calendar_address_needs_no_header_and_shows_one_resource(server: &mut Server) {
+    server.create(clinic());
+    let [mine, theirs] = [server.book(0, 0), server.book(0, 0)];
+    server.restart_with(&[("ADMIN_KEYS", ADMIN), ("LOG_LEVEL", "trace")]);
+    let operator = holding(server, ADMIN);
+    let (_, key) =
+        make(server, &operator, json!({"role": "calendar", "pools": ["p"], "resource": "Room 1"}));
+    let (_, desk) = make(server, &operator, json!({"role": "desk"}));
+    let [secret, stronger] = [&key, &desk].map(|key| key["secret"].as_str().unwrap());
+
+    let calendar = server.text(&format!("/v1/pools/p/calendar.ics?key={secret}"));
+    assert_eq!(
+        [&mine, &theirs].map(|request| calendar.contains(request["id"].as_str().unwrap())),
+        [true, false]
+    );
+    assert!(calendar.contains("REFRESH-INTERVAL;VALUE=DURATION:PT15M\r\nX-PUBLISHED-TTL:PT15M"));
+    server
+        .get(&format!("/v1/pools/p/calendar.ics?key={secret}&resource=Room+2"))
+        .is_problem(403, "forbidden");
+    for address in [
+        format!("calendar.ics?key={stronger}"),
+        format!("calendar.ics?key={ADMIN}"),
+        format!("slots?key={secret}"),
+    ] {
+        server.get(&format!("/v1/pools/p/{address}")).is_problem(401, "unauthorized");
+    }
+    assert!(!server.log().contains("sfk_") && !server.log().contains(ADMIN));
+}
+
+#[test]
+fn a_key_past_its_rate_is_told_when_to_come_back() {
+    let server = Server::start(&Database::sqlite(), &[("ADMIN_KEYS", ADMIN)]);
+    let operator = holding(&server, ADMIN);
+    let (limited, key) =
+        make(&server, &operator, json!({"role": "booking", "calls_per_minute": 3}));
+    assert_eq!([(); 3].map(|()| limited.get("/v1/keys/self").status), [200; 3]);
+    make(&server, &operator, json!({"role": "booking"})).0.get("/v1/keys/self").is(200);
+    let refused = limited.get("/v1/keys/self");
+    refused.is_problem(429, "rate_limited");
+    assert!((1..=60).contains(&refused.header("retry-after").unwrap().parse::<u32>().unwrap()));
+
+    let secret = key["secret"].as_str().unwrap().as_bytes();
+    for file in
+        ["", "-wal"].map(|end| std::fs::read(format!("{}{end}", server.database.location)).unwrap())
+    {
+        assert!(!file.windows(secret.len()).any(|bytes| bytes == secret));
+    }
+}
+
+#[test]
+fn a_bad_key_names_its_field_and_a_keyless_service_stays_keyless() {
+    let server = Server::on_sqlite();
+    for (field, value, pointer) in [
+        ("role", json!("owner"), "/role"),
+        ("role", json!(null), "/role"),
+        ("pools", json!([]), "/pools"),
+        ("pools", json!(["a*b"]), "/pools/0"),
+        ("resource", json!("Room 1"), "/resource"),
+        ("calls_per_minute", json!(0), "/calls_per_minute"),
+    ] {
+        let mut body = json!({"role": "desk"});
+        body[field] = value;
+        assert_eq!(
+            server.post("/v1/keys", body).is_problem(422, "invalid_field")["pointer"],
+            pointer
+        );
+    }
+    make(&server, &server, json!({"role": "desk"}));
+    let itself = server.get("/v1/keys/self").is(200);
+    assert_eq!((&itself["role"], &itself["keys_required"]), (&json!("admin"), &json!(false)));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_key_works_at_once_on_another_replica_and_is_revoked_there_too() {
+    let cluster = Postgres::start_with(|_| "log_statement = all".into());
+    let [maker, other] =
+        [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[("ADMIN_KEYS", ADMIN)]));
+    let operator = holding(&maker, ADMIN);
+    operator.create(json!({"slots": 1000}));
+    let (client, key) = make(&other, &operator, json!({"role": "booking"}));
+    client.book(0, 999);
+
+    let (began, looks) =
+        (std::time::Instant::now(), || cluster.log().matches("slotflip_keys").count() as u64);
+    let before = looks();
+    for _ in 0..200 {
+        client.book(0, 999);
+    }
+    assert!(
+        looks() - before <= 2 * (began.elapsed().as_secs() + 2),
+        "each replica looks once a second"
+    );
+    operator.delete(&path(&key)).is(204);
+    eventually("it is revoked", || client.ask("p", 0, 999).status == 401);
+}
