@@ -1,21 +1,42 @@
 //! Prints the results as Markdown tables. A row that was not measured is left out.
 
-use crate::measure::{CASES, SIZES, Samples};
+use std::fmt::Display;
 
-/// A title, the two samples to divide, the least ratio accepted, and the aim.
-const RATIOS: [(&str, &str, &str, f64, f64); 9] = [
-    ("On SQLite, against (a)", "sqlite", "bare", 0.5, 0.8),
-    ("On SQLite, against (b)", "sqlite", "redis", 1.2, 2.0),
-    ("On SQLite, against (c)", "sqlite", "statement", 4.0, 8.0),
-    ("On PostgreSQL, against (c)", "postgres", "statement", 3.0, 5.0),
-    ("With keys, against none", "keys", "sqlite", 0.6, 0.9),
-    ("1,000 pools, against one", "pools", "sqlite", 0.6, 0.9),
-    ("With `stats` read, against not", "stats", "sqlite", 0.8, 0.95),
-    ("`up` decision, against `BTreeSet`", "up btree", "up", 3.0, 10.0),
-    ("`down` decision, against `BTreeSet`", "down btree", "down", 3.0, 10.0),
+use crate::measure::{CASES, SIZES, Samples, WAITING, YEARS};
+
+/// Two cases that are compared.
+const RATIOS: &[(&str, &str)] = &[
+    ("sqlite", "bare"),
+    ("sqlite", "redis"),
+    ("sqlite", "statement"),
+    ("keys", "sqlite"),
+    ("stats", "sqlite"),
+    ("pools", "sqlite"),
+    ("read", "bare"),
+    ("postgres", "statement"),
+    ("pg-pools", "statement"),
+    ("nginx-2", "nginx-1"),
+    ("nginx-pools-2", "nginx-pools-1"),
+    ("mix", "clinics"),
+    ("pg-mix", "pg-clinics"),
+    ("crowd", "clinics"),
+    ("pg-crowd", "pg-clinics"),
+    ("doctor", "diary"),
+    ("long", "diary"),
 ];
 
-const GROWTH: [(&str, &str, &str); 5] = [
+/// A title, the name of the samples, and their unit.
+type Row = (&'static str, &'static str, &'static str);
+
+const DIARY: [Row; 5] = [
+    ("From start to first answer, after SIGKILL", "diary load", "ms"),
+    ("First `stats`", "diary stats", "ms"),
+    ("Peak memory, `stats` read", "diary memory", "MB"),
+    ("One night's addition", "diary addition", "ms"),
+    ("Slowest request over the whole diary", "diary longest", "ms"),
+];
+
+const GROWTH: [Row; 5] = [
     ("First `stats`", "stats", "ms"),
     ("From start to first answer, after SIGKILL", "restart", "ms"),
     ("Peak memory of `serve`, `stats` read", "memory", "MB"),
@@ -30,19 +51,27 @@ pub fn print(samples: &Samples) {
     let load = CASES.iter().filter_map(|case| {
         let (rate, (least, most)) = samples.median(case.name).zip(samples.range(case.name))?;
         let p99 = samples.median(&format!("{} p99", case.name))?;
+        let against =
+            RATIOS.iter().filter(|&&(over, _)| over == case.name).filter_map(|(_, under)| {
+                Some(format!("{:.2}x `{under}`", rate / samples.median(under)?))
+            });
         Some(format!(
-            "`{}` | {} | {rate:.0} | {least:.0} to {most:.0} | {p99:.1} ms",
-            case.name, case.title
+            "`{}` | {} | {rate:.0} | {least:.0} to {most:.0} | {p99:.1} ms | {}",
+            case.name,
+            case.title,
+            against.collect::<Vec<_>>().join(", ")
         ))
     });
-    table("Name | Case | Calls a second | Range | p99", load);
+    table("Name | Case | Calls a second | Range | p99 | Against", load);
 
-    let ratios = RATIOS.iter().filter_map(|&(title, over, under, floor, aim)| {
-        let ratio = samples.median(over)? / samples.median(under)?;
-        let missed = if ratio < floor { " (below the floor)" } else { "" };
-        Some(format!("{title} | {ratio:.2}x{missed} | {floor}x | {aim}x"))
+    let memory = CASES.iter().filter_map(|case| {
+        Some(format!(
+            "`{}` | {:.0} MB",
+            case.name,
+            samples.median(&format!("{} memory", case.name))?
+        ))
     });
-    table("Speed | Measured | Floor | Aim", ratios);
+    table("Name | Peak memory", memory);
 
     let decisions = ["up", "down"].iter().filter_map(|rule| {
         let (ours, theirs) = samples.median(rule).zip(samples.median(&format!("{rule} btree")))?;
@@ -50,12 +79,27 @@ pub fn print(samples: &Samples) {
     });
     table("One decision | slotflip | `BTreeSet::range` and `remove`", decisions);
 
-    let growth = GROWTH.iter().filter_map(|(title, name, unit)| {
-        let [small, large] = SIZES.map(|size| samples.median(&format!("{name} {size}")));
+    table(
+        "On 1,000,000 slots | 100,000 requests | 1,000,000 requests | Growth",
+        growth(samples, &GROWTH, SIZES),
+    );
+    table("10 doctors | One year | Ten years | Growth", growth(samples, &DIARY, YEARS));
+    table(
+        "One at a time | Nobody waits | 10,000 wait | Growth",
+        growth(samples, &[("A cancel", "cancel", "µs")], WAITING),
+    );
+}
+
+fn growth(
+    samples: &Samples,
+    rows: &[Row],
+    sizes: [impl Display + Copy; 2],
+) -> impl Iterator<Item = String> {
+    rows.iter().filter_map(move |(title, name, unit)| {
+        let [small, large] = sizes.map(|size| samples.median(&format!("{name} {size}")));
         let (small, large) = small.zip(large)?;
         Some(format!("{title} | {small:.0} {unit} | {large:.0} {unit} | {:.1}x", large / small))
-    });
-    table("On 1,000,000 slots | 100,000 requests | 1,000,000 requests | Growth", growth);
+    })
 }
 
 fn table(header: &str, rows: impl Iterator<Item = String>) {

@@ -1,18 +1,25 @@
 //! Runs every measurement once a round, so that a slow minute of the machine hits them all.
 
+mod clinic;
 mod decision;
+mod diary;
 mod load;
 mod machine;
 mod scale;
+mod waiting;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
+pub use diary::YEARS;
 pub use load::CASES;
 pub use scale::SIZES;
+pub use waiting::WAITING;
 
+use crate::processes::Disk;
 use crate::report;
 
 #[derive(clap::Args)]
@@ -25,9 +32,12 @@ pub struct Options {
     /// The length of each run of wrk
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..=60))]
     seconds: u8,
-    /// Measure only these: names from the first table, `decision` or `scale`
+    /// Measure only these: names from the first table, `decision`, `scale`, `growth` or `waiting`
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
+    /// Add a millisecond to every sync of the servers under wrk
+    #[arg(long)]
+    slow_sync: bool,
 }
 
 /// Every value measured, by name.
@@ -53,18 +63,25 @@ impl Samples {
 pub fn run(options: &Options) -> Result<()> {
     let wanted =
         |name: &str| options.only.is_empty() || options.only.iter().any(|only| only == name);
+    let disk = if options.slow_sync { Disk::slow()? } else { Disk::default() };
     let mut samples = Samples::default();
     for round in 1..=options.rounds {
         eprintln!("round {round} of {}", options.rounds);
         samples.add("sync", machine::sync_micros()?);
         for case in CASES.iter().filter(|case| wanted(case.name)) {
-            case.measure(options, round, &mut samples)?;
+            case.measure(options, &disk, round, &mut samples).context(case.name)?;
         }
         if wanted("decision") {
             decision::measure(round, &mut samples)?;
         }
         if wanted("scale") {
             scale::measure(&options.slotflip, round, &mut samples)?;
+        }
+        if wanted("growth") {
+            diary::measure(&options.slotflip, round, &mut samples)?;
+        }
+        if wanted("waiting") {
+            waiting::measure(&options.slotflip, &mut samples)?;
         }
     }
     println!("{}", machine::describe()?);
@@ -74,4 +91,8 @@ pub fn run(options: &Options) -> Result<()> {
     );
     report::print(&samples);
     Ok(())
+}
+
+fn millis(since: Instant) -> f64 {
+    since.elapsed().as_secs_f64() * 1e3
 }

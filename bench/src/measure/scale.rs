@@ -8,7 +8,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use super::Samples;
+use super::{Samples, millis};
 use crate::processes::{Database, Service, output, scratch};
 use crate::{SLOTS, WINDOW};
 
@@ -29,20 +29,19 @@ fn serve(binary: &Path, firsts: &[u32], add: &mut impl FnMut(&str, f64)) -> Resu
     let request = |first: &u32| json!({"window": {"first": first, "last": first + WINDOW - 1}});
     let database = Database::sqlite()?;
     let service = Service::slotflip(binary, &database.location)?;
-    service.call("/v1/pools", Some(json!({"id": "p", "slots": SLOTS})))?;
+    service.post("/v1/pools", &json!({"id": "p", "slots": SLOTS}))?;
     for batch in firsts.chunks(1000) {
-        let requests: Vec<_> = batch.iter().map(request).collect();
-        service.call("/v1/pools/p/requests/batch", Some(json!({"requests": requests})))?;
+        service.book("p", batch.iter().map(request))?;
     }
     let began = Instant::now();
-    ensure!(service.call("/v1/pools/p/stats", None)?["requests"] == firsts.len());
+    ensure!(service.get("/v1/pools/p/stats")?["requests"] == firsts.len());
     add("stats", millis(began));
     add("memory", service.peak_megabytes()?);
     drop(service);
 
     let began = Instant::now();
     let service = Service::slotflip(binary, &database.location)?;
-    ensure!(service.call("/v1/pools/p/requests", Some(request(&0)))?["seq"] == firsts.len() + 1);
+    ensure!(service.post("/v1/pools/p/requests", &request(&0))?["seq"] == firsts.len() + 1);
     add("restart", millis(began));
     Ok(())
 }
@@ -63,8 +62,4 @@ fn replay(binary: &Path, firsts: &[u32], add: &mut impl FnMut(&str, f64)) -> Res
         std::fs::read_to_string(peak)?.trim().parse().context("GNU time gave no size")?;
     add("replay memory", kilobytes * 1024.0 / 1e6);
     Ok(())
-}
-
-fn millis(since: Instant) -> f64 {
-    since.elapsed().as_secs_f64() * 1e3
 }

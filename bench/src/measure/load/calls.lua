@@ -1,0 +1,98 @@
+-- The calls that wrk makes. Arguments: a kind of call from the table below, the number of pools,
+-- the slots in each, a seed, and a file whose lines are "day DATE", "key SECRET" or "request PATH".
+
+local random, format = math.random, string.format
+local pools, slots, make_call
+local given = { day = {}, key = {}, request = {} }
+
+local function any(list)
+  return list[random(#list)]
+end
+
+-- Written out by hand: wrk shares the cores with the server, and wrk.format is slow.
+local function get(path, headers)
+  return format("GET %s HTTP/1.1\r\nHost: localhost\r\n%s\r\n", path, headers)
+end
+
+local function post(path, headers, body)
+  return format(
+    "POST %s HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n%sContent-Length: %d\r\n\r\n%s",
+    path, headers, #body, body
+  )
+end
+
+local function book(pool, headers, body)
+  return post(format("/v1/pools/p%d/requests", pool), headers, body)
+end
+
+local function idempotency_key()
+  return format(
+    "Idempotency-Key: %08x-%04x-4%03x-8%03x-%06x%06x\r\n",
+    random(0, 0x7fffffff), random(0, 0xffff), random(0, 0xfff), random(0, 0xfff),
+    random(0, 0xffffff), random(0, 0xffffff)
+  )
+end
+
+local function by_index(headers)
+  local first = random(0, slots - 16)
+  return book(random(0, pools - 1), headers, format('{"window":{"first":%d,"last":%d}}', first, first + 15))
+end
+
+local function two_hours(more)
+  local day, hour = any(given.day), random(8, 14)
+  return format('{"window":{"from":"%sT%02d:00","to":"%sT%02d:00"}%s}', day, hour, day, hour + 2, more)
+end
+
+local function by_time(more)
+  return book(random(0, pools - 1), "", two_hours(more))
+end
+
+local function doctor(doctors)
+  return format(',"resources":["Doctor %d"]', random(0, doctors - 1))
+end
+
+-- Of five calls, one lists a day, one cancels and three book, each with its pool's own key.
+local function mix()
+  local pool, dice = random(0, pools - 1), random(5)
+  local key = format("Authorization: Bearer %s\r\n", given.key[pool + 1])
+  if dice == 1 then
+    local day = given.day[random(5)]
+    return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
+  elseif dice == 2 then
+    local each = #given.request / pools
+    return post(given.request[pool * each + random(each)] .. "/cancel", key, "")
+  end
+  local reference = format(',"reference":"visit-%d"', random(1000000))
+  return book(pool, key .. idempotency_key(), two_hours(doctor(3) .. reference))
+end
+
+local kinds = {
+  plain = function() return by_index("") end,
+  keyed = function() return by_index(idempotency_key()) end,
+  read = function() return get(any(given.request), "") end,
+  timed = function() return by_time("") end,
+  doctor = function() return by_time(doctor(10)) end,
+  long = function() return by_time(',"minutes":60') end,
+  mix = mix,
+}
+
+function init(args)
+  make_call, pools, slots = kinds[args[1]], tonumber(args[2]), tonumber(args[3])
+  math.randomseed(tonumber(args[4]))
+  for line in io.lines(args[5]) do
+    local kind, value = line:match("(%a+) (.*)")
+    table.insert(given[kind], value)
+  end
+end
+
+function request()
+  return make_call()
+end
+
+function done(summary, latency)
+  local errors = summary.errors
+  io.write(format(
+    "RESULT %d %d %d %d\n", summary.requests, summary.duration, latency:percentile(99),
+    errors.connect + errors.read + errors.write + errors.status + errors.timeout
+  ))
+end

@@ -1,0 +1,121 @@
+//! What a service holds before the load begins, and which calls it then gets.
+
+use std::fmt::Write;
+
+use anyhow::{Context, Result};
+use serde_json::json;
+
+use crate::measure::clinic;
+use crate::processes::{ADMIN_KEY, Service};
+use crate::{SLOTS, WINDOW};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Workload {
+    /// Bookings in one pool.
+    Hot,
+    Keyed,
+    /// `Hot`, while `stats` is read once a second.
+    Stats,
+    OneConnection,
+    ManyPools,
+    /// Reads of any of a pool's 200,000 requests, so that nearly all come from the store.
+    Read,
+    /// Bookings by time in 1,000 clinics.
+    Clinics,
+    ClinicMix,
+    /// As `Clinics`, in 10,000 of them, with this `--cache-mb`.
+    Crowd(&'static str),
+    /// This kind of call, on ten years of 10 doctors.
+    Diary(&'static str),
+}
+
+const READ_BATCHES: u32 = 200;
+/// A clinic has three doctors and four weeks, and starts with 40 requests on each day of the first.
+const CLINIC_DAYS: u32 = 28;
+const BOOKED_A_DAY: u32 = 40;
+const DIARY_DAYS: u32 = 3650;
+
+impl Workload {
+    pub const fn pools(self) -> u32 {
+        match self {
+            Self::Hot
+            | Self::Keyed
+            | Self::Stats
+            | Self::OneConnection
+            | Self::Read
+            | Self::Diary(_) => 1,
+            Self::ManyPools | Self::Clinics | Self::ClinicMix => 1000,
+            Self::Crowd(_) => 10_000,
+        }
+    }
+
+    /// Its name in `calls.lua`.
+    pub const fn calls(self) -> &'static str {
+        match self {
+            Self::Hot | Self::Stats | Self::OneConnection | Self::ManyPools => "plain",
+            Self::Keyed => "keyed",
+            Self::Read => "read",
+            Self::Clinics | Self::Crowd(_) => "timed",
+            Self::ClinicMix => "mix",
+            Self::Diary(calls) => calls,
+        }
+    }
+
+    pub fn variables(self) -> Vec<(&'static str, &'static str)> {
+        match self {
+            Self::ClinicMix => vec![("SLOTFLIP_ADMIN_KEYS", ADMIN_KEY)],
+            Self::Crowd(megabytes) => vec![("SLOTFLIP_CACHE_MB", megabytes)],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Makes the pools. Returns the lines that `calls.lua` draws on.
+    pub fn prepare(self, service: &Service) -> Result<String> {
+        let mut lines = String::new();
+        let days = if let Self::Diary(_) = self { DIARY_DAYS } else { CLINIC_DAYS };
+        for day in clinic::weekdays().take(days as usize / 7 * 5) {
+            writeln!(lines, "day {day}")?;
+        }
+        for id in (0..self.pools()).map(|pool| format!("p{pool}")) {
+            for request in self.fill(service, &id)? {
+                if matches!(self, Self::Read | Self::ClinicMix) {
+                    writeln!(lines, "request /v1/pools/{id}/requests/{request}")?;
+                }
+            }
+            if self == Self::ClinicMix {
+                let key = service
+                    .post("/v1/keys", &json!({"name": id, "role": "desk", "pools": [id]}))?;
+                writeln!(lines, "key {}", key["secret"].as_str().context("no secret")?)?;
+            }
+        }
+        Ok(lines)
+    }
+
+    /// Makes one pool, and returns the ids of the requests that it starts with.
+    fn fill(self, service: &Service, id: &str) -> Result<Vec<String>> {
+        let create = |body| service.post("/v1/pools", &body).map(|_| Vec::new());
+        let untimed = json!({"id": id, "slots": SLOTS / self.pools(), "window_length": WINDOW});
+        match self {
+            Self::Hot | Self::Keyed | Self::Stats | Self::OneConnection | Self::ManyPools => {
+                create(untimed)
+            }
+            Self::Read => {
+                let mut ids = create(untimed)?;
+                let request =
+                    |first| json!({"window": {"first": first, "last": first + WINDOW - 1}});
+                for batch in 0..READ_BATCHES {
+                    ids.extend(service.book(id, (batch * 1000..).take(1000).map(request))?);
+                }
+                Ok(ids)
+            }
+            Self::Clinics | Self::ClinicMix | Self::Crowd(_) => {
+                create(clinic::pool(id, 3, CLINIC_DAYS)?)?;
+                let request = |day, n| json!({"window": clinic::window(day, 8 + n % 7), "reference": format!("visit-{n}")});
+                let week = clinic::weekdays().take(5);
+                service
+                    .book(id, week.flat_map(|day| (0..BOOKED_A_DAY).map(move |n| request(day, n))))
+            }
+            Self::Diary(_) => create(clinic::pool(id, 10, DIARY_DAYS)?),
+        }
+    }
+}
