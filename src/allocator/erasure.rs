@@ -32,8 +32,9 @@ impl Allocator {
 
         // Also when nothing was found, since this may be the retry of a call that failed here.
         if !self.store.purge().await? {
-            return Err(Error::Unavailable(
-                "a reader, such as a backup, keeps the log from being emptied".into(),
+            return Err(Error::Unfinished(
+                "the reference is gone from every answer, but a reader such as a backup keeps old \
+                 copies in SQLite's log; repeat this call once the reader is done",
             ));
         }
         Ok(outcome.events().iter().map(|event| event.erased().len()).sum())

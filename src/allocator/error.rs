@@ -13,6 +13,9 @@ pub enum Error {
     /// The outcome of a write is unknown.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
+    /// Part of the work is done, and repeating the call does the rest.
+    #[error("{0}")]
+    Unfinished(&'static str),
     #[error("{0}")]
     Internal(String),
 }

@@ -121,18 +121,18 @@ impl Guard {
     }
 
     async fn identify(&self, needed: Access, call: &Parts) -> Result<Caller, Problem> {
-        let (in_header, in_query) = (bearer(&call.headers), || {
-            (needed == Access::Calendar).then(|| query_key(call)).flatten()
-        });
-        let found = match in_header {
-            Some(secret) => Some(self.find(secret).await?),
+        let in_header = bearer(&call.headers);
+        let in_query =
+            (in_header.is_none() && needed == Access::Calendar).then(|| query_key(call)).flatten();
+        let secret = in_header.or(in_query.as_deref());
+        let found = match secret {
             // An address ends up in apps and their logs, so it may carry no stronger key.
-            None => match in_query() {
-                Some(secret) => {
-                    Some(self.find(&secret).await?.filter(|key| key.grant.role == Role::Calendar))
-                }
-                None => None,
-            },
+            Some(secret) => Some(
+                self.find(secret)
+                    .await?
+                    .filter(|key| in_query.is_none() || key.grant.role == Role::Calendar),
+            ),
+            None => None,
         };
         let refuse = |detail, challenge| {
             Problem::new(Code::Unauthorized, detail)
@@ -140,7 +140,10 @@ impl Guard {
         };
         match found {
             Some(Some(caller)) => Ok(caller),
-            _ if !self.needs_keys() => Ok(Arc::clone(&self.admin)),
+            // A key that was revoked must not gain by it.
+            _ if !self.needs_keys() && !secret.is_some_and(Keyring::may_have_made) => {
+                Ok(Arc::clone(&self.admin))
+            }
             Some(None) if in_header.is_none() => {
                 Err(refuse("`?key=` takes only a calendar key of this service", BAD_KEY))
             }

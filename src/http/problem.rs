@@ -154,6 +154,7 @@ impl From<allocator::Error> for Problem {
                 let detail = format!("the database failed, so the outcome is unknown; {RETRY}");
                 Self { cause: Some(cause), ..Self::new(Code::DatabaseUnavailable, detail) }
             }
+            allocator::Error::Unfinished(detail) => Self::new(Code::DatabaseUnavailable, detail),
             allocator::Error::Internal(cause) => Self::internal(cause),
         }
     }

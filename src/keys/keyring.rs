@@ -70,6 +70,10 @@ impl Keyring {
         keyring.reload().await.map(|()| keyring)
     }
 
+    pub fn may_have_made(secret: &str) -> bool {
+        secret.starts_with(PREFIX)
+    }
+
     /// From memory alone. None if `find` must be asked.
     pub fn recall(&self, digest: &[u8]) -> Option<Arc<Key>> {
         let known = self.known.read();

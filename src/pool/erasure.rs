@@ -1,8 +1,9 @@
 //! Takes a reference, and all that was derived from it, out of a pool's past.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
-use super::{Change, Event, Idempotency, Pool, RequestState};
+use super::{Change, Command, Event, Idempotency, Pool, RequestState};
 
 /// What must go from the events that are stored already. Both lists are `seq`s, in order.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -42,6 +43,21 @@ impl Pool {
             references.iter().filter_map(|&seq| self.keys.get_index(self.key_that_made(seq)?));
         let fingerprints = calls.map(|(_, call)| call.seqs.start).collect();
         (!references.is_empty()).then_some(Erasure { references, fingerprints })
+    }
+
+    /// All that can still be compared of a call whose fingerprint is erased.
+    pub(super) fn could_have_made(&self, command: &Command, seqs: &Range<u32>) -> bool {
+        let made = || self.ledger.requests(seqs.start..=seqs.end - 1).count();
+        match command {
+            Command::Book(_) => made() == 1,
+            Command::Batch(requests) => made() == requests.len(),
+            Command::Reschedule { old, followed, .. } => self
+                .ledger
+                .chain(followed.unwrap_or(old.id).seq())
+                .skip(1)
+                .any(|seq| seqs.contains(&seq)),
+            _ => false,
+        }
     }
 
     /// Its position in `keys`, which are in the order of their events.

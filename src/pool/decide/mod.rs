@@ -77,11 +77,8 @@ impl Pool {
         if let Some(key) = call.key
             && let Some(earlier) = self.keys.get(&key.key)
         {
-            let makes_requests = matches!(
-                command,
-                Command::Book(_) | Command::Batch(_) | Command::Reschedule { .. }
-            );
-            let may_be_same = earlier.fingerprint == Idempotency::ERASED && makes_requests;
+            let may_be_same = earlier.fingerprint == Idempotency::ERASED
+                && self.could_have_made(command, &earlier.seqs);
             if earlier.fingerprint != key.fingerprint && !may_be_same {
                 let detail = "this Idempotency-Key was used with another route or body";
                 return Err(Reason::KeyReused.because(detail));

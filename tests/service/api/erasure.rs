@@ -73,6 +73,8 @@ fn a_reference_goes_from_every_answer_and_its_keys_still_work(server: &mut Serve
             (&server.reread(&moved)["slot"], &batch(server)["items"][0]["reference"]),
             (&moved["slot"], &json!("kept"))
         );
+        server.keyed("k").reschedule(&moved, 5, 5).is_problem(422, "idempotency_key_reused");
+        server.keyed("b").request(with(SECRET)).is_problem(422, "idempotency_key_reused");
         server.restart();
     }
     assert_eq!(server.reschedule(&moved, 4, 4).is(201)["reference"], Value::Null);

@@ -133,7 +133,9 @@ fn a_bad_key_names_its_field_and_a_keyless_service_stays_keyless() {
             pointer
         );
     }
-    make(&server, &server, json!({"role": "desk"}));
+    let (desk, key) = make(&server, &server, json!({"role": "desk"}));
+    server.delete(&path(&key)).is(204);
+    desk.get("/v1/keys/self").is_problem(401, "unauthorized");
     let itself = server.get("/v1/keys/self").is(200);
     assert_eq!((&itself["role"], &itself["keys_required"]), (&json!("admin"), &json!(false)));
 }
