@@ -39,7 +39,7 @@ fn back_up_and_restore(
     let after = events(&server);
     server.kill();
 
-    assert!(run_next().starts_with("ok: 1 pools"));
+    assert!(run_next().starts_with("ok: 31 pools"));
     let server = Server::start(restored, &[]);
     let kept = events(&server);
     assert!(kept.starts_with(&before) && after.starts_with(&kept) && kept.len() < after.len());

@@ -23,6 +23,7 @@ const CLAIM: &str = "
 impl Postgres {
     pub async fn claim_webhooks(&self, sender: i64, lease: Duration) -> Result<bool, Error> {
         Ok(!self
+            .connections
             .query(Purpose::Commit, QUICK, CLAIM, &[&sender, &lease.as_secs_f64()])
             .await?
             .is_empty())
@@ -31,7 +32,8 @@ impl Postgres {
     pub async fn undelivered(&self, after: i64, limit: u32) -> Result<Vec<Undelivered>, Error> {
         let sql = "SELECT key, id, coalesce(seq, 0), head FROM slotflip_pools LEFT JOIN slotflip_deliveries ON pool = key
                    WHERE key > $1 AND head > coalesce(seq, 0) ORDER BY key LIMIT $2";
-        let rows = self.query(Purpose::Read, QUICK, sql, &[&after, &i64::from(limit)]).await?;
+        let rows =
+            self.connections.query(Purpose::Read, QUICK, sql, &[&after, &i64::from(limit)]).await?;
         let pool = |row: &tokio_postgres::Row| {
             Ok(Undelivered {
                 key: PoolKey(row.try_get(0)?),
@@ -52,6 +54,6 @@ impl Postgres {
                    ON CONFLICT (pool) DO UPDATE SET seq = greatest(old.seq, excluded.seq)";
         let (keys, seqs): (Vec<_>, Vec<_>) =
             progress.iter().map(|(key, seq)| (key.0, seq.cast_signed())).unzip();
-        self.query(Purpose::Commit, QUICK, sql, &[&keys, &seqs]).await.map(drop)
+        self.connections.query(Purpose::Commit, QUICK, sql, &[&keys, &seqs]).await.map(drop)
     }
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use futures_util::future::try_join;
 use tokio::sync::SemaphorePermit;
 
-use super::append::{self, extend};
+use super::append::{self, Append, extend};
 use super::connections::{Lease, Purpose};
 use super::{Postgres, QUICK, SEGMENTS, SLOW, head, segment};
 use crate::pool::Erasure;
@@ -59,16 +59,18 @@ impl PoolLock<'_> {
         if let Some(erasure) = &commit.erasure {
             database.connections.within(SLOW, scrub(&lease, head, erasure)).await?;
         }
-        let began = Instant::now();
+        let (began, append) = (Instant::now(), Append::new(head, commit)?);
         let statements = async {
-            let append = append::prepare(&lease).await?;
+            let statement = append::prepare(&lease).await?;
             let end = async { Ok(lease.batch_execute("COMMIT").await?) };
             // Sent together. If the append fails, the server turns the commit into a rollback.
-            try_join(extend(&lease, &append, head, &commit, &commit.events.0), end).await
+            try_join(extend(&lease, &statement, &append), end).await
         };
         let (appended, ()) = database.connections.within(QUICK, statements).await?;
         lease.release()?;
-        database.record(appended, &commit.events, began);
+        if appended == Appended::Durably {
+            database.committer.metrics.record_commit(append.events(), began);
+        }
         Ok(appended)
     }
 }

@@ -2,27 +2,30 @@
 //! pool's `head` from the value that its decisions were based on.
 
 mod append;
+mod batcher;
 mod connections;
 mod deliveries;
+mod ends;
 mod keys;
 mod lock;
 mod migrate;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use tokio_postgres::Row;
 use tokio_postgres::types::ToSql;
 
-use self::append::extend;
+use self::append::{Append, Committer, extend};
+use self::batcher::Batcher;
 use self::connections::{CONNECTIONS, Connections, Purpose};
 pub use self::lock::PoolLock;
 use super::event_bytes::EventBytes;
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment, SegmentRow};
-use super::{Appended, Commit, End, Error, EventFingerprint, Head, PoolKey, PoolRow, Segments};
+use super::{Appended, Commit, End, Error, EventFingerprint, Head, PoolKey, PoolRow};
 use crate::metrics::Metrics;
 use crate::pool::Moment;
 
@@ -30,6 +33,9 @@ use crate::pool::Moment;
 const QUICK: Duration = Duration::from_secs(3);
 /// For the statements whose work grows with a pool's size.
 const SLOW: Duration = Duration::from_mins(2);
+
+/// How many segments of an imported journal go in one statement.
+const IMPORTED_SEGMENTS: usize = 256;
 
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";
@@ -44,10 +50,12 @@ const SEGMENTS: &str = "
     ORDER BY first_seq";
 
 pub struct Postgres {
-    connections: Connections,
+    connections: Arc<Connections>,
+    committer: Committer,
+    appends: Batcher<Append, Appended>,
+    ends: Batcher<String, End>,
     /// Locks wait on other replicas, so they get only half of the connections.
     lock_permits: Semaphore,
-    metrics: Arc<Metrics>,
 }
 
 impl Postgres {
@@ -64,8 +72,18 @@ impl Postgres {
     }
 
     fn new(url: &str, metrics: Arc<Metrics>) -> Result<Self, Error> {
-        let connections = Connections::new(url)?;
-        Ok(Self { connections, lock_permits: Semaphore::new(CONNECTIONS / 2), metrics })
+        let connections = Arc::new(Connections::new(url)?);
+        let committer =
+            Committer { connections: Arc::clone(&connections), metrics, damaged: Arc::default() };
+        let (appender, reader) = (committer.clone(), Arc::clone(&connections));
+        let n = |name| std::env::var(name).map_or(1, |v: String| v.parse().unwrap());
+        Ok(Self {
+            appends: Batcher::new(n("LANES"), move |appends| appender.clone().together(appends)),
+            ends: Batcher::new(n("LOOKS"), move |ids| ends::look(Arc::clone(&reader), ids)),
+            connections,
+            committer,
+            lock_permits: Semaphore::new(CONNECTIONS / 2),
+        })
     }
 
     pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
@@ -80,7 +98,11 @@ impl Postgres {
             [&key.0, &pool.id, &pool.profile, &pool.slots, &&checksums.0[..], &&checksums.1[..]];
         if commit.events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
-            return Ok(!self.query(Purpose::Commit, patience, INSERT, &row).await?.is_empty());
+            return Ok(!self
+                .connections
+                .query(Purpose::Commit, patience, INSERT, &row)
+                .await?
+                .is_empty());
         }
 
         let begin = async {
@@ -94,14 +116,14 @@ impl Postgres {
             return Ok(false);
         }
         let mut head = segment::head(key, None)?;
-        for part in commit.events.0.chunks(256) {
-            let statement = async {
-                extend(&lease, &append::prepare(&lease).await?, head, &commit, part).await
-            };
+        for part in commit.into_parts(IMPORTED_SEGMENTS) {
+            let append = Append::new(head, part)?;
+            let statement =
+                async { extend(&lease, &append::prepare(&lease).await?, &append).await };
             if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
-            head = segment::head(key, part.last())?;
+            head = append.next_head();
         }
         // An imported history is no news to a webhook's receiver.
         let sql = "INSERT INTO slotflip_deliveries VALUES ($1, $2)";
@@ -114,62 +136,57 @@ impl Postgres {
 
     pub async fn delete(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "DELETE FROM slotflip_pools WHERE key = $1 RETURNING key";
-        Ok(!self.query(Purpose::Commit, SLOW, sql, &[&key.0]).await?.is_empty())
+        Ok(!self.connections.query(Purpose::Commit, SLOW, sql, &[&key.0]).await?.is_empty())
     }
 
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
-        let began = Instant::now();
-        let statement = async {
-            let lease = self.connections.lease(Purpose::Commit).await?;
-            let appended =
-                extend(&lease, &append::prepare(&lease).await?, head, &commit, &commit.events.0)
-                    .await?;
-            lease.release()?;
-            Ok(appended)
-        };
-        let appended = self.connections.within(QUICK, statement).await?;
-        self.record(appended, &commit.events, began);
-        Ok(appended)
+        let append = Append::new(head, commit)?;
+        if self.committer.must_go_alone(&append) {
+            self.committer.alone(&append).await
+        } else {
+            self.connections.within(QUICK, self.appends.call(append)).await
+        }
     }
 
     pub async fn list(&self, after: &str, limit: u32) -> Result<Vec<ProfileRow>, Error> {
         let sql = format!("{PROFILES} WHERE id > $1 ORDER BY id LIMIT $2");
-        let rows = self.query(Purpose::Read, QUICK, &sql, &[&after, &i64::from(limit)]).await?;
+        let rows = self
+            .connections
+            .query(Purpose::Read, QUICK, &sql, &[&after, &i64::from(limit)])
+            .await?;
         rows.iter().map(profile).collect()
     }
 
     pub async fn overdue(&self, now: Moment, limit: u32) -> Result<Vec<String>, Error> {
         let sql = "SELECT id FROM slotflip_pools WHERE deadline <= $1 ORDER BY deadline LIMIT $2";
-        let rows =
-            self.query(Purpose::Read, QUICK, sql, &[&now.micros(), &i64::from(limit)]).await?;
+        let rows = self
+            .connections
+            .query(Purpose::Read, QUICK, sql, &[&now.micros(), &i64::from(limit)])
+            .await?;
         rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
     }
 
     pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {
         let sql = format!("{PROFILES} WHERE id = $1");
-        self.query(Purpose::Read, QUICK, &sql, &[&id]).await?.first().map(profile).transpose()
+        self.connections
+            .query(Purpose::Read, QUICK, &sql, &[&id])
+            .await?
+            .first()
+            .map(profile)
+            .transpose()
     }
 
     pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
-        const LOOK: &str = "
-            SELECT key, head, mark, current_setting('synchronous_standby_names') = ''
-            FROM (SELECT) AS one LEFT JOIN slotflip_pools ON id = $1";
-        // The message is written to the log, so this commit waits until the standby has all that
-        // came before. Unlike a row, it needs no lock.
-        const WAIT: &str = "
-            SELECT key, head, mark, message IS NOT NULL
-            FROM pg_logical_emit_message(true, 'slotflip', '') AS message
-            LEFT JOIN slotflip_pools ON id = $1";
-        let (purpose, sql) = if durably { (Purpose::Commit, WAIT) } else { (Purpose::Read, LOOK) };
-        let rows = self.query(purpose, QUICK, sql, &[&id]).await?;
-        let row = rows.first().ok_or_else(|| Error::Unavailable("a query gave no row".into()))?;
-        let exists = row.try_get::<_, Option<i64>>(0)?.is_some();
-        Ok(End { head: exists.then(|| head(row)).transpose()?, is_durable: row.try_get(3)? })
+        if durably {
+            ends::wait_until_durable(&self.connections, id).await
+        } else {
+            self.connections.within(QUICK, self.ends.call(id.to_owned())).await
+        }
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
         let sql = "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM slotflip_pools WHERE key = $1";
-        let rows = self.query(Purpose::Read, 4 * QUICK, sql, &[&key.0]).await?;
+        let rows = self.connections.query(Purpose::Read, 4 * QUICK, sql, &[&key.0]).await?;
         let definition = |row: &Row| {
             Ok(DefinitionRow {
                 profile: text(row, 0)?,
@@ -186,7 +203,8 @@ impl Postgres {
         seqs: RangeInclusive<u32>,
     ) -> Result<Vec<Segment>, Error> {
         let (from, to) = (seqs.start().cast_signed(), seqs.end().cast_signed());
-        let rows = self.query(Purpose::Read, QUICK, SEGMENTS, &[&key.0, &from, &to]).await?;
+        let rows =
+            self.connections.query(Purpose::Read, QUICK, SEGMENTS, &[&key.0, &from, &to]).await?;
         rows.iter().map(|row| segment(row, key)).collect()
     }
 
@@ -196,29 +214,7 @@ impl Postgres {
 
     pub async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
         let sql = "SELECT FROM slotflip_pools WHERE key = $1";
-        Ok(!self.query(Purpose::Read, QUICK, sql, &[&key.0]).await?.is_empty())
-    }
-
-    async fn query(
-        &self,
-        purpose: Purpose,
-        patience: Duration,
-        sql: &str,
-        parameters: &[&(dyn ToSql + Sync)],
-    ) -> Result<Vec<Row>, Error> {
-        let statement = async {
-            let lease = self.connections.lease(purpose).await?;
-            let rows = lease.query(&lease.prepare_cached(sql).await?, parameters).await?;
-            lease.release()?;
-            Ok(rows)
-        };
-        self.connections.within(patience, statement).await
-    }
-
-    fn record(&self, appended: Appended, events: &Segments, began: Instant) {
-        if appended == Appended::Durably {
-            self.metrics.record_commit(events.events(), began);
-        }
+        Ok(!self.connections.query(Purpose::Read, QUICK, sql, &[&key.0]).await?.is_empty())
     }
 }
 

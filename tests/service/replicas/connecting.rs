@@ -183,7 +183,11 @@ fn commits_that_hang_keep_their_connections_and_leave_some_for_reads() {
     }
     standby.crash();
     for wave in 0..3 {
-        let answers = at_once(20, |index| server.ask(&format!("p{}", 20 * wave + index), 0, 0));
+        // Bookings share a connection, and each new pool takes its own.
+        let answers = at_once(40, |index| match index {
+            0..20 => server.ask(&format!("p{}", 20 * wave + index), 0, 0),
+            _ => server.post("/v1/pools", json!({"slots": 1})),
+        });
         assert!(answers.iter().all(|answer| answer.status == 503));
         assert_eq!(at_once(20, |_| server.get("/v1/pools/p/slots").status), [200; 20]);
         assert_eq!(primary.commits_waiting(), 12);

@@ -168,3 +168,34 @@ fn calls_that_give_up_on_a_lock_leave_no_session_waiting() {
     eventually("no session waits", || cluster.sessions_waiting() == 0);
     holder.wait().unwrap();
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_damaged_or_overtaken_pool_fails_none_that_share_its_commit() {
+    let cluster = Postgres::start();
+    let [server, rival] = [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[]));
+    let id = |index: usize| format!("p{index}");
+    for index in 0..24 {
+        server.create(json!({"id": id(index), "slots": 100}));
+    }
+    // Rows where the next events must go.
+    cluster.sql(
+        "INSERT INTO slotflip_segments SELECT key, 6, 6, '' FROM slotflip_pools WHERE id LIKE 'p%0'",
+    );
+    for round in 0..10 {
+        rival.ask("p1", 99, 99).is(201);
+        let answers = at_once(24, |index| server.ask(&id(index), 0, 98));
+        for (index, answer) in answers.into_iter().enumerate() {
+            if index % 10 == 0 && round >= 5 {
+                answer.is_problem(500, "internal");
+            } else {
+                let slot = answer.is(201)["slot"]["index"].as_u64();
+                assert_eq!(slot, Some(round), "pool {index}");
+            }
+        }
+    }
+    assert!(
+        server.metric("slotflip_commit_duration_seconds_count") < 225.0,
+        "no commit was shared"
+    );
+}

@@ -8,6 +8,9 @@ use std::thread;
 
 use parking_lot::Mutex;
 
+/// The start of a `bigint[]` with one element, which is how the server names the append that it took.
+const APPENDED: &[u8] = &[0, 0, 0, 20, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 8];
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fault {
     None,
@@ -15,7 +18,7 @@ pub enum Fault {
     Silence,
     /// As `Silence`, and the end of a connection is lost too.
     Partition,
-    /// The server's next report of an insert is dropped, with its connection. Happens once.
+    /// The server's next report of an append is dropped, with its connection. Happens once.
     LoseAcknowledgement,
 }
 
@@ -38,9 +41,11 @@ impl Relay {
             for near in listener.incoming().take(1000) {
                 accepted.fetch_add(1, SeqCst);
                 let (near, far) = (near?, TcpStream::connect(("127.0.0.1", target))?);
-                for (from, to) in [(near.try_clone()?, far.try_clone()?), (far, near)] {
+                for (from, to, is_answer) in
+                    [(near.try_clone()?, far.try_clone()?, false), (far, near, true)]
+                {
                     let fault = Arc::clone(&fault);
-                    thread::spawn(move || pump(from, to, &fault));
+                    thread::spawn(move || pump(from, to, is_answer, &fault));
                 }
             }
             Ok(())
@@ -58,13 +63,20 @@ impl Relay {
     }
 }
 
-fn pump(mut from: TcpStream, mut to: TcpStream, fault: &Mutex<Fault>) -> io::Result<()> {
+fn pump(
+    mut from: TcpStream,
+    mut to: TcpStream,
+    is_answer: bool,
+    fault: &Mutex<Fault>,
+) -> io::Result<()> {
     let mut buffer = vec![0; 1 << 16];
     while let Ok(length @ 1..) = from.read(&mut buffer) {
         let (bytes, mut fault) = (&buffer[..length], fault.lock());
         match *fault {
             Fault::Silence | Fault::Partition => {}
-            Fault::LoseAcknowledgement if bytes.windows(10).any(|tag| tag == b"INSERT 0 1") => {
+            Fault::LoseAcknowledgement
+                if is_answer && bytes.windows(APPENDED.len()).any(|part| part == APPENDED) =>
+            {
                 *fault = Fault::None;
                 break;
             }

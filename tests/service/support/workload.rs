@@ -1,4 +1,4 @@
-//! Clients that book in the pool `p` and retry with the same key, and the checks that follow.
+//! Clients that book in one busy pool, `p`, and in many quiet ones, and retry with the same key, and the checks that follow.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -11,6 +11,8 @@ use serde_json::{Value, json};
 use super::{Client, eventually, slotflip};
 
 const SLOTS: u32 = 1500;
+/// Enough that nginx sends some to every replica.
+const QUIET_POOLS: usize = 30;
 const CLIENTS: u64 = 8;
 const MOST_CALLS_EACH: u32 = 50_000;
 
@@ -29,7 +31,9 @@ pub struct Workload {
 impl Workload {
     /// Without keys, a failed call cannot be retried, and fails the test.
     pub fn start(entry: &Client, with_keys: bool) -> Self {
-        entry.create(json!({"slots": SLOTS, "policy": "flip"}));
+        for id in pools() {
+            entry.create(json!({"id": id, "slots": SLOTS, "policy": "flip"}));
+        }
         let progress = Arc::new(Progress::default());
         let spawn = |number| {
             let patience = Duration::from_secs(if with_keys { 2 } else { 60 });
@@ -38,10 +42,13 @@ impl Workload {
             thread::spawn(move || {
                 let mut random = fastrand::Rng::with_seed(number);
                 let calls = (0..MOST_CALLS_EACH).take_while(|_| !progress.stop.load(SeqCst));
+                let pools = pools();
                 let book = |call| {
+                    let pool = if random.bool() { 0 } else { random.usize(..pools.len()) };
                     book(
                         &client,
                         &progress,
+                        &pools[pool],
                         &format!("{number}-{call}"),
                         random.u32(..SLOTS - 7),
                         with_keys,
@@ -65,7 +72,14 @@ impl Workload {
         let answers: Vec<Value> =
             self.clients.drain(..).flat_map(|client| client.join().unwrap()).collect();
 
-        let stored = entry.all("/v1/pools/p/requests?limit=1000");
+        let mut stored = Vec::new();
+        for pool in pools() {
+            let requests = entry.all(&format!("/v1/pools/{pool}/requests?limit=1000"));
+            let journal = entry.text(&format!("/v1/pools/{pool}/journal"));
+            follows_the_rule(&journal, requests.len());
+            slotflip(&["verify", "-"], journal).succeeds();
+            stored.extend(requests);
+        }
         let by_key: HashMap<_, _> =
             stored.iter().map(|request| (&request["reference"], request)).collect();
         assert_eq!(by_key.len(), stored.len(), "a key was recorded twice");
@@ -78,9 +92,6 @@ impl Workload {
             );
         }
 
-        let journal = entry.text("/v1/pools/p/journal");
-        follows_the_rule(&journal, stored.len());
-        slotflip(&["verify", "-"], journal).succeeds();
         self.progress.failed.load(SeqCst)
     }
 }
@@ -91,12 +102,23 @@ impl Drop for Workload {
     }
 }
 
-fn book(client: &Client, progress: &Progress, key: &str, first: u32, with_key: bool) -> Value {
+fn pools() -> Vec<String> {
+    std::iter::once("p".into()).chain((0..QUIET_POOLS).map(|n| format!("quiet-{n}"))).collect()
+}
+
+fn book(
+    client: &Client,
+    progress: &Progress,
+    pool: &str,
+    key: &str,
+    first: u32,
+    with_key: bool,
+) -> Value {
     let body = json!({"window": {"first": first, "last": first + 7}, "reference": key}).to_string();
     let client = if with_key { client.keyed(key) } else { client.clone() };
     let mut request = Value::Null;
     eventually("a booking is answered", || {
-        match client.try_send("POST", "/v1/pools/p/requests", body.as_bytes()) {
+        match client.try_send("POST", &format!("/v1/pools/{pool}/requests"), body.as_bytes()) {
             Ok(answer) if answer.status != 503 => {
                 request = answer.is(201);
                 true

@@ -11,6 +11,8 @@ mod watch;
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio_postgres::Row;
+use tokio_postgres::types::ToSql;
 use tokio_util::task::AbortOnDropHandle;
 
 use self::hosts::Hosts;
@@ -33,6 +35,23 @@ impl Connections {
     /// Waits without end, so call it [`within`](Self::within) a deadline.
     pub async fn lease(&self, purpose: Purpose) -> Result<Lease, Error> {
         self.pool.lease(purpose).await
+    }
+
+    /// One statement, in a transaction of its own.
+    pub async fn query(
+        &self,
+        purpose: Purpose,
+        patience: Duration,
+        sql: &str,
+        parameters: &[&(dyn ToSql + Sync)],
+    ) -> Result<Vec<Row>, Error> {
+        let statement = async {
+            let lease = self.lease(purpose).await?;
+            let rows = lease.query(&lease.prepare_cached(sql).await?, parameters).await?;
+            lease.release()?;
+            Ok(rows)
+        };
+        self.within(patience, statement).await
     }
 
     pub async fn within<T>(

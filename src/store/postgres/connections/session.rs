@@ -19,6 +19,11 @@ const SETTINGS: &str = "
     SET statement_timeout = 0;
     -- A session that waits for a lock does not notice its client leave, so it gives up first.
     SET lock_timeout = '2500ms';
+    -- Every statement here has one good plan, by index, whatever its arrays' lengths and however
+    -- small the tables were when it was prepared.
+    SET plan_cache_mode = force_generic_plan;
+    SET enable_seqscan = off;
+    SET jit = off;
     SET default_transaction_isolation = 'read committed';
     -- A commit that the standby may lack shows only as a warning.
     SET client_min_messages = warning;
