@@ -80,12 +80,18 @@ impl Allocator {
         mut seqs: Vec<u32>,
     ) -> Result<Vec<Event>, Error> {
         seqs.sort_unstable();
-        let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
+        seqs.dedup();
         let mut found = Vec::with_capacity(seqs.len());
+        {
+            let recent = pool.recent.read();
+            seqs.retain(|&seq| recent.get(seq).map(|event| found.push(event)).is_none());
+        }
+        let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
         for run in seqs.chunk_by(together) {
             let events = self.read(pool, run[0]..=run[run.len() - 1]).await?;
             found.extend(events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok()));
         }
+        found.sort_unstable_by_key(|event| event.seq);
         Ok(found)
     }
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use parking_lot::RwLock;
+
 use super::blocking::run_blocking_if;
 use super::memory::Memory;
 use super::{Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::Pool;
-use crate::store::{EventFingerprint, Head, PoolKey, Store};
+use crate::pool::{Event, Pool};
+use crate::store::{EventFingerprint, Head, PoolKey, RecentEvents, Store};
 
 /// How many events are read from the store at a time.
 pub const READ_EVENTS: u32 = 4096;
@@ -23,6 +25,8 @@ pub struct LoadedPool {
     pub fingerprint: EventFingerprint,
     /// Up to where the journal is known to be as durable as a fresh commit.
     pub durable: Option<u32>,
+    /// Committed ones only. Handles share them, so that an erasure reaches every reader.
+    pub recent: Arc<RwLock<RecentEvents>>,
     /// An export keeps this too, for as long as it keeps the pool's memory.
     pub share: Arc<Share>,
 }
@@ -50,12 +54,13 @@ impl LoadedPool {
             pool,
             fingerprint: EventFingerprint::default(),
             durable: None,
+            recent: Arc::default(),
             share: share.into(),
         })
     }
 
     pub fn heap_bytes(&self) -> usize {
-        BASE_BYTES + self.pool.heap_bytes()
+        BASE_BYTES + self.pool.heap_bytes() + self.recent.read().heap_bytes()
     }
 
     pub fn handle(&self) -> PoolHandle {
@@ -63,6 +68,7 @@ impl LoadedPool {
             key: self.key,
             definition: Arc::clone(self.pool.definition()),
             is_as_created: self.pool.redefinitions() == 0,
+            recent: Arc::clone(&self.recent),
         }
     }
 
@@ -82,6 +88,8 @@ impl LoadedPool {
             if seen.iter().any(|event| EventFingerprint::of(event) != self.fingerprint) {
                 return Ok(false);
             }
+            let is_recent = |event: &&Event| head.seq - event.seq < RecentEvents::MOST;
+            self.recent.write().extend(new.iter().filter(is_recent));
             run_blocking_if(new.iter().any(|event| event.change.meaning().may_be_slow), || {
                 new.iter().try_for_each(|event| {
                     self.pool.apply(event).map(|()| self.fingerprint = EventFingerprint::of(event))

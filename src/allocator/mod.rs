@@ -45,6 +45,7 @@ mod writer;
 
 use std::sync::{Arc, Weak};
 
+use parking_lot::RwLock;
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
@@ -62,7 +63,7 @@ use self::memory::Memory;
 use self::table::PoolTable;
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Moment, limits};
-use crate::store::{PoolKey, Store};
+use crate::store::{PoolKey, RecentEvents, Store};
 
 /// How many long computations, such as statistics or laying out a schedule, run at once.
 const COMPUTATIONS: usize = 2;
@@ -87,6 +88,7 @@ pub struct PoolHandle {
     pub definition: Arc<Definition>,
     /// Whether `definition` is still what the pool was created with.
     is_as_created: bool,
+    recent: Arc<RwLock<RecentEvents>>,
 }
 
 /// Part of a list, and where the rest starts.

@@ -78,6 +78,7 @@ impl Round {
         loaded.fingerprint =
             self.events().next_back().map_or(loaded.fingerprint, EventFingerprint::of);
         loaded.durable = Some(loaded.pool.seq());
+        loaded.recent.write().extend(self.events());
         loaded.pool.commit();
         self.outcomes
     }

@@ -53,6 +53,7 @@ pub enum Subject {
 }
 
 #[derive(Debug, Clone, Copy)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct EventMeaning {
     pub subject: Subject,
     pub shows_as: ChangeType,
@@ -60,6 +61,8 @@ pub struct EventMeaning {
     pub leaves: Proof,
     /// Whether it changes what earlier events did, so that statistics must start again.
     pub revises: bool,
+    /// Whether it changes the stored text of earlier events, so that copies of them must go.
+    pub rewrites_history: bool,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,
     /// Whether a reader of version 1 of the formats would get it wrong.
@@ -78,6 +81,7 @@ impl Change {
             counts_as,
             leaves,
             revises: true,
+            rewrites_history: false,
             may_be_slow: false,
             needs_version_2: false,
         };
@@ -116,7 +120,10 @@ impl Change {
             Self::Settings(ref new) => {
                 pool_changed(if new.policy.is_some() { Greedy } else { Policy })
             }
-            Self::Erase(_) => slow(second(Pool, Type::Erased, Tally::Erased, Policy)),
+            Self::Erase(_) => EventMeaning {
+                rewrites_history: true,
+                ..slow(second(Pool, Type::Erased, Tally::Erased, Policy))
+            },
         }
     }
 }
@@ -154,6 +161,7 @@ impl Request {
             // the requests before it.
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
             may_be_slow: false,
+            rewrites_history: false,
             needs_version_2: terms.is_some(),
         }
     }

@@ -117,34 +117,41 @@ impl EventBytes {
         wanted: &RangeInclusive<u32>,
         found: &mut Vec<Event>,
     ) -> Result<(), Error> {
-        let (mut events, mut notes) = (self.events.as_slice(), self.notes.as_slice());
-        let start = found.len();
-        for expected in first_seq..=*wanted.end() {
-            let Some((seq, at, kind)) = read::<(u32, Moment, Kind)>(&mut events)? else { break };
-            if seq != expected {
-                return Err(Error::Corrupt(format!(
-                    "event {seq} stands in the place of {expected}"
-                )));
-            }
-            if wanted.contains(&seq) {
-                found.push(kind.into_event(seq, at));
-            }
-        }
-        while let Some((seq, note)) = read::<(u32, Note)>(&mut notes)? {
-            let index = seq.checked_sub(*wanted.start()).map(|offset| start + offset as usize);
-            match (index.and_then(|index| found.get_mut(index)), note) {
-                (None, _) => {}
-                (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use),
-                (Some(event), Note::Times(times)) => match &mut event.change {
-                    Change::Request(Request { span, .. })
-                    | Change::Block(Block { span, .. })
-                    | Change::Unblock(Block { span, .. }) => span.times = Some(times),
-                    _ => return Err(Error::Corrupt(format!("event {seq} has a stray note"))),
-                },
-            }
-        }
-        Ok(())
+        decode(&self.events, &self.notes, first_seq, wanted, found)
     }
+}
+
+pub fn decode(
+    mut events: &[u8],
+    mut notes: &[u8],
+    first_seq: u32,
+    wanted: &RangeInclusive<u32>,
+    found: &mut Vec<Event>,
+) -> Result<(), Error> {
+    let start = found.len();
+    for expected in first_seq..=*wanted.end() {
+        let Some((seq, at, kind)) = read::<(u32, Moment, Kind)>(&mut events)? else { break };
+        if seq != expected {
+            return Err(Error::Corrupt(format!("event {seq} stands in the place of {expected}")));
+        }
+        if wanted.contains(&seq) {
+            found.push(kind.into_event(seq, at));
+        }
+    }
+    while let Some((seq, note)) = read::<(u32, Note)>(&mut notes)? {
+        let index = seq.checked_sub(*wanted.start()).map(|offset| start + offset as usize);
+        match (index.and_then(|index| found.get_mut(index)), note) {
+            (None, _) => {}
+            (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use),
+            (Some(event), Note::Times(times)) => match &mut event.change {
+                Change::Request(Request { span, .. })
+                | Change::Block(Block { span, .. })
+                | Change::Unblock(Block { span, .. }) => span.times = Some(times),
+                _ => return Err(Error::Corrupt(format!("event {seq} has a stray note"))),
+            },
+        }
+    }
+    Ok(())
 }
 
 impl Kind<'_> {

@@ -7,6 +7,7 @@ mod key_row;
 mod location;
 mod pool_row;
 mod postgres;
+mod recent;
 mod segment;
 mod sqlite;
 #[cfg(test)]
@@ -21,6 +22,7 @@ pub use key_row::KeyRow;
 pub use location::Location;
 pub use pool_row::{Listing, PoolRow};
 pub use postgres::PoolLock;
+pub use recent::RecentEvents;
 pub use segment::Segments;
 
 use self::postgres::Postgres;
@@ -77,6 +79,17 @@ pub struct Commit {
     pub profile: Option<Box<Profile>>,
     /// What these events erase from earlier ones. On PostgreSQL it needs the pool's lock.
     pub erasure: Option<Box<Erasure>>,
+}
+
+impl Commit {
+    /// Commits of up to `segments` segments each, which come to the same.
+    fn into_parts(mut self, segments: usize) -> impl Iterator<Item = Self> {
+        let mut rest = std::mem::take(&mut self.events.0).into_iter();
+        std::iter::from_fn(move || {
+            let events = Segments(rest.by_ref().take(segments).collect());
+            (!events.is_empty()).then(|| Self { events, ..std::mem::take(&mut self) })
+        })
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,6 +5,7 @@ mod deliveries;
 mod file;
 mod intake;
 mod keys;
+mod readers;
 mod removal;
 mod rows;
 mod schema;
@@ -16,11 +17,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use rusqlite::Connection;
-use tokio::sync::Semaphore;
 
 use self::intake::Intake;
+use self::readers::Readers;
 use self::writer::{Writer, WriterThread};
 use super::pool_row::{DefinitionRow, ProfileRow};
 use super::segment::{self, Segment};
@@ -29,14 +29,15 @@ use crate::metrics::Metrics;
 use crate::pool::Moment;
 
 const READERS: usize = 4;
+/// So many events lie on a few pages.
+const BRIEF_EVENTS: usize = 256;
 /// How long to go on trying to empty the log while a reader, such as a backup, is in the way.
 const LOG_TRIES: u32 = 12;
 const LOG_PAUSE: Duration = Duration::from_millis(200);
 
 // Fields drop in order: the writer closes last, which empties the write-ahead log.
 pub struct Sqlite {
-    readers: Arc<Mutex<Vec<Connection>>>,
-    reader_permits: Arc<Semaphore>,
+    readers: Readers,
     intake: Arc<Intake>,
     /// With the lock on the file. None if it was opened to read.
     writer: Option<(WriterThread, File)>,
@@ -63,8 +64,7 @@ impl Sqlite {
         intake: Arc<Intake>,
         writer: Option<(WriterThread, File)>,
     ) -> Self {
-        let reader_permits = Arc::new(Semaphore::new(readers.len()));
-        Self { readers: Arc::new(Mutex::new(readers)), reader_permits, intake, writer }
+        Self { readers: Readers::new(readers), intake, writer }
     }
 
     pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
@@ -109,16 +109,18 @@ impl Sqlite {
 
     pub async fn find(&self, id: &str) -> Result<Option<ProfileRow>, Error> {
         let id = id.to_owned();
-        self.query(move |db| rows::find(db, &id)).await
+        self.readers.briefly(move |db| rows::find(db, &id)).await
     }
 
     pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
         let id = id.to_owned();
-        let Some(key) = self.query(move |db| rows::key(db, &id)).await? else { return Ok(None) };
+        let Some(key) = self.readers.briefly(move |db| rows::key(db, &id)).await? else {
+            return Ok(None);
+        };
         if let Some(newest) = self.intake.last(key)? {
             return segment::head(key, Some(&newest)).map(Some);
         }
-        let (last, expected) = self.query(move |db| rows::last_filed(db, key)).await?;
+        let (last, expected) = self.readers.briefly(move |db| rows::last_filed(db, key)).await?;
         let head = segment::head(key, last.map(|row| row.check(key)).transpose()?.as_ref())?;
         if expected == Some(head.seq.into()) {
             Ok(Some(head))
@@ -143,7 +145,10 @@ impl Sqlite {
         if newest.first().is_some_and(|segment| segment.first_seq <= *seqs.start()) {
             return Ok(newest);
         }
-        let filed = self.query(move |db| rows::filed(db, key, &seqs)).await?;
+        let is_brief = seqs.size_hint().0 <= BRIEF_EVENTS;
+        let query = move |db: &Connection| rows::filed(db, key, &seqs);
+        let filed =
+            if is_brief { self.readers.briefly(query).await } else { self.query(query).await }?;
         filed.into_iter().map(|row| row.check(key)).chain(newest.into_iter().map(Ok)).collect()
     }
 
@@ -177,16 +182,6 @@ impl Sqlite {
         &self,
         query: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
     ) -> Result<T, Error> {
-        let lost = || Error::Unavailable("no connection for reading is left".into());
-        let permit = Arc::clone(&self.reader_permits).acquire_owned().await.map_err(|_| lost())?;
-        let readers = Arc::clone(&self.readers);
-        tokio::task::spawn_blocking(move || {
-            let connection = readers.lock().pop().ok_or_else(lost)?;
-            let result = query(&connection);
-            readers.lock().push(connection);
-            drop(permit);
-            Ok(result?)
-        })
-        .await?
+        self.readers.on_a_thread(query).await
     }
 }
