@@ -43,9 +43,12 @@ paths:
       operationId: get_metrics
       responses:
         '200':
-          description: For Prometheus.
+          description: 'For Prometheus. With `Accept: text/plain`, the same bytes come as that type.'
           content:
             application/openmetrics-text:
+              schema:
+                type: string
+            text/plain:
               schema:
                 type: string
         '401':
@@ -136,11 +139,14 @@ paths:
       operationId: get_openapi
       responses:
         '200':
-          description: OpenAPI 3.1.
+          description: 'OpenAPI 3.1. With `Accept: text/plain`, the same bytes come as that type.'
           content:
             application/yaml:
               schema:
                 type: object
+            text/plain:
+              schema:
+                type: string
         '403':
           description: '`forbidden`: This key, origin or host may not make this call.'
           content:
@@ -853,15 +859,15 @@ paths:
                 value:
                   id: clinic
                   schedule:
-                    from: 2036-06-02
+                    from: '2036-06-02'
                     hours:
-                    - close: 12:00
-                      open: 09:00
+                    - close: '12:00'
+                      open: '09:00'
                       resources:
                       - Room 1
                       - Room 2
                     slot_minutes: 30
-                    to: 2036-06-06
+                    to: '2036-06-06'
                   time_zone: Europe/Berlin
         required: true
       responses:
@@ -2743,9 +2749,12 @@ paths:
           minimum: 0
       responses:
         '200':
-          description: One JSON object a line.
+          description: 'One JSON object a line. With `Accept: text/plain`, the same bytes come as that type.'
           content:
             application/x-ndjson:
+              schema:
+                type: string
+            text/plain:
               schema:
                 type: string
         '401':
@@ -4902,14 +4911,14 @@ paths:
               $ref: '#/components/schemas/MoreSlots'
             example:
               schedule:
-                from: 2036-06-07
+                from: '2036-06-07'
                 hours:
-                - close: 12:00
-                  open: 09:00
+                - close: '12:00'
+                  open: '09:00'
                   resources:
                   - Room 1
                 slot_minutes: 30
-                to: 2036-06-07
+                to: '2036-06-07'
         required: true
       responses:
         '200':
@@ -5226,13 +5235,16 @@ components:
         The pool's `window_length` slots that start nearest a slot, which is named by its index or is
         the one that starts nearest a time.
     Basis:
-      type: string
-      enum:
-      - none
-      - uniform_windows
-      - ranking
-      - greedy
-      - balance
+      anyOf:
+      - type: string
+        title: Basis
+        enum:
+        - none
+        - uniform_windows
+        - ranking
+        - greedy
+        - balance
+      - type: string
     Batch:
       type: object
       required:
@@ -5342,20 +5354,23 @@ components:
             $ref: '#/components/schemas/Id'
           description: For `reference.erased`, the requests that lost it.
     ChangeType:
-      type: string
+      anyOf:
+      - type: string
+        title: ChangeType
+        enum:
+        - request.created
+        - request.placed
+        - request.moved
+        - request.confirmed
+        - request.expired
+        - request.lapsed
+        - request.cancelled
+        - block.created
+        - block.lifted
+        - pool.changed
+        - reference.erased
+      - type: string
       description: What happened.
-      enum:
-      - request.created
-      - request.placed
-      - request.moved
-      - request.confirmed
-      - request.expired
-      - request.lapsed
-      - request.cancelled
-      - block.created
-      - block.lifted
-      - pool.changed
-      - reference.erased
     ChosenMove:
       type: object
       required:
@@ -5398,38 +5413,41 @@ components:
             $ref: '#/components/schemas/ChosenMove'
           maxItems: 1000
     Code:
-      type: string
+      anyOf:
+      - type: string
+        title: Code
+        enum:
+        - invalid_json
+        - unauthorized
+        - forbidden
+        - not_found
+        - method_not_allowed
+        - request_timeout
+        - pool_exists
+        - no_slot
+        - request_cancelled
+        - request_expired
+        - too_late
+        - plan_outdated
+        - room_not_applicable
+        - body_too_large
+        - unsupported_encoding
+        - invalid_field
+        - invalid_window
+        - window_length_mismatch
+        - empty_window
+        - window_in_past
+        - limit_exceeded
+        - slots_clash
+        - idempotency_key_reused
+        - pool_not_timed
+        - rate_limited
+        - internal
+        - overloaded
+        - database_unavailable
+        - shutting_down
+      - type: string
       description: What went wrong. A code keeps its meaning; expect new ones.
-      enum:
-      - invalid_json
-      - unauthorized
-      - forbidden
-      - not_found
-      - method_not_allowed
-      - request_timeout
-      - pool_exists
-      - no_slot
-      - request_cancelled
-      - request_expired
-      - too_late
-      - plan_outdated
-      - room_not_applicable
-      - body_too_large
-      - unsupported_encoding
-      - invalid_field
-      - invalid_window
-      - window_length_mismatch
-      - empty_window
-      - window_in_past
-      - limit_exceeded
-      - slots_clash
-      - idempotency_key_reused
-      - pool_not_timed
-      - rate_limited
-      - internal
-      - overloaded
-      - database_unavailable
-      - shutting_down
     CreatedKey:
       allOf:
       - $ref: '#/components/schemas/Key'
@@ -5574,11 +5592,11 @@ components:
           description: Every day if absent.
         open:
           type: string
-          example: 09:00
+          example: '09:00'
         close:
           type: string
           description: May be `24:00`. A time before `open` is on the next day.
-          example: 12:00
+          example: '12:00'
         capacity:
           type:
           - integer
@@ -5653,40 +5671,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            description: Places taken out of use.
-            required:
-            - id
-            - window
-            - resource
-            - still_assigned
-            - still_assigned_count
-            properties:
-              id:
-                $ref: '#/components/schemas/Id'
-              window:
-                $ref: '#/components/schemas/Window'
-              resource:
-                type:
-                - string
-                - 'null'
-              still_assigned:
-                type: array
-                items:
-                  $ref: '#/components/schemas/Id'
-                description: The requests that have a blocked place, earliest first; the first 10,000 if there are more.
-              still_assigned_count:
-                type: integer
-                minimum: 0
-            examples:
-            - id: c41d07aa-10be-8f6c-a2d4-91b300000002
-              resource: Room 1
-              still_assigned:
-              - 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
-              still_assigned_count: 1
-              window:
-                first: 0
-                last: 5
+            $ref: '#/components/schemas/Block'
         next_cursor:
           type:
           - string
@@ -5702,30 +5687,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            description: Slots in which the requests that lie wholly inside outnumber the usable places.
-            required:
-            - first
-            - last
-            - requests
-            - places
-            properties:
-              first:
-                type: integer
-                format: int32
-                minimum: 0
-              last:
-                type: integer
-                format: int32
-                minimum: 0
-              requests:
-                type: integer
-                format: int32
-                minimum: 0
-              places:
-                type: integer
-                format: int32
-                minimum: 0
+            $ref: '#/components/schemas/Bottleneck'
         next_cursor:
           type:
           - string
@@ -5741,44 +5703,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            description: One event. A webhook has the same as its `data`.
-            required:
-            - seq
-            - at
-            - type
-            - pool
-            - request
-            - block
-            - erased
-            properties:
-              seq:
-                type: integer
-                format: int32
-                minimum: 0
-              at:
-                $ref: '#/components/schemas/Time'
-              type:
-                $ref: '#/components/schemas/ChangeType'
-              pool:
-                type: string
-              request:
-                oneOf:
-                - $ref: '#/components/schemas/Request'
-                  description: As it now stands, which may be after later changes.
-                - type: 'null'
-              block:
-                oneOf:
-                - $ref: '#/components/schemas/Block'
-                  description: As it now stands. Once it is lifted, nobody is `still_assigned`.
-                - type: 'null'
-              erased:
-                type:
-                - array
-                - 'null'
-                items:
-                  $ref: '#/components/schemas/Id'
-                description: For `reference.erased`, the requests that lost it.
+            $ref: '#/components/schemas/Change'
         next_cursor:
           type:
           - string
@@ -5794,49 +5719,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            required:
-            - id
-            - name
-            - role
-            - pools
-            - resource
-            - calls_per_minute
-            - created_at
-            properties:
-              id:
-                type:
-                - string
-                - 'null'
-                format: uuid
-                description: Null for a key from a variable or a file.
-              name:
-                type:
-                - string
-                - 'null'
-              role:
-                $ref: '#/components/schemas/Role'
-              pools:
-                type:
-                - array
-                - 'null'
-                items:
-                  $ref: '#/components/schemas/PoolPattern'
-                description: Null is every pool.
-              resource:
-                type:
-                - string
-                - 'null'
-              calls_per_minute:
-                type:
-                - integer
-                - 'null'
-                format: int32
-                minimum: 0
-              created_at:
-                oneOf:
-                - $ref: '#/components/schemas/Time'
-                - type: 'null'
+            $ref: '#/components/schemas/Key'
         next_cursor:
           type:
           - string
@@ -5852,75 +5735,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            description: An ordered list of slots, numbered from 0, with one policy.
-            required:
-            - id
-            - name
-            - policy
-            - rule
-            - slot_count
-            - places
-            - window_length
-            - timed
-            - time_zone
-            - allow_past
-            - created_at
-            - notice_minutes
-            properties:
-              id:
-                type: string
-              name:
-                type:
-                - string
-                - 'null'
-              policy:
-                $ref: '#/components/schemas/Policy'
-              rule:
-                $ref: '#/components/schemas/Rule'
-              slot_count:
-                type: integer
-                format: int32
-                minimum: 0
-              places:
-                type: integer
-                format: int32
-                description: The capacities of all slots, added up.
-                minimum: 0
-              window_length:
-                type:
-                - integer
-                - 'null'
-                format: int32
-                minimum: 0
-              timed:
-                type: boolean
-              time_zone:
-                type: string
-              allow_past:
-                type: boolean
-              created_at:
-                $ref: '#/components/schemas/Time'
-              notice_minutes:
-                type:
-                - integer
-                - 'null'
-                format: int32
-                description: A slot that starts within this time counts as started.
-                minimum: 0
-            examples:
-            - allow_past: false
-              created_at: 2036-05-30T08:15:00+00:00
-              id: demo
-              name: Demo
-              notice_minutes: null
-              places: 10
-              policy: flip
-              rule: down
-              slot_count: 10
-              time_zone: UTC
-              timed: false
-              window_length: 4
+            $ref: '#/components/schemas/Pool'
         next_cursor:
           type:
           - string
@@ -5936,122 +5751,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            required:
-            - id
-            - pool
-            - seq
-            - status
-            - window
-            - slot
-            - reference
-            - replaces
-            - replaced_by
-            - created_at
-            - windows
-            - resources
-            - minutes
-            - prefer
-            - wait
-            - hold_seconds
-            - expires_at
-            properties:
-              id:
-                $ref: '#/components/schemas/Id'
-                description: Whoever has this and a booking key can read, cancel or move the request.
-              pool:
-                type: string
-              seq:
-                type: integer
-                format: int32
-                description: Every event in a pool takes the next number, from 1.
-                minimum: 0
-              status:
-                $ref: '#/components/schemas/Status'
-              window:
-                $ref: '#/components/schemas/Window'
-              slot:
-                oneOf:
-                - $ref: '#/components/schemas/Place'
-                  description: Null if nothing was free. It stays as it was after a cancel.
-                - type: 'null'
-              reference:
-                type:
-                - string
-                - 'null'
-              replaces:
-                oneOf:
-                - $ref: '#/components/schemas/Id'
-                - type: 'null'
-              replaced_by:
-                oneOf:
-                - $ref: '#/components/schemas/Id'
-                - type: 'null'
-              created_at:
-                $ref: '#/components/schemas/Time'
-              windows:
-                type:
-                - array
-                - 'null'
-                items:
-                  $ref: '#/components/schemas/Window'
-                description: Those of the `windows` asked for that were neither empty nor past. `window` spans them.
-              resources:
-                type:
-                - array
-                - 'null'
-                items:
-                  type: string
-              minutes:
-                type:
-                - integer
-                - 'null'
-                format: int32
-                minimum: 0
-              prefer:
-                oneOf:
-                - $ref: '#/components/schemas/Prefer'
-                - type: 'null'
-              wait:
-                type: boolean
-              hold_seconds:
-                type:
-                - integer
-                - 'null'
-                format: int32
-                minimum: 0
-              expires_at:
-                oneOf:
-                - $ref: '#/components/schemas/Time'
-                  description: When its hold runs out, or ran out. Null once it is confirmed.
-                - type: 'null'
-            examples:
-            - created_at: 2036-05-30T08:15:00+00:00
-              expires_at: null
-              hold_seconds: null
-              id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
-              minutes: null
-              pool: demo
-              prefer: null
-              reference: visit-1042
-              replaced_by: null
-              replaces: null
-              resources: null
-              seq: 1
-              slot:
-                count: 1
-                end: null
-                index: 6
-                label: null
-                resource: null
-                seat: 0
-                start: null
-              status: assigned
-              wait: false
-              window:
-                first: 3
-                last: 6
-              windows: null
+            $ref: '#/components/schemas/Request'
         next_cursor:
           type:
           - string
@@ -6067,19 +5767,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            description: 'One way to serve a request: it gets `slot`, once each of `moves` is made.'
-            required:
-            - slot
-            - moves
-            properties:
-              slot:
-                $ref: '#/components/schemas/Place'
-              moves:
-                type: array
-                items:
-                  $ref: '#/components/schemas/Move'
-                description: The first gives up `slot`, and each later one the place that the one before it takes.
+            $ref: '#/components/schemas/Room'
         next_cursor:
           type:
           - string
@@ -6095,87 +5783,7 @@ components:
         items:
           type: array
           items:
-            type: object
-            required:
-            - index
-            - label
-            - start
-            - end
-            - resources
-            - capacity
-            - free
-            - held
-            - blocked
-            - past
-            - free_resources
-            properties:
-              index:
-                type: integer
-                format: int32
-                minimum: 0
-              label:
-                type:
-                - string
-                - 'null'
-              start:
-                oneOf:
-                - $ref: '#/components/schemas/Time'
-                - type: 'null'
-              end:
-                oneOf:
-                - $ref: '#/components/schemas/Time'
-                - type: 'null'
-              resources:
-                type:
-                - array
-                - 'null'
-                items:
-                  type:
-                  - string
-                  - 'null'
-                description: By seat. A seat has null if it was merged in from a slot with a plain capacity.
-              capacity:
-                type: integer
-                format: int32
-                minimum: 0
-              free:
-                type: integer
-                format: int32
-                description: 'Places bookable now: not taken, blocked or past.'
-                minimum: 0
-              held:
-                type: integer
-                format: int32
-                description: Places that requests have, confirmed or not.
-                minimum: 0
-              blocked:
-                type: integer
-                format: int32
-                description: A place can be both taken and blocked.
-                minimum: 0
-              past:
-                type: boolean
-                description: Whether the slot has started, or starts within the pool's notice, and so is no longer given.
-              free_resources:
-                type: array
-                items:
-                  type: string
-                description: The resources that are bookable now.
-            examples:
-            - blocked: 0
-              capacity: 2
-              end: 2036-06-02T09:30:00+02:00
-              free: 1
-              free_resources:
-              - Room 2
-              held: 1
-              index: 0
-              label: null
-              past: false
-              resources:
-              - Room 1
-              - Room 2
-              start: 2036-06-02T09:00:00+02:00
+            $ref: '#/components/schemas/Slot'
         next_cursor:
           type:
           - string
@@ -6337,8 +5945,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: Places per slot, where a slot states none.
-          default: 1
+          description: Places per slot, where a slot states none; 1 if absent.
           maximum: 10000000
           minimum: 1
         window_length:
@@ -6357,14 +5964,12 @@ components:
           type:
           - string
           - 'null'
-          description: An IANA name.
-          default: UTC
+          description: An IANA name; `UTC` if absent.
         allow_past:
           type:
           - boolean
           - 'null'
-          description: Lets slots that have started be given, to replay history.
-          default: false
+          description: Lets slots that have started be given, to replay history; false if absent.
         notice_minutes:
           type:
           - integer
@@ -6454,12 +6059,12 @@ components:
           type:
           - string
           - 'null'
-          example: 2036-06-02T09:00
+          example: '2036-06-02T09:00'
         end:
           type:
           - string
           - 'null'
-          example: 2036-06-02T09:30
+          example: '2036-06-02T09:30'
         capacity:
           type:
           - integer
@@ -6607,14 +6212,17 @@ components:
           format: int32
           minimum: 0
     Policy:
-      type: string
+      anyOf:
+      - type: string
+        title: Policy
+        enum:
+        - flip
+        - up
+        - down
+        - ranking
+        - balance
+      - type: string
       description: How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
-      enum:
-      - flip
-      - up
-      - down
-      - ranking
-      - balance
     Pool:
       type: object
       description: An ordered list of slots, numbered from 0, with one policy.
@@ -6674,7 +6282,7 @@ components:
           minimum: 0
       examples:
       - allow_past: false
-        created_at: 2036-05-30T08:15:00+00:00
+        created_at: '2036-05-30T08:15:00+00:00'
         id: demo
         name: Demo
         notice_minutes: null
@@ -6716,11 +6324,14 @@ components:
       - linden-*
       pattern: ^[A-Za-z0-9_-]{1,64}[*]?$
     Prefer:
-      type: string
+      anyOf:
+      - type: string
+        title: Prefer
+        enum:
+        - earliest
+        - latest
+      - type: string
       description: Which free place a request wants, in place of the one that the pool's rule gives.
-      enum:
-      - earliest
-      - latest
     Problem:
       type: object
       description: 'An error. A 4xx records nothing. After a 5xx the outcome is unknown: retry with the same key.'
@@ -6838,7 +6449,7 @@ components:
             description: When its hold runs out, or ran out. Null once it is confirmed.
           - type: 'null'
       examples:
-      - created_at: 2036-05-30T08:15:00+00:00
+      - created_at: '2036-05-30T08:15:00+00:00'
         expires_at: null
         hold_seconds: null
         id: 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
@@ -6865,15 +6476,18 @@ components:
           last: 6
         windows: null
     Role:
-      type: string
+      anyOf:
+      - type: string
+        title: Role
+        enum:
+        - calendar
+        - booking
+        - desk
+        - admin
+      - type: string
       description: |-
         `calendar` may only read `calendar.ics`. `booking` may book, and change a request whose id it
         knows. `desk` may do a receptionist's work, and `admin` everything.
-      enum:
-      - calendar
-      - booking
-      - desk
-      - admin
     Room:
       type: object
       description: 'One way to serve a request: it gets `slot`, once each of `moves` is made.'
@@ -6889,15 +6503,18 @@ components:
             $ref: '#/components/schemas/Move'
           description: The first gives up `slot`, and each later one the place that the one before it takes.
     Rule:
-      type: string
+      anyOf:
+      - type: string
+        title: Rule
+        enum:
+        - up
+        - down
+        - ranking
+        - balance
+      - type: string
       description: |-
         What picks a place: `up` the lowest free one in the window, `down` the highest, `ranking` the
         first under a random order of all places, and `balance` one in the emptiest slot.
-      enum:
-      - up
-      - down
-      - ranking
-      - balance
     Schedule:
       type: object
       description: Weekly opening hours, from which timed slots are generated.
@@ -7010,7 +6627,7 @@ components:
       examples:
       - blocked: 0
         capacity: 2
-        end: 2036-06-02T09:30:00+02:00
+        end: '2036-06-02T09:30:00+02:00'
         free: 1
         free_resources:
         - Room 2
@@ -7021,7 +6638,7 @@ components:
         resources:
         - Room 1
         - Room 2
-        start: 2036-06-02T09:00:00+02:00
+        start: '2036-06-02T09:00:00+02:00'
     Stats:
       allOf:
       - $ref: '#/components/schemas/Hindsight'
@@ -7084,21 +6701,24 @@ components:
           down: 7
           up: 7
     Status:
-      type: string
+      anyOf:
+      - type: string
+        title: Status
+        enum:
+        - assigned
+        - unmatched
+        - cancelled
+        - pending
+        - waiting
+        - expired
+      - type: string
       description: '`pending` has a place until its hold runs out, and is then `expired`. `waiting` has none yet.'
-      enum:
-      - assigned
-      - unmatched
-      - cancelled
-      - pending
-      - waiting
-      - expired
     Time:
       type: string
       format: date-time
       description: RFC 3339, with the offset of the pool's zone.
       examples:
-      - 2036-06-02T09:00:00+02:00
+      - '2036-06-02T09:00:00+02:00'
     WantedWindow:
       type: object
       description: |-

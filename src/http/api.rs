@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use axum::Router;
 use axum::http::StatusCode;
 use axum::routing::MethodRouter;
+use axum::{Router, middleware};
 use utoipa::openapi::example::ExampleBuilder;
 use utoipa::openapi::path::Operation;
 use utoipa::openapi::security::{
@@ -16,6 +16,7 @@ use utoipa::openapi::{ContentBuilder, Header, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
 use super::access::Access;
+use super::openapi::{plain_text, schemas};
 use super::problem::{self, Code, Problem};
 use super::route_table::RouteTable;
 use super::state::Shared;
@@ -76,7 +77,7 @@ impl Api {
     pub fn open_to(
         mut self,
         access: Access,
-        (schemas, mut paths, handler): UtoipaMethodRouter<Arc<Shared>>,
+        (schemas, mut paths, mut handler): UtoipaMethodRouter<Arc<Shared>>,
         errors: &[Code],
     ) -> Self {
         for (path, item) in &mut paths.paths {
@@ -92,6 +93,9 @@ impl Api {
                 if let Some(operation) = operation {
                     self.table.add(method, route, access);
                     describe(operation, route, access, errors);
+                    if plain_text::offer(operation) {
+                        handler = handler.route_layer(middleware::from_fn(plain_text::relabel));
+                    }
                 }
             }
         }
@@ -107,7 +111,8 @@ impl Api {
     }
 
     pub fn finish(self) -> (Router<Arc<Shared>>, OpenApi, RouteTable) {
-        let (router, document) = self.router.split_for_parts();
+        let (router, mut document) = self.router.split_for_parts();
+        schemas::suit_generators(document.components.get_or_insert_default());
         (router, document, self.table)
     }
 }

@@ -14,6 +14,7 @@ mod gate;
 mod headers;
 mod listener;
 mod observe;
+mod openapi;
 mod origins;
 mod problem;
 mod reply;
@@ -45,7 +46,7 @@ use self::state::Shared;
 
 /// The OpenAPI document, as YAML.
 pub fn openapi() -> anyhow::Result<String> {
-    Ok(routes::all().finish().1.to_yaml()?)
+    openapi::yaml::write(&routes::all().finish().1)
 }
 
 pub fn router(service: Service) -> anyhow::Result<Router> {
@@ -55,7 +56,7 @@ pub fn router(service: Service) -> anyhow::Result<Router> {
     let shared = Arc::new(Shared {
         service,
         routes: table,
-        openapi: document.to_yaml()?,
+        openapi: openapi::yaml::write(&document)?,
         body_budget,
         answers: Answers::default(),
     });

@@ -30,6 +30,7 @@ mod api;
 mod backup;
 mod budgets;
 mod cli;
+mod clients;
 mod connections;
 mod damage;
 mod durability;

@@ -43,19 +43,18 @@ pub struct PoolSpec {
     pub name: Option<String>,
     pub slots: Option<SlotsSpec>,
     pub schedule: Option<Schedule>,
-    /// Places per slot, where a slot states none.
-    #[schema(minimum = 1, maximum = 10_000_000, default = 1)]
+    /// Places per slot, where a slot states none; 1 if absent.
+    #[schema(minimum = 1, maximum = 10_000_000)]
     pub capacity: Option<u64>,
     /// If set, every request's window must hold exactly this many slots.
     #[schema(minimum = 1, maximum = 10_000_000)]
     pub window_length: Option<u64>,
     #[serde(default, deserialize_with = "by_name")]
     pub policy: Option<Policy>,
-    /// An IANA name.
-    #[schema(value_type = Option<String>, default = "UTC")]
+    /// An IANA name; `UTC` if absent.
+    #[schema(value_type = Option<String>)]
     pub time_zone: Option<Zone>,
-    /// Lets slots that have started be given, to replay history.
-    #[schema(default = false)]
+    /// Lets slots that have started be given, to replay history; false if absent.
     pub allow_past: Option<bool>,
     /// A slot that starts within this time counts as started: it is not given, and a booking in
     /// it can no longer be cancelled or rescheduled.

@@ -5,7 +5,7 @@ mod connecting;
 mod faults;
 mod standby;
 mod tls;
-mod upgrade;
+pub mod upgrade;
 
 use serde_json::json;
 

@@ -7,7 +7,8 @@ use crate::support::{
     Answer, Database, Postgres, Run, Server, Workload, isolated, path_of, slotflip,
 };
 
-const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
+pub const RELEASED: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
 
 fn released(database: &Database) -> Server {
     Server::run(database.serve_with(RELEASED), database)
