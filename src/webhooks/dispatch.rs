@@ -1,5 +1,6 @@
 //! Decides which pools to send for, and when to try again.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -9,10 +10,10 @@ use serde::Serialize;
 use tokio::task::JoinSet;
 
 use super::Receiver;
-use crate::allocator::Allocator;
+use crate::allocator::{Allocator, CurrentChange};
 use crate::http::ChangeView;
 use crate::metrics::Metrics;
-use crate::pool::{ChangeType, LocalTime};
+use crate::pool::{ChangeType, Definition, LocalTime, Reason};
 use crate::store::{Error, PoolKey, Store, Undelivered};
 
 /// How often to look for pools that are behind.
@@ -26,6 +27,8 @@ const FIRST_RETRY: Duration = Duration::from_secs(5);
 const LONGEST_RETRY: Duration = Duration::from_mins(10);
 /// Pools that send at once. Those that failed last time get only half.
 const MOST_SENDING: usize = 128;
+/// Changes read longer ago are read again, since a reference in them may have been erased.
+const FRESH: Duration = Duration::from_millis(50);
 const CHANGES_AT_A_TIME: usize = 50;
 const POOLS_AT_A_TIME: u32 = 10_000;
 
@@ -52,6 +55,7 @@ struct Progress {
     is_sending: bool,
     failures: u32,
     retry_at: Option<Instant>,
+    last_turn: Option<Instant>,
 }
 
 /// One replica's time as the sender.
@@ -77,19 +81,24 @@ impl Dispatcher {
     }
 
     async fn run(self: Arc<Self>, sender: i64) -> Infallible {
+        let mut term = Term::default();
         loop {
-            // Dropping the term ends its tasks.
-            if let Err(error) = self.serve_term(sender).await {
+            if let Err(error) = self.serve_term(sender, &mut term).await {
+                // The term goes on: to forget its progress and pauses would flood the receiver
+                // with repeats for as long as the store cannot be written.
                 tracing::warn!(%error, "cannot send webhooks");
+            } else {
+                // Dropping the term ends its tasks.
+                term = Term::default();
+                self.metrics.webhook_backlog.set(0);
             }
-            self.metrics.webhook_backlog.set(0);
             tokio::time::sleep(RENEWAL).await;
         }
     }
 
     /// Sends for as long as this replica has the lease.
-    async fn serve_term(self: &Arc<Self>, sender: i64) -> Result<(), Error> {
-        let (mut term, mut renewed) = (Term::default(), None::<Instant>);
+    async fn serve_term(self: &Arc<Self>, sender: i64, term: &mut Term) -> Result<(), Error> {
+        let mut renewed = None::<Instant>;
         loop {
             let began = Instant::now();
             if renewed.is_none_or(|at| at.elapsed() > RENEWAL) {
@@ -98,13 +107,20 @@ impl Dispatcher {
                 }
                 renewed = Some(began);
             }
-            self.plan(&mut term).await?;
-            let until = renewed.unwrap_or(began) + LEASE;
-            while began.elapsed() < INTERVAL {
-                self.fill(&mut term, until);
+            self.plan(term).await?;
+            let lease_end = renewed.unwrap_or(began) + LEASE;
+            // Counted from here, so that a slow store still leaves time to send.
+            let next_plan = Instant::now() + INTERVAL;
+            loop {
+                self.fill(term, lease_end);
                 tokio::select! {
-                    Some(done) = term.sending.join_next() => term.note(done?),
-                    () = tokio::time::sleep_until((began + INTERVAL).into()) => {}
+                    biased;
+                    () = tokio::time::sleep_until(next_plan.into()) => break,
+                    Some(done) = term.sending.join_next() => match done {
+                        Ok(turn) => term.note(turn),
+                        // It panicked, and only a new term frees its pool.
+                        Err(_) => return Ok(()),
+                    },
                 }
             }
         }
@@ -142,12 +158,14 @@ impl Dispatcher {
         }
         // Those that have had a turn lately go last. The queue is taken from its end.
         behind.retain(|pool| pool.delivered < pool.head);
-        behind.sort_by_key(|pool| !term.pools.contains_key(&pool.key));
+        behind.sort_by_key(|pool| {
+            Reverse(term.pools.get(&pool.key).and_then(|known| known.last_turn))
+        });
         term.queue = behind;
         Ok(())
     }
 
-    fn fill(self: &Arc<Self>, term: &mut Term, until: Instant) {
+    fn fill(self: &Arc<Self>, term: &mut Term, lease_end: Instant) {
         while term.sending.len() < MOST_SENDING
             && let Some(mut pool) = term.queue.pop()
         {
@@ -163,35 +181,52 @@ impl Dispatcher {
             term.retries += usize::from(is_retry);
             let dispatcher = Arc::clone(self);
             term.sending.spawn(async move {
-                let sent = dispatcher.send(&mut pool, until.min(Instant::now() + TURN)).await;
+                let sent = dispatcher.send(&mut pool, lease_end).await;
                 (pool, sent)
             });
         }
     }
 
-    /// Starts no message after `until`, since by then another replica may be sending.
-    async fn send(&self, pool: &mut Undelivered, until: Instant) -> Result<(), String> {
-        loop {
-            let read = self.allocator.changes(&pool.id, pool.delivered, CHANGES_AT_A_TIME).await;
-            let (found, page) = read.map_err(|error| error.to_string())?;
-            for change in page.items.iter().filter(|_| found.key == pool.key) {
-                let data = ChangeView::new(&found.definition, change);
-                let body =
-                    serde_json::to_vec(&Message { kind: data.kind, timestamp: data.at, data });
-                let id = format!("msg_{}_{}_{:x}", pool.id, change.seq, change.at.micros());
-                let posted =
-                    self.receiver.post(&id, body.map_err(|error| error.to_string())?).await;
-                self.metrics.count_webhook(posted.is_ok());
-                posted?;
-                pool.delivered = change.seq;
-                if Instant::now() >= until {
+    /// One pool's turn. It starts no message after `lease_end`, when another replica may be sending.
+    async fn send(&self, pool: &mut Undelivered, lease_end: Instant) -> Result<(), String> {
+        let (began, mut limit) = (Instant::now(), CHANGES_AT_A_TIME);
+        while began.elapsed() < TURN {
+            let before = pool.delivered;
+            let (found, page) = match self.allocator.changes(&pool.id, before, limit).await {
+                Ok((found, page)) if found.key == pool.key => (found, page),
+                Err(error) if !error.is(Reason::NotFound) => return Err(error.to_string()),
+                // The pool was deleted, and its changes with it.
+                _ => break,
+            };
+            let read_at = Instant::now();
+            for change in &page.items {
+                if Instant::now() >= lease_end {
                     return Ok(());
                 }
+                self.post(&found.definition, change).await?;
+                pool.delivered = change.seq;
+                if read_at.elapsed() > FRESH {
+                    break;
+                }
             }
-            if page.next.is_none() || found.key != pool.key {
-                return Ok(());
+            let sent = (pool.delivered - before) as usize;
+            if page.next.is_none() && sent == page.items.len() {
+                break;
             }
+            // For a slow receiver, most of a long page would be read in vain.
+            limit = (2 * sent).clamp(1, CHANGES_AT_A_TIME);
         }
+        Ok(())
+    }
+
+    async fn post(&self, pool: &Definition, change: &CurrentChange) -> Result<(), String> {
+        let data = ChangeView::new(pool, change);
+        let body = serde_json::to_vec(&Message { kind: data.kind, timestamp: data.at, data });
+        // The time tells a pool from an earlier one with its id.
+        let id = format!("msg_{}_{}_{:x}", pool.profile.id, change.seq, change.at.micros());
+        let posted = self.receiver.post(&id, body.map_err(|error| error.to_string())?).await;
+        self.metrics.count_webhook(posted.is_ok());
+        posted
     }
 }
 
@@ -200,11 +235,28 @@ impl Term {
         let progress = self.pools.entry(pool.key).or_default();
         self.retries -= usize::from(progress.failures > 0);
         let failures = if pool.delivered > progress.delivered { 0 } else { progress.failures };
-        *progress = Progress { delivered: pool.delivered, ..Progress::default() };
+        let last_turn = Some(Instant::now());
+        *progress = Progress { delivered: pool.delivered, last_turn, ..Progress::default() };
         if let Err(cause) = sent {
-            let pause = FIRST_RETRY.saturating_mul(1 << failures.min(16)).min(LONGEST_RETRY);
+            let pause = pause_after(failures);
             (progress.failures, progress.retry_at) = (failures + 1, Some(Instant::now() + pause));
-            tracing::warn!(pool = pool.id, seq = pool.delivered + 1, cause, retry_in = ?pause, "a webhook failed");
+            let seq = pool.delivered + 1;
+            tracing::warn!(pool = pool.id, seq, cause, retry_in = ?pause, "a webhook failed");
         }
+    }
+}
+
+fn pause_after(earlier_failures: u32) -> Duration {
+    FIRST_RETRY.saturating_mul(2_u32.saturating_pow(earlier_failures)).min(LONGEST_RETRY)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pauses_double_from_five_seconds_to_ten_minutes() {
+        let seconds = [0, 1, 2, 6, 7, u32::MAX].map(|failures| pause_after(failures).as_secs());
+        assert_eq!(seconds, [5, 10, 20, 320, 600, 600]);
     }
 }

@@ -40,3 +40,4 @@ mod outside_tools;
 mod replicas;
 mod serving;
 mod support;
+mod webhooks;
