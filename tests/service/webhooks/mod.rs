@@ -1,5 +1,6 @@
 //! Every change is posted to the operator's receiver, whatever that receiver does.
 
+mod failover;
 mod receiver;
 
 use std::time::Duration;
