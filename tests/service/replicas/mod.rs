@@ -3,6 +3,7 @@
 mod balanced;
 mod connecting;
 mod faults;
+mod proxy_log;
 mod standby;
 mod tls;
 pub mod upgrade;
