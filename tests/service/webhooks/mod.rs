@@ -13,7 +13,7 @@ use sha2::Sha256;
 
 use self::receiver::{Attempt, Receiver};
 use crate::api::column;
-use crate::support::{Database, Run, Server, eventually, reserve_port};
+use crate::support::{Database, Postgres, Run, Server, eventually, reserve_port};
 
 on_both_stores!(
     later_changes_arrive_signed_and_as_the_feed_lists_them,
@@ -180,6 +180,20 @@ fn a_pool_made_again_starts_over_with_other_ids(server: &mut Server) {
     let attempts = receiver.up_to("p", 2);
     assert_eq!(sent(&attempts, "/data/seq"), json!([1, 1, 2]));
     assert_ne!(attempts[0].headers["webhook-id"], attempts[1].headers["webhook-id"]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_store_that_cannot_note_progress_causes_no_repeats() {
+    let (cluster, receiver) = (Postgres::start(), Receiver::start());
+    let server = Server::start(&Database::postgres(&cluster), &settings(&receiver.url));
+    server.create(json!({"slots": 2}));
+    cluster.sql("ALTER TABLE slotflip_deliveries ADD CONSTRAINT stuck CHECK (seq = 0)");
+    server.book(0, 1);
+    eventually("it fails twice", || server.log().matches("cannot send webhooks").count() > 1);
+    server.book(0, 1);
+    cluster.sql("ALTER TABLE slotflip_deliveries DROP CONSTRAINT stuck");
+    assert_eq!(sent(&receiver.up_to("p", 2), "/data/seq"), json!([1, 2]));
 }
 
 #[test]
