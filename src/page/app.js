@@ -1,10 +1,10 @@
 // Shows the view that the address names.
 
-import { Problem, accessKey } from "./api.js";
-import { Notice, button, fill, h } from "./dom.js";
-import { lessonView } from "./lesson.js";
-import { poolListView } from "./pool-list.js";
-import { poolView } from "./pool-view.js";
+import { Problem, accessKey } from "./api/client.js";
+import { Notice, button, fill, h } from "./ui/dom.js";
+import { lessonView } from "./lesson/view.js";
+import { homeView } from "./home/view.js";
+import { weekView } from "./week/view.js";
 import { signInView } from "./sign-in.js";
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
@@ -14,8 +14,8 @@ let current = new AbortController();
 /** @param {AbortSignal} left Fires when the user goes elsewhere. @returns {Promise<HTMLElement>} */
 async function chooseView(left) {
   const [, section, id] = location.hash.split("/");
-  if (section === "pools" && id) return poolView(id, left, () => left.aborted || show());
-  return section === "flip" ? lessonView() : poolListView();
+  if (section === "pools" && id) return weekView(id, left, () => left.aborted || show());
+  return section === "flip" ? lessonView() : homeView();
 }
 
 /** @param {unknown} error @returns {HTMLElement} */

@@ -1,9 +1,9 @@
 // Asks for a key, when the service has some.
 
-import { accessKey } from "./api.js";
-import { Notice, field, form, h } from "./dom.js";
+import { accessKey } from "./api/client.js";
+import { Notice, field, form, h } from "./ui/dom.js";
 
-/** @param {import("./api.js").Problem} problem @param {() => unknown} retry @returns {HTMLElement} */
+/** @param {import("./api/client.js").Problem} problem @param {() => unknown} retry @returns {HTMLElement} */
 export function signInView(problem, retry) {
   const notice = new Notice();
   if (accessKey.get() !== null || problem.status === 403) notice.showError(problem);

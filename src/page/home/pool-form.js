@@ -1,9 +1,9 @@
 // Creates a pool from a count of slots or from opening hours.
 
-/** @import { Pool } from "./types.js" */
-import { post, randomId } from "./api.js";
-import { Notice, field, form, h } from "./dom.js";
-import { addDays, mondayOf } from "./words.js";
+/** @import { Pool } from "../types.js" */
+import { post, randomId } from "../api/client.js";
+import { Notice, field, form, h } from "../ui/dom.js";
+import { addDays, mondayOf } from "../ui/words.js";
 
 const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const POLICIES = {

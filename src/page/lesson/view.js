@@ -1,9 +1,9 @@
 // Steps through the hard instances, with up and down side by side.
 
-/** @import { Case, Run } from "./lesson-cases.js" */
-import { Notice, button, fill, h } from "./dom.js";
-import { CASES, run } from "./lesson-cases.js";
-import { number } from "./words.js";
+/** @import { Case, Run } from "./cases.js" */
+import { Notice, button, fill, h } from "../ui/dom.js";
+import { CASES, run } from "./cases.js";
+import { number } from "../ui/words.js";
 
 /**
  * One row for each request: its window, and the slot that the rule gave it.

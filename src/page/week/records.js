@@ -1,9 +1,9 @@
 // The lists beside the board: requests, blocks and bottlenecks.
 
-/** @import { Block, Bottleneck, List, Request, Slot, Stats } from "./types.js" */
-/** @import { Desk } from "./desk.js" */
-import { button, h } from "./dom.js";
-import { count, placeName, windowName } from "./words.js";
+/** @import { Block, Bottleneck, List, Request, Slot, Stats } from "../types.js" */
+/** @import { WindowForm } from "./window-form.js" */
+import { button, h } from "../ui/dom.js";
+import { count, placeName, windowName } from "../ui/words.js";
 
 export const LISTED_BOTTLENECKS = 4;
 /** @type {Record<string, string>} */
@@ -24,8 +24,8 @@ function action(verb, object, act) {
   });
 }
 
-/** @param {Request[]} requests @param {Slot[]} slots @param {Desk} desk @returns {HTMLElement} */
-export function requestTable(requests, slots, desk) {
+/** @param {Request[]} requests @param {Slot[]} slots @param {WindowForm} windowForm @returns {HTMLElement} */
+export function requestTable(requests, slots, windowForm) {
   if (!requests.length) return muted("None.");
   const rows = requests.map((request) => {
     const [name, live] = [`request ${request.seq}`, request.status !== "cancelled"];
@@ -40,8 +40,8 @@ export function requestTable(requests, slots, desk) {
       h(
         "td",
         { class: "actions" },
-        live && action("Move", name, () => desk.startMoving(request)),
-        live && action("Cancel", name, () => desk.cancel(request)),
+        live && action("Move", name, () => windowForm.startMoving(request)),
+        live && action("Cancel", name, () => windowForm.cancel(request)),
       ),
     );
   });
@@ -51,8 +51,8 @@ export function requestTable(requests, slots, desk) {
   return h("table", { class: "requests" }, h("thead", {}, h("tr", {}, ...head)), h("tbody", {}, ...rows));
 }
 
-/** @param {List<Block>} blocks @param {Slot[]} slots @param {Desk} desk @returns {HTMLElement} */
-export function blockList(blocks, slots, desk) {
+/** @param {List<Block>} blocks @param {Slot[]} slots @param {WindowForm} windowForm @returns {HTMLElement} */
+export function blockList(blocks, slots, windowForm) {
   if (!blocks.items.length) return muted("None. To block a longer stretch, shift-click its last slot.");
   const items = blocks.items.map((block) => {
     const title = windowName(block.window, slots);
@@ -60,7 +60,7 @@ export function blockList(blocks, slots, desk) {
     return item(
       title,
       detail,
-      action("Lift", `the block on ${title}`, () => desk.lift(block)),
+      action("Lift", `the block on ${title}`, () => windowForm.lift(block)),
     );
   });
   return h(

@@ -1,21 +1,21 @@
 // One pool at a glance, kept current.
 
-/** @import { Block, Bottleneck, List, Pool, Request, Stats } from "./types.js" */
-import { Problem, get, poolPath } from "./api.js";
+/** @import { Block, Bottleneck, List, Pool, Request, Stats } from "../types.js" */
+import { Problem, get, poolPath } from "../api/client.js";
 import { Board, legend } from "./board.js";
-import { Desk } from "./desk.js";
-import { Notice, card, fill, h } from "./dom.js";
+import { WindowForm } from "./window-form.js";
+import { Notice, card, fill, h } from "../ui/dom.js";
 import { exportLinks } from "./exports.js";
 import { Pager } from "./pager.js";
 import { LISTED_BOTTLENECKS, blockList, bottleneckList, requestTable } from "./records.js";
 import { RequestSearch } from "./request-search.js";
 import { score } from "./score.js";
-import { poolFacts, ruleBadge, ruleInWords } from "./words.js";
+import { poolFacts, ruleBadge, ruleInWords } from "../ui/words.js";
 
 const POLL_MS = 2000;
 
 /** @param {string} id @param {AbortSignal} left @param {() => void} startOver @returns {Promise<HTMLElement>} */
-export async function poolView(id, left, startOver) {
+export async function weekView(id, left, startOver) {
   const path = poolPath(id);
   /** @type {Pool} */
   const pool = await get(path);
@@ -26,10 +26,10 @@ export async function poolView(id, left, startOver) {
   const pager = new Pager(pool, () => update(true));
   const search = new RequestSearch(() => update(true));
   const board = new Board(
-    (index, extend) => desk.pick(index, extend),
-    (date) => desk.pickWindow(() => pager.wholeDay(date)),
+    (index, extend) => windowForm.pick(index, extend),
+    (date) => windowForm.pickWindow(() => pager.wholeDay(date)),
   );
-  const desk = new Desk(pool, board, () => update(true));
+  const windowForm = new WindowForm(pool, board, () => update(true));
 
   /** @param {boolean} always Otherwise only the statistics are read, unless they have changed. */
   async function refresh(always) {
@@ -38,7 +38,7 @@ export async function poolView(id, left, startOver) {
     const state = `${stats.seq} ${stats.free}`;
     if (state === shown && !always) return;
     const turn = ++latestRefresh;
-    /** @type {[import("./types.js").Slot[], List<Bottleneck>, List<Request>, List<Block>]} */
+    /** @type {[import("../types.js").Slot[], List<Bottleneck>, List<Request>, List<Block>]} */
     const [slots, bottlenecks, requests, blocks] = await Promise.all([
       pager.load(),
       get(`${path}/bottlenecks`, { first: pager.first, limit: 1000 }),
@@ -46,18 +46,22 @@ export async function poolView(id, left, startOver) {
       get(`${path}/blocks`),
     ]);
     const listed = [...requests.items, ...blocks.items].map(({ window }) => window);
-    const windows = [desk.chosen() ?? [], listed, bottlenecks.items.slice(0, LISTED_BOTTLENECKS)].flat();
+    const windows = [
+      windowForm.chosen() ?? [],
+      listed,
+      bottlenecks.items.slice(0, LISTED_BOTTLENECKS),
+    ].flat();
     const named = await pager.withEnds(slots, windows);
     if (turn !== latestRefresh) return;
     shown = state;
     pager.show(slots);
     board.show(slots, bottlenecks.items);
-    desk.show(named);
+    windowForm.show(named);
     search.show(requests);
     fill(scoreBox, ...score(pool, stats));
     fill(bottleneckBox, bottleneckList(stats, bottlenecks.items, named, pager));
-    fill(requestBox, requestTable(requests.items, named, desk));
-    fill(blockBox, blockList(blocks, named, desk));
+    fill(requestBox, requestTable(requests.items, named, windowForm));
+    fill(blockBox, blockList(blocks, named, windowForm));
   }
 
   /** @param {boolean} always */
@@ -108,7 +112,7 @@ export async function poolView(id, left, startOver) {
           pager.element,
           board.element,
           legend(),
-          desk.element,
+          windowForm.element,
         ),
         h("section", { class: "card", "aria-label": "Requests" }, search.element, requestBox),
       ),

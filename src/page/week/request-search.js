@@ -1,7 +1,7 @@
 // Chooses which requests are listed: the latest, older ones, or those with one reference.
 
-/** @import { List, Request } from "./types.js" */
-import { button, form, h } from "./dom.js";
+/** @import { List, Request } from "../types.js" */
+import { button, form, h } from "../ui/dom.js";
 
 const PAGE = 8;
 

@@ -1,13 +1,13 @@
 // What the pool has served, against the optimum and the other policies.
 
-/** @import { Pool, Stats } from "./types.js" */
-import { h } from "./dom.js";
-import { number } from "./words.js";
+/** @import { Pool, Stats } from "../types.js" */
+import { h } from "../ui/dom.js";
+import { number } from "../ui/words.js";
 
 /** Rounded down, so as never to claim too much. @param {number} share @returns {string} */
 const percent = (share) => `${number(Math.floor(1000 * share + 1e-9) / 10)}%`;
 
-/** @param {Pool} pool @param {Stats} stats @returns {import("./dom.js").Child[]} */
+/** @param {Pool} pool @param {Stats} stats @returns {import("../ui/dom.js").Child[]} */
 export function score(pool, stats) {
   const { assigned, optimum, policies, guarantee } = stats;
   /** @param {string} label @param {number} served @param {string} [kind] */

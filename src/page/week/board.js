@@ -1,8 +1,8 @@
 // Draws slots as a week grid or a strip. Every state has a word or a sign as well as a shade.
 
-/** @import { Bottleneck, Slot, Window } from "./types.js" */
-import { button, fill, h } from "./dom.js";
-import { clockOf, dateOf, dayOf, number, slotName } from "./words.js";
+/** @import { Bottleneck, Slot, Window } from "../types.js" */
+import { button, fill, h } from "../ui/dom.js";
+import { clockOf, dateOf, dayOf, number, slotName } from "../ui/words.js";
 
 /** @param {Window | null} window @param {number} index @returns {boolean} */
 const holds = (window, index) => window !== null && window.first <= index && index <= window.last;

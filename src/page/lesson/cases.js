@@ -1,7 +1,7 @@
 // The paper's hard instances at d = 4, and what the service decides on them.
 
-/** @import { Request, Stats, Window } from "./types.js" */
-import { get, poolPath, post, postOnce, randomId, send } from "./api.js";
+/** @import { Request, Stats, Window } from "../types.js" */
+import { get, poolPath, post, postOnce, randomId, send } from "../api/client.js";
 
 /** @typedef {{ title: string, story: string, slots: number, windows: Window[] }} Case */
 /** @typedef {{ given: (number | null)[], stats: Stats }} Run */

@@ -1,6 +1,6 @@
 // Builds elements. Strings only ever become text nodes, so no name or reference can be markup.
 
-import { Problem } from "./api.js";
+import { Problem } from "../api/client.js";
 
 /** @typedef {Node | string | null | undefined | false} Child */
 /** @typedef {Record<string, string | number | boolean | null | undefined>} Attributes */

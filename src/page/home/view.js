@@ -1,10 +1,10 @@
 // The first view: every pool, and the form for a new one.
 
-/** @import { List, Pool } from "./types.js" */
-import { get } from "./api.js";
-import { Notice, button, card, h } from "./dom.js";
+/** @import { List, Pool } from "../types.js" */
+import { get } from "../api/client.js";
+import { Notice, button, card, h } from "../ui/dom.js";
 import { poolForm } from "./pool-form.js";
-import { poolFacts, ruleBadge } from "./words.js";
+import { poolFacts, ruleBadge } from "../ui/words.js";
 
 /** @param {Pool} pool @returns {HTMLElement} */
 function entry(pool) {
@@ -17,7 +17,7 @@ function entry(pool) {
 }
 
 /** @returns {Promise<HTMLElement>} */
-export async function poolListView() {
+export async function homeView() {
   const [list, notice] = [h("ul", { class: "pools" }), new Notice()];
   const more = button("Show more", () => notice.guard(extend));
   /** @type {string | null} */

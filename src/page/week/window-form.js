@@ -1,11 +1,11 @@
 // Everything that changes a pool: book, move, cancel, block and lift.
 
-/** @import { Block, Pool, Request, Slot, Window } from "./types.js" */
-import { get, poolPath, post, postOnce, send } from "./api.js";
-import { Notice, button, field, fill, form, h } from "./dom.js";
-import { count, placeName, windowName } from "./words.js";
+/** @import { Block, Pool, Request, Slot, Window } from "../types.js" */
+import { get, poolPath, post, postOnce, send } from "../api/client.js";
+import { Notice, button, field, fill, form, h } from "../ui/dom.js";
+import { count, placeName, windowName } from "../ui/words.js";
 
-export class Desk {
+export class WindowForm {
   #pool;
   #path;
   #board;
@@ -40,7 +40,7 @@ export class Desk {
     const block = button("Block", () => this.element.reportValidity() && this.#act(() => this.#block()));
     /** @type {HTMLFormElement} */
     this.element = form(
-      { class: "desk", "aria-label": "Book or block" },
+      { class: "window-form", "aria-label": "Book or block" },
       () => this.#act(() => (this.#moving ? this.#move(this.#moving) : this.#book())),
       this.#summary,
       h(

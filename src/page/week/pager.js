@@ -1,10 +1,10 @@
 // Chooses which slots are on screen: one week of a timed pool, or one stretch of any other.
 // Only those are ever fetched, so a pool's size does not matter.
 
-/** @import { List, Pool, Slot, Window } from "./types.js" */
-import { get, poolPath } from "./api.js";
-import { Notice, button, form, h } from "./dom.js";
-import { addDays, dateOf, dayOf, mondayOf, noteClockChanges, number } from "./words.js";
+/** @import { List, Pool, Slot, Window } from "../types.js" */
+import { get, poolPath } from "../api/client.js";
+import { Notice, button, form, h } from "../ui/dom.js";
+import { addDays, dateOf, dayOf, mondayOf, noteClockChanges, number } from "../ui/words.js";
 
 const STRETCH = 96;
 /** A week with more slots than this takes several pages. */

@@ -1,7 +1,7 @@
 // Links to a pool's exports.
 
-import { accessKey, poolPath, send } from "./api.js";
-import { Notice, h } from "./dom.js";
+import { accessKey, poolPath, send } from "../api/client.js";
+import { Notice, h } from "../ui/dom.js";
 
 /** A plain link cannot carry a key, so with one the file is fetched and handed over.
  * @param {string} path @param {string} name */
@@ -11,7 +11,7 @@ async function download(path, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** @param {import("./types.js").Pool} pool @returns {HTMLElement} */
+/** @param {import("../types.js").Pool} pool @returns {HTMLElement} */
 export function exportLinks(pool) {
   const notice = new Notice();
   /** @param {string} label @param {string} route @param {string} file */

@@ -1,7 +1,7 @@
 // Puts the API's values into words. Times arrive with the pool's offset, so they are read off
 // the text: the browser's own zone never comes into it.
 
-/** @import { Named, Pool, Request, Window } from "./types.js" */
+/** @import { Named, Pool, Request, Window } from "../types.js" */
 
 const DAY = new Intl.DateTimeFormat("en-GB", {
   weekday: "short",
