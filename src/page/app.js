@@ -1,21 +1,41 @@
 // Shows the view that the address names.
 
-import { Problem, accessKey } from "./api/client.js";
-import { Notice, button, fill, h } from "./ui/dom.js";
-import { lessonView } from "./lesson/view.js";
+/** @import { Caller, Pool, ViewContext } from "./types.js" */
+import { isAdmin, isAdminOfAll, readCaller } from "./api/caller.js";
+import { Problem, accessKey, get, poolPath } from "./api/client.js";
 import { homeView } from "./home/view.js";
-import { weekView } from "./week/view.js";
+import { lessonView } from "./lesson/view.js";
 import { signInView } from "./sign-in.js";
+import { muted } from "./ui/controls.js";
+import { button, fill, h } from "./ui/dom.js";
+import { Notice } from "./ui/notice.js";
+import { isDate } from "./ui/time.js";
+import { weekView } from "./week/view.js";
 
-const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-const signOut = /** @type {HTMLElement} */ (document.querySelector("#sign-out"));
+/** @param {string} selector @returns {HTMLElement} */
+const find = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
+
+const main = find("main");
 let current = new AbortController();
 
-/** @param {AbortSignal} left Fires when the user goes elsewhere. @returns {Promise<HTMLElement>} */
-async function chooseView(left) {
-  const [, section, id] = location.hash.split("/");
-  if (section === "pools" && id) return weekView(id, left, () => left.aborted || show());
-  return section === "flip" ? lessonView() : homeView();
+/** @param {boolean} allowed @param {string} key The kind that the view needs. */
+function demand(allowed, key) {
+  if (!allowed) throw new Error(`This view needs ${key}.`);
+}
+
+/** @param {ViewContext} context @returns {Promise<HTMLElement>} */
+async function chooseView(context) {
+  const [, section, id, , date] = location.hash.split("/");
+  if (section === "flip") {
+    demand(isAdminOfAll(context.caller), "an admin key for all pools, since it makes pools of its own");
+    return lessonView();
+  }
+  if (section !== "pools" || !id) return homeView(context.caller);
+
+  if (date && !isDate(date)) throw new Error(`${date} is not a date such as 2036-06-02.`);
+  /** @type {Pool} */
+  const pool = await get(poolPath(id));
+  return weekView(pool, context, date || undefined);
 }
 
 /** @param {unknown} error @returns {HTMLElement} */
@@ -32,21 +52,32 @@ function failureView(error) {
   );
 }
 
+/** @param {Caller | null} caller */
+function showLinks(caller) {
+  find("#flip-link").hidden = !caller || !isAdminOfAll(caller);
+  find("#keys-link").hidden = !caller || !isAdmin(caller);
+  find("#sign-out").hidden = accessKey.get() === null;
+}
+
 async function show() {
   current.abort();
-  const { signal } = (current = new AbortController());
-  fill(main, h("p", { class: "muted" }, "Loading…"));
-  const view = await chooseView(signal).catch(failureView);
-  if (signal.aborted) return;
+  const { signal: left } = (current = new AbortController());
+  fill(main, muted("Loading…"));
+  const startOver = () => void (left.aborted || show());
+  const caller = readCaller();
+  const view = await caller
+    .then((caller) => chooseView({ caller, left, startOver }))
+    .catch((error) => (left.aborted ? null : failureView(error)));
+  if (!view || left.aborted) return;
+  showLinks(await caller.catch(() => null));
   fill(main, view);
-  signOut.hidden = accessKey.get() === null;
   document.title = `${view.querySelector("h1")?.textContent} · slotflip`;
   scrollTo(0, 0);
   const first = view.querySelector("[data-first]");
   (first instanceof HTMLElement ? first : main).focus({ preventScroll: true });
 }
 
-signOut.addEventListener("click", () => {
+find("#sign-out").addEventListener("click", () => {
   accessKey.clear();
   show();
 });

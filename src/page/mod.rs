@@ -11,6 +11,7 @@ macro_rules! assets {
 
 /// Each with its path.
 pub const ASSETS: &[(&str, &str)] = assets![
+    "api/caller.js",
     "api/client.js",
     "app.js",
     "docs.js",
@@ -19,13 +20,23 @@ pub const ASSETS: &[(&str, &str)] = assets![
     "icon.svg",
     "lesson/cases.js",
     "lesson/view.js",
+    "pool/changing.js",
+    "pool/heading.js",
+    "pool/slot-directory.js",
+    "pool/slot-fields.js",
+    "pool/stranded.js",
+    "pool/watcher.js",
     "sign-in.js",
     "styles/layout.css",
     "styles/lesson.css",
     "styles/records.css",
     "styles/theme.css",
     "styles/week.css",
+    "ui/arrow-keys.js",
+    "ui/controls.js",
     "ui/dom.js",
+    "ui/notice.js",
+    "ui/time.js",
     "ui/words.js",
     "week/board.js",
     "week/exports.js",
@@ -34,5 +45,6 @@ pub const ASSETS: &[(&str, &str)] = assets![
     "week/request-search.js",
     "week/score.js",
     "week/view.js",
+    "week/window-choice.js",
     "week/window-form.js"
 ];

@@ -1,7 +1,8 @@
 // Asks for a key, when the service has some.
 
 import { accessKey } from "./api/client.js";
-import { Notice, field, form, h } from "./ui/dom.js";
+import { field, form, h } from "./ui/dom.js";
+import { Notice } from "./ui/notice.js";
 
 /** @param {import("./api/client.js").Problem} problem @param {() => unknown} retry @returns {HTMLElement} */
 export function signInView(problem, retry) {
@@ -18,7 +19,7 @@ export function signInView(problem, retry) {
     { class: "narrow card" },
     submit,
     h("h1", {}, "Sign in"),
-    field("Admin key", key, "It stays in this tab, until you close it or sign out."),
+    field("Key", key, "A desk key or an admin key. It stays in this tab, until you close it or sign out."),
     notice.element,
     h("button", { class: "primary" }, "Sign in"),
   );

@@ -1,6 +1,6 @@
 // The parts of the API's answers that the page reads. openapi.yaml has them in full.
 
-export type Rule = "up" | "down" | "ranking";
+export type Rule = "up" | "down" | "ranking" | "balance";
 
 export interface List<T> {
   items: T[];
@@ -23,6 +23,7 @@ export interface Pool {
   timed: boolean;
   time_zone: string;
   created_at: string;
+  notice_minutes: number | null;
 }
 
 export interface Named {
@@ -39,22 +40,64 @@ export interface Slot extends Named {
   held: number;
   blocked: number;
   past: boolean;
+  free_resources: string[];
+}
+
+export interface Place extends Named {
+  seat: number;
+  resource: string | null;
+  count: number;
 }
 
 export interface Request {
   id: string;
   seq: number;
-  status: string;
+  status: "assigned" | "pending" | "waiting" | "unmatched" | "cancelled" | "expired";
   window: Window;
-  slot: (Named & { resource: string | null }) | null;
+  slot: Place | null;
   reference: string | null;
   replaced_by: string | null;
+  windows: Window[] | null;
+  resources: string[] | null;
+  minutes: number | null;
+  prefer: "earliest" | "latest" | null;
+  expires_at: string | null;
+}
+
+export interface Move {
+  request: string;
+  reference: string | null;
+  from: Place;
+  to: Place;
+}
+
+export interface Room {
+  slot: Place;
+  moves: Move[];
+}
+
+export interface Change {
+  seq: number;
+}
+
+export interface Key {
+  id: string | null;
+  name: string | null;
+  role: "calendar" | "booking" | "desk" | "admin";
+  pools: string[] | null;
+  resource: string | null;
+  calls_per_minute: number | null;
+}
+
+export interface Caller extends Key {
+  keys_required: boolean;
 }
 
 export interface Block {
   id: string;
   window: Window;
   resource: string | null;
+  still_assigned: string[];
   still_assigned_count: number;
 }
 
@@ -70,7 +113,16 @@ export interface Stats {
   assigned: number;
   unmatched: number;
   optimum: number;
+  optimum_is_exact: boolean;
   ratio: number | null;
   policies: Record<Rule | "flip", number>;
   guarantee: { ratio: number | null; note: string };
+}
+
+/** Not the API's: what every view is given. */
+export interface ViewContext {
+  caller: Caller;
+  /** Fires when the user goes elsewhere. */
+  left: AbortSignal;
+  startOver: () => void;
 }

@@ -1,17 +1,28 @@
 // Talks to the public API. A front end of your own needs no more than this file does.
 
+/** @import { List } from "../types.js" */
+
+/** The longest list that one call gives. */
+export const MOST_PER_CALL = 1000;
 const STORED_KEY = "slotflip.key";
 const TRIES = 3;
 const PATIENCE_MS = 20_000;
 
 /** A problem that the service reported. Its message is the problem's `detail`. */
 export class Problem extends Error {
-  /** @param {number} status @param {string} detail */
-  constructor(status, detail) {
+  /** @param {number} status @param {string} detail @param {string} [code] */
+  constructor(status, detail, code) {
     super(detail);
     this.status = status;
+    this.code = code;
   }
 }
+
+/** @param {unknown} error @param {string} code @returns {error is Problem} */
+export const hasCode = (error, code) => error instanceof Problem && error.code === code;
+
+/** @param {number} milliseconds @returns {Promise<void>} */
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /** The access key. It lasts as long as the tab. */
 export const accessKey = {
@@ -33,6 +44,9 @@ export function randomId() {
 
 /** @param {string} id @returns {string} */
 export const poolPath = (id) => `/v1/pools/${encodeURIComponent(id)}`;
+
+/** @param {{ id: string }} pool @param {{ id: string }} request @returns {string} */
+export const requestPath = (pool, request) => `${poolPath(pool.id)}/requests/${request.id}`;
 
 /**
  * Sends one call, and throws unless it succeeds.
@@ -57,18 +71,47 @@ export async function send(
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(response.status, problem.detail ?? `The service answered ${response.status}.`);
+  throw new Problem(
+    response.status,
+    problem.detail ?? `The service answered ${response.status}.`,
+    problem.code,
+  );
 }
 
 /**
  * @template T
  * @param {string} path
  * @param {Record<string, string | number>} [query]
+ * @param {AbortSignal} [unwanted] Ends the call early.
  * @returns {Promise<T>}
  */
-export async function get(path, query = {}) {
+export async function get(path, query = {}, unwanted) {
   const search = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
-  return (await send("GET", search.size ? `${path}?${search}` : path)).json();
+  const signal = unwanted && AbortSignal.any([unwanted, AbortSignal.timeout(PATIENCE_MS)]);
+  return (await send("GET", search.size ? `${path}?${search}` : path, { signal })).json();
+}
+
+/**
+ * Reads a list part by part, until it ends or has `most` items.
+ * @template T
+ * @param {string} path
+ * @param {Record<string, string | number>} query
+ * @param {number} most
+ * @returns {Promise<T[]>}
+ */
+export async function getAll(path, query, most) {
+  /** @type {T[]} */
+  const items = [];
+  /** @type {string | null} */
+  let cursor = null;
+  do {
+    const limit = Math.min(most - items.length, MOST_PER_CALL);
+    /** @type {List<T>} */
+    const part = await get(path, { ...query, limit, ...(cursor && { cursor }) });
+    items.push(...part.items);
+    cursor = part.next_cursor;
+  } while (cursor && items.length < most);
+  return items;
 }
 
 /**
@@ -108,7 +151,7 @@ export async function postOnce(path, body) {
       const refused = error instanceof Problem && error.status >= 400 && error.status < 500;
       // The key stays: a refusal, such as 401, says nothing of an earlier try.
       if (refused || tries === TRIES) throw error;
-      await new Promise((resolve) => setTimeout(resolve, 1000));
+      await pause(1000);
     }
   }
 }

@@ -1,23 +1,32 @@
 // The first view: every pool, and the form for a new one.
 
-/** @import { List, Pool } from "../types.js" */
+/** @import { Caller, List, Pool } from "../types.js" */
+import { isAdmin, isAdminOfAll } from "../api/caller.js";
 import { get } from "../api/client.js";
-import { Notice, button, card, h } from "../ui/dom.js";
+import { poolAddress, poolName } from "../pool/heading.js";
+import { muted } from "../ui/controls.js";
+import { button, card, h } from "../ui/dom.js";
+import { Notice } from "../ui/notice.js";
 import { poolForm } from "./pool-form.js";
 import { poolFacts, ruleBadge } from "../ui/words.js";
 
 /** @param {Pool} pool @returns {HTMLElement} */
 function entry(pool) {
-  const name = h("span", {}, h("strong", {}, pool.name || pool.id), h("small", {}, poolFacts(pool)));
+  const name = h("span", {}, h("strong", {}, poolName(pool)), h("small", {}, poolFacts(pool)));
   return h(
     "li",
     {},
-    h("a", { href: `#/pools/${pool.id}` }, name, h("span", { class: "badge" }, ruleBadge(pool))),
+    h(
+      "a",
+      { href: pool.timed ? poolAddress(pool, "day") : poolAddress(pool) },
+      name,
+      h("span", { class: "badge" }, ruleBadge(pool)),
+    ),
   );
 }
 
-/** @returns {Promise<HTMLElement>} */
-export async function homeView() {
+/** @param {Caller} caller @returns {Promise<HTMLElement>} */
+export async function homeView(caller) {
   const [list, notice] = [h("ul", { class: "pools" }), new Notice()];
   const more = button("Show more", () => notice.guard(extend));
   /** @type {string | null} */
@@ -32,9 +41,13 @@ export async function homeView() {
   }
   await extend();
 
-  const pools = list.childElementCount
-    ? list
-    : h("p", { class: "muted" }, "There are none yet. Make the first.");
+  const pools = card(
+    "Pools",
+    list.childElementCount ? list : muted("There are none yet."),
+    more,
+    notice.element,
+  );
+  if (!isAdmin(caller)) return h("div", { class: "stack" }, h("h1", {}, caller.name || "Front desk"), pools);
   return h(
     "div",
     {},
@@ -44,13 +57,8 @@ export async function homeView() {
       { class: "lead" },
       "A request names a window of slots. Always giving the earliest free one can waste half of them, and so can " +
         "always giving the latest. So each pool tosses one coin to choose between the two. ",
-      h("a", { href: "#/flip" }, "See why that works, in a minute."),
+      isAdminOfAll(caller) && h("a", { href: "#/flip" }, "See why that works, in a minute."),
     ),
-    h(
-      "div",
-      { class: "columns wide-side" },
-      card("Pools", pools, more, notice.element),
-      card("New pool", poolForm()),
-    ),
+    h("div", { class: "columns wide-side" }, pools, card("New pool", poolForm(caller))),
   );
 }

@@ -1,7 +1,8 @@
 // Steps through the hard instances, with up and down side by side.
 
 /** @import { Case, Run } from "./cases.js" */
-import { Notice, button, fill, h } from "../ui/dom.js";
+import { button, fill, h } from "../ui/dom.js";
+import { Notice } from "../ui/notice.js";
 import { CASES, run } from "./cases.js";
 import { number } from "../ui/words.js";
 
@@ -18,10 +19,10 @@ function panel(title, { slots, windows }, { given }, step) {
   const rows = windows.map(({ first, last }, request) => {
     const arrived = request < step;
     const cells = indices.map((slot) => {
-      const holder = given.indexOf(slot);
+      const taker = given.indexOf(slot);
       if (slot < first || slot > last) return h("td");
-      if (arrived && holder === request) return h("td", { class: "got" }, "✓");
-      const taken = arrived && holder >= 0 && holder < request;
+      if (arrived && taker === request) return h("td", { class: "got" }, "✓");
+      const taken = arrived && taker >= 0 && taker < request;
       return h("td", { class: taken ? "taken" : "wanted" }, taken && "✕");
     });
     const lost = given[request] === null;
@@ -71,7 +72,7 @@ function narrate({ windows }, [up, down], step) {
   const gives = (/** @type {Run} */ { given }) =>
     given[step - 1] === null ? "has nothing free" : `gives ${given[step - 1]}`;
   const { first, last } = windows[step - 1];
-  return `Request ${step} accepts slots ${first} to ${last}. Up ${gives(up)}; down ${gives(down)}.`;
+  return `Request ${step} of ${windows.length} accepts slots ${first} to ${last}. Up ${gives(up)}; down ${gives(down)}.`;
 }
 
 /** @returns {Promise<HTMLElement>} */
@@ -133,9 +134,7 @@ export async function lessonView() {
       h("div", { class: "inline tabs", role: "group", "aria-label": "Example" }, ...tabs),
     ),
     story,
-    h("div", { class: "inline" }, next, back, end),
-    narration,
-    notice.element,
+    h("div", { class: "stepper" }, h("div", { class: "inline" }, next, back, end), narration, notice.element),
     panels,
     h(
       "small",

@@ -1,7 +1,5 @@
 // Builds elements. Strings only ever become text nodes, so no name or reference can be markup.
 
-import { Problem } from "../api/client.js";
-
 /** @typedef {Node | string | null | undefined | false} Child */
 /** @typedef {Record<string, string | number | boolean | null | undefined>} Attributes */
 
@@ -25,15 +23,26 @@ export function h(tag, attributes = {}, ...children) {
 }
 
 /**
- * Replaces an element's children. Focus moves to the new one with the same `data-key`.
- * @param {Element} parent
+ * Focuses the element with a `data-key`, or else the container itself, so that focus never falls to the body.
+ * @param {HTMLElement} container
+ * @param {string | null | undefined} key
+ */
+export function focusWithin(container, key) {
+  const found = key && container.querySelector(`[data-key="${CSS.escape(key)}"]`);
+  if (!found) container.tabIndex = -1;
+  (found instanceof HTMLElement ? found : container).focus({ preventScroll: true });
+}
+
+/**
+ * Replaces an element's children. If one had the focus, it passes to the new one with the same `data-key`.
+ * @param {HTMLElement} parent
  * @param {...Child} children
  */
 export function fill(parent, ...children) {
-  const key = parent.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
+  const focused = document.activeElement;
+  const hadFocus = parent.contains(focused);
   parent.replaceChildren(...present(children));
-  const successor = key && parent.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (successor instanceof HTMLElement) successor.focus({ preventScroll: true });
+  if (hadFocus) focusWithin(parent, focused?.getAttribute("data-key"));
 }
 
 /**
@@ -71,46 +80,4 @@ export function field(label, control, hint) {
 /** @param {string} title @param {...Child} children @returns {HTMLElement} */
 export function card(title, ...children) {
   return h("section", { class: "card", "aria-label": title }, h("h2", {}, title), ...children);
-}
-
-/** A place for the outcome of an action. Screen readers announce what appears in it. */
-export class Notice {
-  element = h("div", { class: "notice", role: "status" });
-  #busy = false;
-
-  /** @param {"good" | "bad" | "info"} kind @param {string} headline @param {string} [more] */
-  show(kind, headline, more) {
-    const sign = h("span", { "aria-hidden": "true" }, { good: "✓", bad: "✕", info: "→" }[kind]);
-    fill(
-      this.element,
-      h("p", { class: kind }, sign, h("span", {}, h("strong", {}, headline), more && ` ${more}`)),
-    );
-  }
-
-  /** @param {unknown} error */
-  showError(error) {
-    const unknown = error instanceof Problem && (error.status === 0 || error.status >= 500);
-    const headline = unknown ? "That may not have worked. It is safe to try again." : "That did not work.";
-    this.show("bad", headline, error instanceof Error ? error.message : String(error));
-  }
-
-  clear() {
-    fill(this.element);
-  }
-
-  /**
-   * Runs an action and shows its failure. While it runs, others are ignored, so a double click acts once.
-   * @param {() => Promise<unknown>} action
-   */
-  async guard(action) {
-    if (this.#busy) return;
-    this.#busy = true;
-    try {
-      await action();
-    } catch (error) {
-      this.showError(error);
-    } finally {
-      this.#busy = false;
-    }
-  }
 }

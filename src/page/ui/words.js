@@ -1,7 +1,24 @@
-// Puts the API's values into words. Times arrive with the pool's offset, so they are read off
-// the text: the browser's own zone never comes into it.
+// Puts the API's values into words.
 
-/** @import { Named, Pool, Request, Window } from "../types.js" */
+/** @import { Named, Place, Pool, Request } from "../types.js" */
+import { addDays, clockOf, dateOf } from "./time.js";
+
+export const POLICIES = {
+  flip: "Flip: a coin picks up or down",
+  up: "Up: the earliest free slot",
+  down: "Down: the latest free slot",
+  ranking: "Ranking: a random order",
+  balance: "Balance: the emptiest slot",
+};
+
+const STATUSES = {
+  assigned: "✓ Assigned",
+  pending: "◷ Held",
+  waiting: "… Waiting",
+  unmatched: "✕ Nothing free",
+  cancelled: "– Cancelled",
+  expired: "– Hold ran out",
+};
 
 const DAY = new Intl.DateTimeFormat("en-GB", {
   weekday: "short",
@@ -17,12 +34,6 @@ export const number = (value) => value.toLocaleString("en", { maximumFractionDig
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
 /** @param {string | null} time @returns {string} */
-export const dateOf = (time) => time?.slice(0, 10) ?? "";
-
-/** @param {string | null} time @returns {string} */
-export const clockOf = (time) => time?.slice(11, 16) ?? "";
-
-/** @param {string | null} time @returns {string} */
 export const dayOf = (time) => DAY.format(new Date(dateOf(time))).replace(",", "");
 
 /** The dates on which slots were seen with two offsets. @type {Set<string>} */
@@ -36,18 +47,8 @@ export function noteClockChanges(slots) {
 }
 
 /** @param {string | null} time @returns {string} */
-const timeOf = (time) =>
+export const timeOf = (time) =>
   clockChanges.has(dateOf(time)) ? `${clockOf(time)} (${time?.slice(-6)})` : clockOf(time);
-
-/** @param {string | null} time @param {number} days @returns {string} The date that many days on. */
-export function addDays(time, days) {
-  const day = new Date(dateOf(time));
-  day.setUTCDate(day.getUTCDate() + days);
-  return dateOf(day.toISOString());
-}
-
-/** @param {string | null} time @returns {string} The date of the Monday that starts its week. */
-export const mondayOf = (time) => addDays(time, -((new Date(dateOf(time)).getUTCDay() + 6) % 7));
 
 /** @param {Named} slot @returns {string} */
 export function slotName(slot) {
@@ -55,22 +56,24 @@ export function slotName(slot) {
   return slot.label ? `${name} (${slot.label})` : name;
 }
 
-/** @param {Request["slot"]} slot @returns {string} */
+/** @param {Place | null} slot @returns {string} */
 export const placeName = (slot) => (slot ? [slotName(slot), slot.resource].filter(Boolean).join(" · ") : "");
 
-/**
- * By its times if both ends are among `known`, or else by its slots.
- * @param {Window} window
- * @param {Named[]} known
- * @returns {string}
- */
-export function windowName({ first, last }, known) {
-  const [from, to] = [first, last].map((index) => known.find((slot) => slot.index === index));
-  if (!from?.start || !to?.end) return first === last ? `slot ${first}` : `slots ${first}–${last}`;
-  const [lastDay, end] = clockOf(to.end) === "00:00" ? [to.start, "24:00"] : [to.end, timeOf(to.end)];
-  const endDay = dateOf(from.start) === dateOf(lastDay) ? "" : `${dayOf(lastDay)}, `;
-  return `${dayOf(from.start)}, ${timeOf(from.start)} to ${endDay}${end}`;
+/** @param {{ start: string | null, end: string | null }} period @returns {string} */
+export function periodName({ start, end }) {
+  const [lastDay, clock] =
+    clockOf(end) === "00:00" ? [addDays(end, -1), "24:00"] : [dateOf(end), timeOf(end)];
+  return `${dayOf(start)}, ${timeOf(start)} to ${dateOf(start) === lastDay ? "" : `${dayOf(lastDay)}, `}${clock}`;
 }
+
+/** @param {Request} request @returns {string} */
+export const requestName = (request) => request.reference || `request ${request.seq}`;
+
+/** @param {Request} request @returns {string} */
+export const statusName = (request) => (request.replaced_by ? "→ Moved" : STATUSES[request.status]);
+
+/** @param {Request} request @returns {boolean} Whether it can still be moved or cancelled. */
+export const isLive = ({ status }) => status !== "cancelled" && status !== "expired";
 
 /** @param {Pool} pool @returns {string} */
 export function ruleInWords({ policy, rule, timed }) {
@@ -78,6 +81,7 @@ export function ruleInWords({ policy, rule, timed }) {
     up: `the ${timed ? "earliest" : "lowest"} free slot in its window`,
     down: `the ${timed ? "latest" : "highest"} free slot in its window`,
     ranking: "the free place in its window that comes first in a secret random order",
+    balance: "a place in the emptiest slot of its window",
   }[rule];
   return policy === "flip"
     ? `The coin fell ${rule}: every request gets ${gets}.`
@@ -86,7 +90,7 @@ export function ruleInWords({ policy, rule, timed }) {
 
 /** @param {Pool} pool @returns {string} */
 export function ruleBadge({ policy, rule }) {
-  return `${{ up: "↑", down: "↓", ranking: "⇅" }[rule]} ${rule}${policy === "flip" ? ", by coin" : ""}`;
+  return `${{ up: "↑", down: "↓", ranking: "⇅", balance: "=" }[rule]} ${rule}${policy === "flip" ? ", by coin" : ""}`;
 }
 
 /** @param {Pool} pool @returns {string} */

@@ -1,18 +1,18 @@
 // Draws slots as a week grid or a strip. Every state has a word or a sign as well as a shade.
 
+/** @import { SlotDirectory } from "../pool/slot-directory.js" */
 /** @import { Bottleneck, Slot, Window } from "../types.js" */
+import { useArrowKeys } from "../ui/arrow-keys.js";
 import { button, fill, h } from "../ui/dom.js";
-import { clockOf, dateOf, dayOf, number, slotName } from "../ui/words.js";
-
-/** @param {Window | null} window @param {number} index @returns {boolean} */
-const holds = (window, index) => window !== null && window.first <= index && index <= window.last;
+import { clockOf, dateOf } from "../ui/time.js";
+import { dayOf, number, slotName } from "../ui/words.js";
 
 /** @param {Slot} slot @returns {{ state: string, text: string }} */
-function standing({ free, held, capacity, blocked, past }) {
+function standing({ free, held: taken, capacity, blocked, past }) {
   if (past) return { state: "past", text: "past" };
   if (free > 0) return { state: "open", text: `${number(free)} free` };
   if (capacity === 0) return { state: "past", text: "closed" };
-  return blocked > 0 && held < capacity
+  return blocked > 0 && taken < capacity
     ? { state: "blocked", text: "blocked" }
     : { state: "full", text: "full" };
 }
@@ -21,35 +21,37 @@ export class Board {
   element = h("div", {
     class: "board",
     role: "group",
-    "aria-label": "Slots. Arrow keys move, Enter chooses.",
+    "aria-label": "Slots. Arrow keys move, Enter chooses, Escape clears.",
   });
   /** @type {Map<number, HTMLButtonElement>} */
   #cells = new Map();
   /** @type {{ chosen: Window | null, given: number | null }} */
   #marks = { chosen: null, given: null };
+  #directory;
   #pick;
   #pickDay;
 
-  /** @param {(index: number, extend: boolean) => void} pick @param {(date: string) => void} pickDay */
-  constructor(pick, pickDay) {
+  /**
+   * @param {SlotDirectory} directory
+   * @param {(index: number, extend: boolean) => unknown} pick
+   * @param {(date: string) => unknown} pickDay
+   */
+  constructor(directory, pick, pickDay) {
+    this.#directory = directory;
     this.#pick = pick;
     this.#pickDay = pickDay;
-    this.element.addEventListener("keydown", (event) => this.#walk(event));
-    // One stop for the Tab key, however many slots there are.
-    this.element.addEventListener("focusin", ({ target }) => {
-      if (!(target instanceof HTMLElement && target.dataset.slot)) return;
-      for (const cell of this.#cells.values()) cell.tabIndex = cell === target ? 0 : -1;
-    });
+    useArrowKeys(this.element, ".cell");
   }
 
   /** Cells are updated where they stand, so a refresh steals neither focus nor a click.
    * @param {Slot[]} slots @param {Bottleneck[]} bottlenecks */
   show(slots, bottlenecks) {
-    if (slots.length !== this.#cells.size || !this.#cells.has(slots[0].index)) this.#layOut(slots);
+    if (slots.length !== this.#cells.size || slots.some(({ index }) => !this.#cells.has(index)))
+      this.#layOut(slots);
     for (const slot of slots) {
       const cell = this.#cell(slot.index);
       const { state, text } = standing(slot);
-      const tight = bottlenecks.some((range) => holds(range, slot.index));
+      const tight = bottlenecks.some((range) => this.#directory.covers(range, slot.index));
       const facts = [
         text,
         `${slot.held} of ${slot.capacity} taken`,
@@ -70,7 +72,7 @@ export class Board {
   mark(chosen, given) {
     this.#marks = { chosen, given };
     for (const [index, cell] of this.#cells) {
-      cell.setAttribute("aria-pressed", String(holds(chosen, index)));
+      cell.setAttribute("aria-pressed", String(chosen !== null && this.#directory.covers(chosen, index)));
       cell.classList.toggle("given", index === given);
     }
   }
@@ -90,7 +92,8 @@ export class Board {
     for (const { index, label, start } of slots) {
       const attributes = { class: "cell", "data-slot": index, tabindex: index === slots[0].index ? 0 : -1 };
       const cell = button("", (event) => this.#pick(index, event.shiftKey), attributes);
-      fill(cell, (label || !start) && h("small", {}, label || String(index)), h("span"));
+      // The space keeps the two apart in the text that speech input matches.
+      fill(cell, (label || !start) && h("small", {}, label || String(index)), " ", h("span"));
       this.#cells.set(index, cell);
     }
     fill(
@@ -119,24 +122,6 @@ export class Board {
       button(dayOf(date), () => this.#pickDay(date), { class: "quiet", title: "Choose the whole day" });
     const head = h("tr", {}, h("td"), ...dates.map((date) => h("th", { scope: "col" }, wholeDay(date))));
     return h("table", { class: "week" }, h("thead", {}, head), h("tbody", {}, ...rows));
-  }
-
-  /** Moves to the nearest cell in an arrow's direction, whatever the layout. @param {KeyboardEvent} event */
-  #walk(event) {
-    const direction = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[
-      event.key
-    ];
-    if (!direction || event.altKey || !(event.target instanceof HTMLElement)) return;
-    event.preventDefault();
-    const [[x, y], from] = [direction, event.target.getBoundingClientRect()];
-    const candidates = [...this.#cells.values()].map((cell) => {
-      const { left, top } = cell.getBoundingClientRect();
-      const [dx, dy] = [left - from.left, top - from.top];
-      const [ahead, aside] = [dx * x + dy * y, Math.abs(dx * y + dy * x)];
-      return { cell, ahead, distance: ahead + 100 * aside };
-    });
-    const onward = candidates.filter(({ ahead }) => ahead > 1);
-    onward.sort((a, b) => a.distance - b.distance)[0]?.cell.focus();
   }
 }
 

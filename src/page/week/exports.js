@@ -1,7 +1,10 @@
 // Links to a pool's exports.
 
+/** @import { Caller, Pool } from "../types.js" */
+import { isAdmin } from "../api/caller.js";
 import { accessKey, poolPath, send } from "../api/client.js";
-import { Notice, h } from "../ui/dom.js";
+import { h } from "../ui/dom.js";
+import { Notice } from "../ui/notice.js";
 
 /** A plain link cannot carry a key, so with one the file is fetched and handed over.
  * @param {string} path @param {string} name */
@@ -11,8 +14,8 @@ async function download(path, name) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** @param {import("../types.js").Pool} pool @returns {HTMLElement} */
-export function exportLinks(pool) {
+/** @param {Pool} pool @param {Caller} caller @returns {HTMLElement} */
+export function exportLinks(pool, caller) {
   const notice = new Notice();
   /** @param {string} label @param {string} route @param {string} file */
   const link = (label, route, file = route) => {
@@ -28,9 +31,10 @@ export function exportLinks(pool) {
   const links = h(
     "p",
     { class: "choices" },
+    // Without the byte-order mark, Excel misreads letters outside ASCII.
     link("Requests (CSV)", "requests.csv?bom=true", "requests.csv"),
     pool.timed && link("Calendar", "calendar.ics"),
-    link("Journal", "journal", "journal.ndjson"),
+    isAdmin(caller) && link("Journal", "journal", "journal.ndjson"),
   );
   return h("div", {}, links, notice.element);
 }

@@ -1,33 +1,40 @@
 // Chooses which slots are on screen: one week of a timed pool, or one stretch of any other.
 // Only those are ever fetched, so a pool's size does not matter.
 
-/** @import { List, Pool, Slot, Window } from "../types.js" */
-import { get, poolPath } from "../api/client.js";
-import { Notice, button, form, h } from "../ui/dom.js";
-import { addDays, dateOf, dayOf, mondayOf, noteClockChanges, number } from "../ui/words.js";
+/** @import { SlotDirectory } from "../pool/slot-directory.js" */
+/** @import { Pool, Slot, Window } from "../types.js" */
+import { MOST_PER_CALL } from "../api/client.js";
+import { arrows } from "../ui/controls.js";
+import { button, form, h } from "../ui/dom.js";
+import { Notice } from "../ui/notice.js";
+import { addDays, dateOf, instantOf, mondayOf } from "../ui/time.js";
+import { dayOf, number } from "../ui/words.js";
 
 const STRETCH = 96;
 /** A week with more slots than this takes several pages. */
 const MOST_IN_A_WEEK = 700;
-/** How many slots off screen one refresh may look up, to name windows by their times. */
-const MOST_LOOKUPS = 40;
+/** Enough for a week of one-minute slots. */
+const MOST_PAGES = 15;
 
 export class Pager {
   first = 0;
-  last = 0;
   #pool;
+  #directory;
   #changed;
+  /** @type {Slot[]} */
+  #shown = [];
+  /** The first slot of the next page. */
+  #next = 0;
   #title = h("h2");
   #notice = new Notice();
-  #earlier = button("←", () => this.reveal(this.first - 1), { "aria-label": "Earlier slots" });
-  #later = button("→", () => this.reveal(this.last + 1), { "aria-label": "Later slots" });
+  #earlier = button("←", () => this.#turn(() => this.#pageBefore()), { "aria-label": "Earlier slots" });
+  #later = button("→", () => this.#turn(async () => this.#next), { "aria-label": "Later slots" });
   #controls;
-  /** The ends of the windows named last time. @type {Slot[]} */
-  #ends = [];
 
-  /** @param {Pool} pool @param {() => Promise<void>} changed */
-  constructor(pool, changed) {
+  /** @param {Pool} pool @param {SlotDirectory} directory @param {() => Promise<void>} changed */
+  constructor(pool, directory, changed) {
     this.#pool = pool;
+    this.#directory = directory;
     this.#changed = changed;
     const target = pool.timed
       ? h("input", { type: "date", required: true, "aria-label": "Go to date" })
@@ -35,19 +42,19 @@ export class Pager {
           type: "number",
           required: true,
           min: 0,
-          max: pool.slot_count - 1,
           placeholder: "Slot",
           "aria-label": "Go to slot",
         });
     const jump = () =>
-      this.#move(async () => (pool.timed ? this.#firstFrom(target.value) : target.valueAsNumber));
+      pool.timed
+        ? this.#turn(() => this.#pageOfDate(target.value))
+        : this.reveal(Math.min(target.valueAsNumber, pool.slot_count - 1));
     this.#controls = form(
       { class: "inline" },
       jump,
       target,
       h("button", {}, "Go"),
-      this.#earlier,
-      this.#later,
+      arrows(this.#earlier, this.#later),
     );
     this.element = h(
       "div",
@@ -57,88 +64,96 @@ export class Pager {
     );
   }
 
-  async goToPresent() {
-    if (this.#pool.timed) this.first = await this.#pageStart(await this.#firstFrom(new Date().toISOString()));
+  /** Sets the first page of a timed pool. @param {string} date */
+  async openAt(date) {
+    this.first = await this.#pageOfDate(date);
   }
 
-  /** Turns to the page that holds a slot. @param {number} index */
+  /** Turns to the page that has a slot. @param {number} index */
   reveal(index) {
-    return this.#move(async () => index);
-  }
-
-  /** @returns {Promise<Slot[]>} */
-  async load() {
-    const slots = await this.#slots({
-      first: this.first,
-      limit: this.#pool.timed ? MOST_IN_A_WEEK : STRETCH,
+    return this.#turn(async () => {
+      const [{ start }] = await this.#directory.list({ first: index, limit: 1 });
+      return start ? this.#pageInWeek(start, instantOf(start)) : index - (index % STRETCH);
     });
-    return slots.filter((slot) => !slot.start || mondayOf(slot.start) === mondayOf(slots[0].start));
   }
 
-  /**
-   * The slots on screen, and those at the ends of `windows` if the pool is timed.
-   * @param {Slot[]} slots @param {Window[]} windows @returns {Promise<Slot[]>}
-   */
-  async withEnds(slots, windows) {
-    const wanted = new Set(this.#pool.timed ? windows.flatMap(({ first, last }) => [first, last]) : []);
-    const known = new Map([...this.#ends, ...slots].map((slot) => [slot.index, slot]));
-    const missing = [...wanted].filter((index) => !known.has(index)).slice(0, MOST_LOOKUPS);
-    const found = await Promise.all(missing.map((first) => this.#slots({ first, limit: 1 })));
-    this.#ends = [...known.values(), ...found.flat()].filter((slot) => wanted.has(slot.index));
-    return [...slots, ...this.#ends];
-  }
-
-  /** Every slot that starts on a date, on this page or not. @param {string} date @returns {Promise<Window>} */
-  async wholeDay(date) {
-    const tomorrow = addDays(date, 1);
-    const [first, [next]] = await Promise.all([
-      this.#firstFrom(date),
-      this.#slots({ from: tomorrow, limit: 1 }),
+  /** Reads the page, and shows its title. @returns {Promise<Slot[]>} */
+  async load() {
+    const [{ slots, next }, [earliest]] = await Promise.all([
+      this.#page({ first: this.first }),
+      this.#directory.list({ limit: 1 }),
     ]);
-    return { first, last: (next?.index ?? this.#pool.slot_count) - 1 };
-  }
-
-  /** @param {Slot[]} slots */
-  show(slots) {
     const [first, last] = [slots[0], slots[slots.length - 1]];
-    this.last = last.index;
-    this.#earlier.disabled = first.index === 0;
-    this.#later.disabled = last.index === this.#pool.slot_count - 1;
+    [this.#shown, this.#next] = [slots, next?.index ?? first.index];
+    this.#earlier.disabled = first.index === earliest.index;
+    this.#later.disabled = !next;
     this.#controls.hidden = this.#earlier.disabled && this.#later.disabled;
     const days = first.start && [...new Set([dayOf(first.start), dayOf(last.start)])].join(" to ");
     this.#title.textContent = days
       ? `${days} ${dateOf(last.start).slice(0, 4)}`
       : `Slots ${number(first.index)} to ${number(last.index)}`;
+    return slots;
   }
 
-  /** @param {() => Promise<number>} findSlot */
-  #move(findSlot) {
+  /** @param {number} index @returns {boolean} */
+  shows(index) {
+    return this.#shown.some((slot) => slot.index === index);
+  }
+
+  /** Every slot that starts on a date, on this page or not. @param {string} date @returns {Promise<Window>} */
+  async wholeDay(date) {
+    const slots = await this.#directory.list({ from: date, limit: MOST_PER_CALL });
+    // A day of one-minute slots needs a second call.
+    const first = slots[slots.length - 1].index;
+    slots.push(...(await this.#directory.list({ first, to: addDays(date, 1), limit: MOST_PER_CALL })));
+    const last = slots.findLast((slot) => dateOf(slot.start) === date) ?? slots[0];
+    return { first: slots[0].index, last: last.index };
+  }
+
+  /** @param {() => Promise<number>} findFirst */
+  #turn(findFirst) {
     return this.#notice.guard(async () => {
-      this.first = await this.#pageStart(await findSlot());
+      this.first = await findFirst();
       this.#notice.clear();
       await this.#changed();
     });
   }
 
-  /** @param {number} index @returns {Promise<number>} */
-  async #pageStart(index) {
-    if (!this.#pool.timed) return index - (index % STRETCH);
-    const [slot] = await this.#slots({ first: index, limit: 1 });
-    const weekStart = await this.#firstFrom(mondayOf(slot.start));
-    return index - ((index - weekStart) % MOST_IN_A_WEEK);
+  /** @param {{ first: number } | { from: string }} start @returns {Promise<{ slots: Slot[], next?: Slot }>} */
+  async #page(start) {
+    const size = this.#pool.timed ? MOST_IN_A_WEEK : STRETCH;
+    const found = await this.#directory.list({ ...start, limit: size + 1 });
+    const slots = found
+      .slice(0, size)
+      .filter((slot) => !slot.start || mondayOf(slot.start) === mondayOf(found[0].start));
+    return { slots, next: found[slots.length] };
   }
 
-  /** @param {string} from @returns {Promise<number>} The first slot from then on, or else the last of all. */
-  async #firstFrom(from) {
-    const [slot] = await this.#slots({ from, limit: 1 });
-    return slot?.index ?? this.#pool.slot_count - 1;
+  /** @returns {Promise<number>} */
+  async #pageBefore() {
+    const [{ start }] = this.#shown;
+    if (!start) return Math.max(this.first - STRETCH, 0);
+    const opensWeek = (await this.#directory.firstFrom(mondayOf(start)))?.index === this.first;
+    const date = opensWeek ? await this.#directory.lastDateBefore(mondayOf(start)) : start;
+    return this.#pageInWeek(date ?? start, instantOf(start) - 1);
   }
 
-  /** @param {Record<string, string | number>} query @returns {Promise<Slot[]>} */
-  async #slots(query) {
-    /** @type {List<Slot>} */
-    const page = await get(`${poolPath(this.#pool.id)}/slots`, query);
-    noteClockChanges(page.items);
-    return page.items;
+  /** @param {string} date @returns {Promise<number>} */
+  async #pageOfDate(date) {
+    const open = await this.#directory.nearestOpenDate(date);
+    return this.#pageInWeek(open, instantOf((await this.#directory.firstFrom(open))?.start ?? null));
+  }
+
+  /** @param {string} date @param {number} instant @returns {Promise<number>} The last page of its week to start by then. */
+  async #pageInWeek(date, instant) {
+    let page = await this.#page({ from: mondayOf(date) });
+    for (
+      let turned = 1;
+      turned < MOST_PAGES && page.next && instantOf(page.next.start) <= instant;
+      turned += 1
+    ) {
+      page = await this.#page({ first: page.next.index });
+    }
+    return page.slots[0].index;
   }
 }

@@ -1,41 +1,26 @@
 // The lists beside the board: requests, blocks and bottlenecks.
 
-/** @import { Block, Bottleneck, List, Request, Slot, Stats } from "../types.js" */
+/** @import { SlotDirectory } from "../pool/slot-directory.js" */
+/** @import { Block, Bottleneck, List, Request, Stats } from "../types.js" */
 /** @import { WindowForm } from "./window-form.js" */
-import { button, h } from "../ui/dom.js";
-import { count, placeName, windowName } from "../ui/words.js";
+import { action, item, muted } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { count, isLive, placeName, requestName, statusName } from "../ui/words.js";
 
-export const LISTED_BOTTLENECKS = 4;
-/** @type {Record<string, string>} */
-const STATUS = { assigned: "✓ Assigned", unmatched: "✕ Nothing free", cancelled: "– Cancelled" };
+const LISTED_BOTTLENECKS = 4;
+const NAMED_IN_A_BLOCK = 10;
 
-/** @param {string} text @returns {HTMLElement} */
-const muted = (text) => h("p", { class: "muted" }, text);
-
-/** @param {string} title @param {string} detail @param {HTMLElement | false} action @returns {HTMLElement} */
-const item = (title, detail, action) => h("li", {}, h("span", {}, title, h("small", {}, detail)), action);
-
-/** @param {string} verb @param {string} object @param {() => unknown} act @returns {HTMLElement} */
-function action(verb, object, act) {
-  return button(verb, act, {
-    class: "quiet",
-    "aria-label": `${verb} ${object}`,
-    "data-key": `${verb} ${object}`,
-  });
-}
-
-/** @param {Request[]} requests @param {Slot[]} slots @param {WindowForm} windowForm @returns {HTMLElement} */
-export function requestTable(requests, slots, windowForm) {
+/** @param {Request[]} requests @param {SlotDirectory} directory @param {WindowForm} windowForm @returns {HTMLElement} */
+export function requestTable(requests, directory, windowForm) {
   if (!requests.length) return muted("None.");
   const rows = requests.map((request) => {
-    const [name, live] = [`request ${request.seq}`, request.status !== "cancelled"];
-    const status = request.replaced_by ? "→ Moved" : (STATUS[request.status] ?? request.status);
+    const [name, live] = [`request ${request.seq}`, isLive(request)];
     return h(
       "tr",
       { "data-status": request.status },
       h("th", { scope: "row" }, String(request.seq)),
-      h("td", { class: "status" }, status),
-      h("td", {}, placeName(request.slot), h("small", {}, `asked for ${windowName(request.window, slots)}`)),
+      h("td", { class: "status" }, statusName(request)),
+      h("td", {}, placeName(request.slot), h("small", {}, `asked for ${directory.nameOf(request.window)}`)),
       h("td", {}, request.reference),
       h(
         "td",
@@ -51,12 +36,22 @@ export function requestTable(requests, slots, windowForm) {
   return h("table", { class: "requests" }, h("thead", {}, h("tr", {}, ...head)), h("tbody", {}, ...rows));
 }
 
-/** @param {List<Block>} blocks @param {Slot[]} slots @param {WindowForm} windowForm @returns {HTMLElement} */
-export function blockList(blocks, slots, windowForm) {
+/**
+ * @param {List<Block>} blocks
+ * @param {Request[][]} stranded The bookings inside each.
+ * @param {SlotDirectory} directory
+ * @param {WindowForm} windowForm
+ * @returns {HTMLElement}
+ */
+export function blockList(blocks, stranded, directory, windowForm) {
   if (!blocks.items.length) return muted("None. To block a longer stretch, shift-click its last slot.");
-  const items = blocks.items.map((block) => {
-    const title = windowName(block.window, slots);
-    const detail = `${block.resource ?? "All places"} · ${count(block.still_assigned_count, "booking")} inside`;
+  const items = blocks.items.map((block, index) => {
+    const title = directory.nameOf(block.window);
+    const names = stranded[index].slice(0, NAMED_IN_A_BLOCK).map(requestName);
+    const whose = names.length
+      ? `: ${names.join(", ")}${names.length < block.still_assigned_count ? ", …" : ""}`
+      : "";
+    const detail = `${block.resource ?? "All places"} · ${count(block.still_assigned_count, "booking")} inside${whose}`;
     return item(
       title,
       detail,
@@ -74,16 +69,16 @@ export function blockList(blocks, slots, windowForm) {
 /**
  * @param {Stats} stats
  * @param {Bottleneck[]} ranges From the first slot on screen onwards.
- * @param {Slot[]} slots
+ * @param {SlotDirectory} directory
  * @param {import("./pager.js").Pager} pager
  * @returns {HTMLElement}
  */
-export function bottleneckList(stats, ranges, slots, pager) {
+export function bottleneckList(stats, ranges, directory, pager) {
   const short = stats.assigned + stats.unmatched - stats.optimum;
   if (short === 0) return muted("None: with hindsight, every request would fit.");
   const items = ranges.slice(0, LISTED_BOTTLENECKS).map((range) => {
-    const title = windowName(range, slots);
-    const offScreen = range.first > pager.last;
+    const title = directory.nameOf(range);
+    const offScreen = !pager.shows(range.first) && !pager.shows(range.last);
     const detail = `${count(range.requests, "request")} for ${count(range.places, "place")}`;
     return item(title, detail, offScreen && action("Show", title, () => pager.reveal(range.first)));
   });

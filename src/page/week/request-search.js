@@ -1,6 +1,7 @@
 // Chooses which requests are listed: the latest, older ones, or those with one reference.
 
 /** @import { List, Request } from "../types.js" */
+import { arrows } from "../ui/controls.js";
 import { button, form, h } from "../ui/dom.js";
 
 const PAGE = 8;
@@ -29,7 +30,7 @@ export class RequestSearch {
       "aria-label": "Find by reference",
     });
     const find = () => {
-      this.#reference = wanted.value;
+      this.#reference = wanted.value.trim();
       turnTo([]);
     };
     this.#newer = button("←", () => turnTo(this.#trail.slice(0, -1)), { "aria-label": "Newer requests" });
@@ -41,8 +42,7 @@ export class RequestSearch {
       find,
       wanted,
       h("button", {}, "Find"),
-      this.#newer,
-      this.#older,
+      arrows(this.#newer, this.#older),
     );
     this.element = h("div", { class: "pager" }, this.#title, controls);
   }

@@ -25,15 +25,20 @@ export function score(pool, stats) {
     bar("Down", policies.down),
     bar("Flip, mean", policies.flip),
     bar("Ranking", policies.ranking),
+    bar("Balance", policies.balance),
   );
   const served = `${number(assigned)} of the ${number(optimum)} that hindsight could serve`;
   const tally = { Requests: stats.requests, Unmatched: stats.unmatched, "Free places": stats.free };
-  const onAverage = pool.policy === "ranking" || (guarantee.ratio ?? 0) > 0.5 ? " on average" : "";
+  const onAverage =
+    pool.policy === "ranking" || (pool.policy === "flip" && (guarantee.ratio ?? 0) > 0.5)
+      ? " on average"
+      : "";
   const promise =
     guarantee.ratio === null ? "No guarantee" : `Guarantee: ${percent(guarantee.ratio)}${onAverage}`;
   return [
     stats.ratio !== null && h("p", { class: "headline" }, h("strong", {}, percent(stats.ratio)), served),
     stats.ratio !== null && chart,
+    !stats.optimum_is_exact && h("small", {}, "Visits of several slots are counted where they stand."),
     h(
       "dl",
       { class: "tally" },
