@@ -3,6 +3,7 @@
 /** @import { Caller, Pool, ViewContext } from "./types.js" */
 import { isAdmin, isAdminOfAll, readCaller } from "./api/caller.js";
 import { Problem, accessKey, get, poolPath } from "./api/client.js";
+import { diaryView } from "./diary/view.js";
 import { homeView } from "./home/view.js";
 import { lessonView } from "./lesson/view.js";
 import { signInView } from "./sign-in.js";
@@ -25,7 +26,7 @@ function demand(allowed, key) {
 
 /** @param {ViewContext} context @returns {Promise<HTMLElement>} */
 async function chooseView(context) {
-  const [, section, id, , date] = location.hash.split("/");
+  const [, section, id, view, date] = location.hash.split("/");
   if (section === "flip") {
     demand(isAdminOfAll(context.caller), "an admin key for all pools, since it makes pools of its own");
     return lessonView();
@@ -35,7 +36,7 @@ async function chooseView(context) {
   if (date && !isDate(date)) throw new Error(`${date} is not a date such as 2036-06-02.`);
   /** @type {Pool} */
   const pool = await get(poolPath(id));
-  return weekView(pool, context, date || undefined);
+  return (view === "day" && pool.timed ? diaryView : weekView)(pool, context, date || undefined);
 }
 
 /** @param {unknown} error @returns {HTMLElement} */

@@ -36,6 +36,13 @@ export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "
 /** @param {string | null} time @returns {string} */
 export const dayOf = (time) => DAY.format(new Date(dateOf(time))).replace(",", "");
 
+/** @param {string} date @returns {string} */
+export const longDayOf = (date) =>
+  new Date(date).toLocaleDateString("en-GB", { dateStyle: "full", timeZone: "UTC" }).replace(",", "");
+
+/** @param {...(string | null | false | undefined)} facts @returns {string} */
+export const joined = (...facts) => facts.filter(Boolean).join(" · ");
+
 /** The dates on which slots were seen with two offsets. @type {Set<string>} */
 const clockChanges = new Set();
 
@@ -57,7 +64,7 @@ export function slotName(slot) {
 }
 
 /** @param {Place | null} slot @returns {string} */
-export const placeName = (slot) => (slot ? [slotName(slot), slot.resource].filter(Boolean).join(" · ") : "");
+export const placeName = (slot) => (slot ? joined(slotName(slot), slot.resource) : "");
 
 /** @param {{ start: string | null, end: string | null }} period @returns {string} */
 export function periodName({ start, end }) {
@@ -95,12 +102,11 @@ export function ruleBadge({ policy, rule }) {
 
 /** @param {Pool} pool @returns {string} */
 export function poolFacts(pool) {
-  const windows = pool.window_length && `windows of ${number(pool.window_length)}`;
-  const facts = [
+  const windows = pool.window_length !== null && `windows of ${number(pool.window_length)}`;
+  return joined(
     count(pool.slot_count, "slot"),
     count(pool.places, "place"),
     windows,
     pool.timed && pool.time_zone,
-  ];
-  return facts.filter(Boolean).join(" · ");
+  );
 }
