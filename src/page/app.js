@@ -1,6 +1,8 @@
 // Shows the view that the address names.
 
 /** @import { Caller, Pool, ViewContext } from "./types.js" */
+import { adminView } from "./admin/view.js";
+import { keysView } from "./admin/keys.js";
 import { isAdmin, isAdminOfAll, readCaller } from "./api/caller.js";
 import { Problem, accessKey, get, poolPath } from "./api/client.js";
 import { diaryView } from "./diary/view.js";
@@ -27,6 +29,8 @@ function demand(allowed, key) {
 /** @param {ViewContext} context @returns {Promise<HTMLElement>} */
 async function chooseView(context) {
   const [, section, id, view, date] = location.hash.split("/");
+  if (section === "keys" || view === "admin") demand(isAdmin(context.caller), "an admin key");
+  if (section === "keys") return keysView(context.caller);
   if (section === "flip") {
     demand(isAdminOfAll(context.caller), "an admin key for all pools, since it makes pools of its own");
     return lessonView();
@@ -36,6 +40,7 @@ async function chooseView(context) {
   if (date && !isDate(date)) throw new Error(`${date} is not a date such as 2036-06-02.`);
   /** @type {Pool} */
   const pool = await get(poolPath(id));
+  if (view === "admin") return adminView(pool, context.caller);
   return (view === "day" && pool.timed ? diaryView : weekView)(pool, context, date || undefined);
 }
 

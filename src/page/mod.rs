@@ -11,6 +11,11 @@ macro_rules! assets {
 
 /// Each with its path.
 pub const ASSETS: &[(&str, &str)] = assets![
+    "admin/growing.js",
+    "admin/keys.js",
+    "admin/secret.js",
+    "admin/task.js",
+    "admin/view.js",
     "api/caller.js",
     "api/client.js",
     "app.js",

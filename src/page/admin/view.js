@@ -1,0 +1,136 @@
+// What only an admin may do to a pool.
+
+/** @import { Caller, Pool } from "../types.js" */
+import { poolPath, post, send } from "../api/client.js";
+import { Heading } from "../pool/heading.js";
+import { SlotDirectory } from "../pool/slot-directory.js";
+import { referenceInput, resourceSelect, row, select } from "../ui/controls.js";
+import { field, h } from "../ui/dom.js";
+import { addDays, todayIn } from "../ui/time.js";
+import { POLICIES, count } from "../ui/words.js";
+import { addCountTask, addHoursTask, extendTask } from "./growing.js";
+import { Secret } from "./secret.js";
+import { task } from "./task.js";
+
+/** How far ahead a diary's end is sought. */
+const CENTURY_DAYS = 36_525;
+
+/** @param {Pool} pool @param {Heading} heading @returns {HTMLElement} */
+function settingsTask(pool, heading) {
+  const name = h("input", { maxlength: 256, value: pool.name });
+  const notice = h("input", { type: "number", min: 0, value: pool.notice_minutes, placeholder: "None" });
+  const policy = select(
+    Object.entries(POLICIES).filter(([value]) => value !== "flip" || pool.policy === "flip"),
+    pool.policy,
+  );
+
+  async function save() {
+    const leavesFlip = pool.policy === "flip" && policy.value !== "flip";
+    if (leavesFlip && !confirm("The coin is tossed once, so this pool cannot go back to Flip. Change it?"))
+      return null;
+    const body = {
+      name: name.value.trim() || null,
+      ...(pool.timed && { notice_minutes: notice.value ? notice.valueAsNumber : null }),
+      ...(policy.value !== pool.policy && { policy: policy.value }),
+    };
+    Object.assign(pool, await (await send("PATCH", poolPath(pool.id), { body })).json());
+    if (leavesFlip) policy.querySelector('[value="flip"]')?.remove();
+    heading.show();
+    return "The settings are saved.";
+  }
+  return task(
+    { title: "Settings", about: "Bookings stay where they are.", verb: "Save" },
+    save,
+    row(field("Name", name), field("Policy", policy)),
+    pool.timed &&
+      field(
+        "Notice in minutes",
+        notice,
+        "A slot that starts within this time is not given, cancelled or moved.",
+      ),
+  );
+}
+
+/** @param {Pool} pool @param {SlotDirectory} directory @param {Caller} caller @returns {HTMLElement} */
+function calendarTask(pool, directory, caller) {
+  const [whose, secret] = [
+    resourceSelect("Everyone", directory.resources, directory.resources[0]),
+    new Secret("Address"),
+  ];
+  async function makeAddress() {
+    const [address, resource] = [
+      new URL(`${poolPath(pool.id)}/calendar.ics`, location.href),
+      whose.value || null,
+    ];
+    if (resource) address.searchParams.set("resource", resource);
+    if (caller.keys_required) {
+      /** @type {{ secret: string }} */
+      const key = await post("/v1/keys", {
+        name: "Calendar address",
+        role: "calendar",
+        pools: [pool.id],
+        resource,
+      });
+      address.searchParams.set("key", key.secret);
+    }
+    secret.show(address.href);
+    return (await secret.copy()) ? "The address is copied." : "The address is selected: copy it from there.";
+  }
+  const keyNote = caller.keys_required
+    ? " Each has a key of its own, which reads only that calendar and can be revoked under Keys."
+    : "";
+  return task(
+    {
+      title: "Calendar address",
+      about: `A calendar app can subscribe to this address.${keyNote}`,
+      verb: "Copy the address",
+    },
+    makeAddress,
+    field("Whose calendar", whose),
+    secret.element,
+  );
+}
+
+/** @param {Pool} pool @returns {HTMLElement} */
+function erasureTask(pool) {
+  const input = referenceInput({ required: true });
+  async function erase() {
+    // Other clients may have stored spaces around it, and an erasure that misses must not look done.
+    const references = new Set([input.value, input.value.trim()].filter(Boolean));
+    if (!confirm(`Erase ${input.value.trim()} for good?`)) return null;
+    let erased = 0;
+    for (const reference of references) {
+      /** @type {{ requests: number }} */
+      const { requests } = await post(`${poolPath(pool.id)}/erasures`, { reference });
+      erased += requests;
+    }
+    if (erased === 0) throw new Error("No request has exactly this reference.");
+    input.value = "";
+    return `Erased from ${count(erased, "request")}.`;
+  }
+  const about =
+    "Its requests keep their places and lose the reference, in every answer and export. This cannot be undone.";
+  return task({ title: "Erase a reference", about, verb: "Erase" }, erase, field("Reference", input));
+}
+
+/** @param {Pool} pool @param {SlotDirectory} directory @returns {Promise<HTMLElement[]>} */
+async function growingTasks(pool, directory) {
+  if (!pool.timed) return [addCountTask(pool)];
+  const today = todayIn(pool.time_zone);
+  const lastDate = (await directory.lastDateBefore(addDays(today, CENTURY_DAYS))) ?? today;
+  await directory.survey(lastDate < today ? lastDate : today);
+  return [extendTask(pool, lastDate), addHoursTask(pool, directory, lastDate)];
+}
+
+/** @param {Pool} pool @param {Caller} caller @returns {Promise<HTMLElement>} */
+export async function adminView(pool, caller) {
+  const [directory, heading] = [new SlotDirectory(pool), new Heading(pool, caller, "admin")];
+  const growing = await growingTasks(pool, directory);
+  const others = [
+    settingsTask(pool, heading),
+    pool.timed && calendarTask(pool, directory, caller),
+    erasureTask(pool),
+  ];
+  const stacks = [growing, others].map((tasks) => h("div", { class: "stack" }, ...tasks));
+  return h("div", {}, heading.element, h("div", { class: "pair" }, ...stacks));
+}
