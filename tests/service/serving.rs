@@ -66,13 +66,17 @@ fn the_demo_lies_in_the_future_and_is_added_once() {
     assert_eq!(server.get("/v1/pools/demo-tight/stats").is(200)["requests"], 10);
     let slots = server.all("/v1/pools/demo-clinic/slots");
     assert!(slots.len() == 46 && slots.iter().all(|slot| slot["past"] == false));
+    let stats = server.get("/v1/pools/demo-practice/stats").is(200);
+    let absences = server.all("/v1/pools/demo-practice/blocks");
+    assert_eq!((&stats["waiting"], &stats["pending"]), (&json!(1), &json!(1)));
+    assert_eq!((absences.len(), &absences[0]["still_assigned_count"]), (1, &json!(2)));
 
     // As if it had been made in an earlier week.
     server.delete("/v1/pools/demo-clinic").is(204);
     let old = server.create(json!({"id": "demo-clinic", "slots": 1}));
     server.restart();
     let pools = server.all("/v1/pools");
-    assert_eq!((pools.len(), &pools[0], &pools[1]["timed"]), (3, &old, &json!(true)));
+    assert_eq!((pools.len(), &pools[0], &pools[1]["timed"]), (4, &old, &json!(true)));
 }
 
 #[test]

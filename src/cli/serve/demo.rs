@@ -8,17 +8,25 @@ use jiff::civil::{Date, Weekday};
 use serde_json::{Value, json};
 
 use crate::allocator::{Allocator, Options};
+use crate::matching::Random;
 use crate::matching::instances::Instance;
-use crate::matching::{Random, Window};
-use crate::pool::{Around, Command, Reason, WantedRequest, WantedWindow, Zone};
+use crate::pool::{
+    Around, Command, Criteria, Notice, Prefer, Reason, Update, WantedRequest, WantedWindow,
+    WantedWindows, WindowSpec, Zone,
+};
+
+const DOCTORS: [&str; 3] = ["Doctor A", "Doctor B", "Doctor C"];
+const MORNING: (&str, &str) = ("08:00", "12:00");
+const AFTERNOON: (&str, &str) = ("14:00", "16:00");
+const ONCE: Options<'static> = Options { key: Some(b"demo"), notice: Notice::Applies };
 
 pub async fn add(allocator: &Arc<Allocator>) -> Result<()> {
     let tight = Instance::tight(4);
     let spec = json!({
         "id": "demo-tight", "name": "Flip's worst case", "slots": tight.slots, "window_length": 4
     });
-    let windows = tight.windows.into_iter().map(Window::into).collect();
-    if !add_pool(allocator, spec, windows).await? {
+    let requests = numbered("sample", 1, tight.windows.into_iter().map(WantedWindow::from));
+    if !add_pool(allocator, spec, requests).await? {
         tracing::warn!("another pool has the id demo-tight, and is left as it is");
     }
 
@@ -26,11 +34,11 @@ pub async fn add(allocator: &Arc<Allocator>) -> Result<()> {
     let monday = Zone::UTC.date_of(allocator.now()).nth_weekday(2, Weekday::Monday)?;
     // An earlier start's week may have bookings in it, so a later week gets a pool of its own.
     for id in ["demo-clinic".to_owned(), format!("demo-clinic-{monday}")] {
-        if add_pool(allocator, clinic(&id, monday)?, patients()).await? {
+        if add_pool(allocator, clinic(&id, monday)?, numbered("sample", 1, patients())).await? {
             break;
         }
     }
-    Ok(())
+    add_practice(allocator).await
 }
 
 fn clinic(id: &str, monday: Date) -> Result<Value> {
@@ -54,22 +62,116 @@ fn patients() -> Vec<WantedWindow> {
     (0..64).map(slot).map(|slot| WantedWindow::Around(Around::Slot(slot.into()))).collect()
 }
 
+/// A diary of this week and the next two, for trying a receptionist's work. Next Monday is its
+/// busy day.
+async fn add_practice(allocator: &Arc<Allocator>) -> Result<()> {
+    // It opens at 08:00 in Berlin, which is after Sunday has ended in UTC.
+    let busy_day = Zone::UTC.date_of(allocator.now()).nth_weekday(1, Weekday::Monday)?;
+    let monday = busy_day.checked_sub(1.week())?;
+    for id in ["demo-practice".to_owned(), format!("demo-practice-{monday}")] {
+        let visits = [busy_day_visits(busy_day)?, other_visits(monday)?].concat();
+        if add_pool(allocator, practice(&id, monday)?, numbered("visit", 1001, visits)).await? {
+            let away = between(busy_day, ("10:00", "12:00"))?;
+            let once = Options { key: Some(b"demo-absence"), ..ONCE };
+            allocator.block(&id, away, Some(DOCTORS[2].to_owned()), once).await?;
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn practice(id: &str, monday: Date) -> Result<Value> {
+    let days = ["mon", "tue", "wed", "thu", "fri"];
+    let hours = [(MORNING, &DOCTORS[..]), (AFTERNOON, &DOCTORS[..2])].map(
+        |((open, close), doctors)| json!({"days": days, "open": open, "close": close, "resources": doctors}),
+    );
+    Ok(json!({
+        "id": id, "name": "Sample practice", "time_zone": "Europe/Berlin",
+        "schedule": {
+            "from": monday, "to": monday.checked_add(18.days())?, "slot_minutes": 20, "hours": hours,
+        },
+    }))
+}
+
+/// Each takes the earliest place that it accepts, so the day is the same however the coin fell.
+fn busy_day_visits(day: Date) -> Result<Vec<WantedRequest>> {
+    let ask = |doctor, hours, minutes| -> Result<_> {
+        Ok(visit(WantedWindows::One(between(day, hours)?), Some(doctor), minutes))
+    };
+    let [a, b, c] = DOCTORS;
+    let anyone_from_ten = visit(WantedWindows::One(between(day, ("10:20", "16:00"))?), None, None);
+    Ok([
+        // These fill the early hours, and could come later: so room can be made for the one who waits.
+        vec![ask(a, MORNING, None)?; 5],
+        vec![WantedRequest { wait: true, ..ask(a, ("08:00", "09:00"), None)? }],
+        vec![ask(a, ("10:20", "12:00"), Some(60))?, ask(b, MORNING, Some(40))?],
+        vec![WantedRequest { hold_seconds: Some(604_800), ..ask(b, ("09:00", "12:00"), None)? }],
+        vec![ask(b, ("10:00", "12:00"), None)?; 3],
+        vec![ask(c, ("08:20", "12:00"), None)?; 2],
+        // Only the doctor who will be away is still free then.
+        vec![anyone_from_ten; 2],
+        vec![ask(a, AFTERNOON, Some(40))?, ask(b, ("14:20", "16:00"), None)?],
+    ]
+    .concat())
+}
+
+/// Visits on the other days of the first two weeks. Each also accepts the same time in the third
+/// week, so none is refused for lying in the past.
+fn other_visits(monday: Date) -> Result<Vec<WantedRequest>> {
+    const STARTS: [&str; 8] =
+        ["08:00", "08:40", "09:20", "10:00", "10:40", "11:00", "14:00", "15:00"];
+    let mut random = Random::new(2036.into());
+    let mut visits = Vec::new();
+    for day in [0, 1, 2, 3, 4, 8, 9, 10, 11] {
+        for number in 0..14 {
+            let start = STARTS[random.below(8) as usize];
+            let on = |day: i32| between(monday.checked_add(day.days())?, (start, AFTERNOON.1));
+            let windows = WantedWindows::Any(vec![on(day)?, on(14 + day % 7)?]);
+            let doctor = DOCTORS.get(random.below(4) as usize).copied();
+            visits.push(visit(windows, doctor, (number % 5 == 0).then_some(40)));
+        }
+    }
+    Ok(visits)
+}
+
+fn visit(windows: WantedWindows, doctor: Option<&str>, minutes: Option<u32>) -> WantedRequest {
+    let criteria = Criteria {
+        resources: Update::Set(doctor.map(|name| vec![name.to_owned()])),
+        minutes: Update::Set(minutes),
+        prefer: Update::Set(Some(Prefer::Earliest)),
+    };
+    WantedRequest { windows, criteria, wait: false, hold_seconds: None, reference: None }
+}
+
+fn between(day: Date, (from, to): (&str, &str)) -> Result<WantedWindow> {
+    let times = json!({"from": format!("{day}T{from}"), "to": format!("{day}T{to}")});
+    Ok(serde_json::from_value::<WindowSpec>(times)?.try_into()?)
+}
+
+/// Gives each a reference, such as `visit-1001`.
+fn numbered(
+    prefix: &str,
+    first: u32,
+    requests: impl IntoIterator<Item: Into<WantedRequest>>,
+) -> Vec<WantedRequest> {
+    let named = |(number, wanted)| WantedRequest {
+        reference: Some(format!("{prefix}-{number}")),
+        ..wanted
+    };
+    (first..).zip(requests.into_iter().map(Into::into)).map(named).collect()
+}
+
 /// False if the id belongs to a pool with another definition.
 async fn add_pool(
     allocator: &Arc<Allocator>,
     spec: Value,
-    windows: Vec<WantedWindow>,
+    requests: Vec<WantedRequest>,
 ) -> Result<bool> {
     let id = match allocator.create(serde_json::from_value(spec)?).await {
         Ok((profile, _)) => profile.id,
         Err(error) if error.is(Reason::PoolExists) => return Ok(false),
         Err(error) => return Err(error.into()),
     };
-    let entry = |(number, wanted)| WantedRequest {
-        reference: Some(format!("sample-{number}")),
-        ..WantedWindow::into(wanted)
-    };
-    let batch = Command::Batch((1..).zip(windows).map(entry).collect());
-    allocator.book(&id, batch, Options { key: Some(b"demo"), ..Options::default() }).await?;
+    allocator.book(&id, Command::Batch(requests), ONCE).await?;
     Ok(true)
 }
