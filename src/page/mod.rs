@@ -46,6 +46,7 @@ pub const ASSETS: &[(&str, &str)] = assets![
     "sign-in.js",
     "styles/dialog.css",
     "styles/diary.css",
+    "styles/docs.css",
     "styles/layout.css",
     "styles/lesson.css",
     "styles/print.css",
