@@ -57,7 +57,9 @@ export class Board {
         `${slot.held} of ${slot.capacity} taken`,
         slot.blocked && `${slot.blocked} blocked`,
       ];
-      cell.title = `${slotName(slot)}: ${[...facts, tight && "bottleneck"].filter(Boolean).join(", ")}`;
+      // Speech input matches the text on screen, and passes over any in brackets.
+      const name = [slotName({ ...slot, label: null }), slot.label].filter(Boolean).join(", ");
+      cell.title = `${name}: ${[...facts, tight && "bottleneck"].filter(Boolean).join(", ")}`;
       cell.setAttribute("aria-label", cell.title);
       cell.dataset.state = state;
       cell.classList.toggle("tight", tight);
