@@ -16,15 +16,21 @@ const MOST_IN_A_WEEK = 700;
 /** Enough for a week of one-minute slots. */
 const MOST_PAGES = 15;
 
+/**
+ * Where a page begins. A week's first is named by its Monday, so that it gains slots added before the others.
+ * @typedef {{ first: number } | { from: string }} Start
+ */
+
 export class Pager {
-  first = 0;
+  /** @type {Start} */
+  #start = { first: 0 };
   #pool;
   #directory;
   #changed;
   /** @type {Slot[]} */
   #shown = [];
-  /** The first slot of the next page. */
-  #next = 0;
+  /** @type {Start} */
+  #next = this.#start;
   #title = h("h2");
   #notice = new Notice();
   #earlier = button("←", () => this.#turn(() => this.#pageBefore()), { "aria-label": "Earlier slots" });
@@ -66,25 +72,27 @@ export class Pager {
 
   /** Sets the first page of a timed pool. @param {string} date */
   async openAt(date) {
-    this.first = await this.#pageOfDate(date);
+    this.#start = await this.#pageOfDate(date);
   }
 
   /** Turns to the page that has a slot. @param {number} index */
   reveal(index) {
     return this.#turn(async () => {
       const [{ start }] = await this.#directory.list({ first: index, limit: 1 });
-      return start ? this.#pageInWeek(start, instantOf(start)) : index - (index % STRETCH);
+      return start ? this.#pageInWeek(start, instantOf(start)) : { first: index - (index % STRETCH) };
     });
   }
 
   /** Reads the page, and shows its title. @returns {Promise<Slot[]>} */
   async load() {
     const [{ slots, next }, [earliest]] = await Promise.all([
-      this.#page({ first: this.first }),
+      this.#page(this.#start),
       this.#directory.list({ limit: 1 }),
     ]);
     const [first, last] = [slots[0], slots[slots.length - 1]];
-    [this.#shown, this.#next] = [slots, next?.index ?? first.index];
+    this.#shown = slots;
+    const nextWeek = next?.start && mondayOf(next.start) !== mondayOf(first.start);
+    if (next) this.#next = nextWeek ? { from: mondayOf(next.start) } : { first: next.index };
     this.#earlier.disabled = first.index === earliest.index;
     this.#later.disabled = !next;
     this.#controls.hidden = this.#earlier.disabled && this.#later.disabled;
@@ -110,16 +118,16 @@ export class Pager {
     return { first: slots[0].index, last: last.index };
   }
 
-  /** @param {() => Promise<number>} findFirst */
-  #turn(findFirst) {
+  /** @param {() => Promise<Start>} findStart */
+  #turn(findStart) {
     return this.#notice.guard(async () => {
-      this.first = await findFirst();
+      this.#start = await findStart();
       this.#notice.clear();
       await this.#changed();
     });
   }
 
-  /** @param {{ first: number } | { from: string }} start @returns {Promise<{ slots: Slot[], next?: Slot }>} */
+  /** @param {Start} start @returns {Promise<{ slots: Slot[], next?: Slot }>} */
   async #page(start) {
     const size = this.#pool.timed ? MOST_IN_A_WEEK : STRETCH;
     const found = await this.#directory.list({ ...start, limit: size + 1 });
@@ -129,31 +137,29 @@ export class Pager {
     return { slots, next: found[slots.length] };
   }
 
-  /** @returns {Promise<number>} */
+  /** @returns {Promise<Start>} */
   async #pageBefore() {
-    const [{ start }] = this.#shown;
-    if (!start) return Math.max(this.first - STRETCH, 0);
-    const opensWeek = (await this.#directory.firstFrom(mondayOf(start)))?.index === this.first;
-    const date = opensWeek ? await this.#directory.lastDateBefore(mondayOf(start)) : start;
+    const [{ index, start }] = this.#shown;
+    if (!start) return { first: Math.max(index - STRETCH, 0) };
+    const date = "from" in this.#start ? await this.#directory.lastDateBefore(this.#start.from) : start;
     return this.#pageInWeek(date ?? start, instantOf(start) - 1);
   }
 
-  /** @param {string} date @returns {Promise<number>} */
+  /** @param {string} date @returns {Promise<Start>} */
   async #pageOfDate(date) {
     const open = await this.#directory.nearestOpenDate(date);
     return this.#pageInWeek(open, instantOf((await this.#directory.firstFrom(open))?.start ?? null));
   }
 
-  /** @param {string} date @param {number} instant @returns {Promise<number>} The last page of its week to start by then. */
+  /** @param {string} date @param {number} instant @returns {Promise<Start>} The last page of its week to start by then. */
   async #pageInWeek(date, instant) {
-    let page = await this.#page({ from: mondayOf(date) });
-    for (
-      let turned = 1;
-      turned < MOST_PAGES && page.next && instantOf(page.next.start) <= instant;
-      turned += 1
-    ) {
-      page = await this.#page({ first: page.next.index });
+    /** @type {Start} */
+    let start = { from: mondayOf(date) };
+    for (let page = 1; page < MOST_PAGES; page += 1) {
+      const { next } = await this.#page(start);
+      if (!next || instantOf(next.start) > instant) break;
+      start = { first: next.index };
     }
-    return page.slots[0].index;
+    return start;
   }
 }

@@ -1,6 +1,6 @@
 // One pool at a glance: its slots, its requests and its statistics.
 
-/** @import { Block, Bottleneck, List, Pool, Request, Slot, Stats, ViewContext } from "../types.js" */
+/** @import { Block, Bottleneck, List, Pool, Request, Stats, ViewContext } from "../types.js" */
 import { MOST_PER_CALL, get, poolPath } from "../api/client.js";
 import { Heading } from "../pool/heading.js";
 import { SlotDirectory } from "../pool/slot-directory.js";
@@ -38,11 +38,11 @@ export async function weekView(pool, context, date = todayIn(pool.time_zone)) {
   const windowForm = new WindowForm(pool, directory, board, refresh);
 
   async function read() {
-    /** @type {[Stats, Slot[], List<Bottleneck>, List<Request>, List<Block>]} */
-    const [stats, slots, bottlenecks, requests, blocks] = await Promise.all([
+    const slots = await pager.load();
+    /** @type {[Stats, List<Bottleneck>, List<Request>, List<Block>]} */
+    const [stats, bottlenecks, requests, blocks] = await Promise.all([
       get(`${path}/stats`),
-      pager.load(),
-      get(`${path}/bottlenecks`, { first: pager.first, limit: MOST_PER_CALL }),
+      get(`${path}/bottlenecks`, { first: slots[0].index, limit: MOST_PER_CALL }),
       get(`${path}/requests`, search.query()),
       get(`${path}/blocks`),
     ]);
