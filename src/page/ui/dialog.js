@@ -43,10 +43,15 @@ export class Dialog {
 
   /** @param {() => Promise<unknown>} action @returns {() => Promise<void>} A handler that shows its failure here. */
   guarded(action) {
-    return () => this.notice.guard(action);
+    return async () => {
+      await this.notice.guard(action);
+      // Closed while the action ran: its failure must still be seen.
+      if (this.element.isConnected && !this.element.open && this.notice.failed) this.element.showModal();
+    };
   }
 
   close() {
+    this.notice.clear();
     this.element.close();
   }
 }

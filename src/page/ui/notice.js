@@ -29,6 +29,11 @@ export class Notice {
     this.show("bad", headline, causeOf(error));
   }
 
+  /** @returns {boolean} */
+  get failed() {
+    return this.element.querySelector(".bad") !== null;
+  }
+
   clear() {
     fill(this.element);
   }
