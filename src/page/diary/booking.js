@@ -23,8 +23,12 @@ const HOLDS = [
 /** @param {Workspace} workspace @param {Wish} [wish] */
 export function showBooking(workspace, wish = {}) {
   const { pool, dialog } = workspace;
-  const [reference, fields] = [referenceInput({ "data-first": true }), new WishFields(workspace, wish)];
-  const [hold, wait] = [select(HOLDS), h("input", { type: "checkbox" })];
+  const [reference, hold, wait] = [
+    referenceInput({ "data-first": true }),
+    select(HOLDS),
+    h("input", { type: "checkbox" }),
+  ];
+  const fields = new WishFields(workspace, wish, choice(wait, "Wait if nothing is free"));
 
   /** @param {boolean} waits @returns {Promise<Request>} */
   const ask = (waits) =>
@@ -74,7 +78,6 @@ export function showBooking(workspace, wish = {}) {
     dialog.guarded(book),
     row(field("Reference", reference), field("Hold until confirmed", hold)),
     fields.element,
-    choice(wait, "Wait if nothing is free"),
     inline(submitButton("Book"), muted("Use an id as the reference, never a name.")),
   );
   function showForm() {

@@ -6,7 +6,7 @@
 /** @import { Workspace } from "./workspace.js" */
 import { action, item, itemList, muted } from "../ui/controls.js";
 import { card, h } from "../ui/dom.js";
-import { count, joined, number, placeName, requestName } from "../ui/words.js";
+import { joined, number, placeName, requestName } from "../ui/words.js";
 import { absentName, liftAbsence } from "./absence.js";
 import { askedBy, heldUntil } from "./describe.js";
 import { MOST_LISTED } from "./read-day.js";
@@ -35,7 +35,7 @@ function absenceItem(workspace, { block, stranded }) {
   const unnamed = block.still_assigned_count - stranded.length;
   const element = item(
     who,
-    joined(when, calls.length ? `${count(block.still_assigned_count, "visit")} to ring` : "nobody to ring"),
+    joined(when, calls.length ? `${number(block.still_assigned_count)} to ring` : "nobody to ring"),
     lift,
   );
   const more = unnamed > 0 && h("li", {}, muted(`And ${number(unnamed)} more, once these are done.`));
@@ -56,7 +56,7 @@ const list = (title, items, whenEmpty) =>
 export function workLists(workspace, { absences, holds, waiting }) {
   /** @param {Request} request */
   const holdItem = (request) =>
-    requestItem(workspace, request, `${placeName(request.slot)}, held ${heldUntil(request)}`, {
+    requestItem(workspace, request, `${placeName(request.slot)}\nHeld ${heldUntil(request)}`, {
       Confirm: confirmHold,
       Release: cancelVisit,
     });

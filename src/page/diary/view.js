@@ -75,11 +75,12 @@ class Diary {
       this.#outcome.element,
       this.dialog.element,
     );
+    // The outcome lies over the diary, so it goes as soon as the user carries on.
+    this.element.addEventListener("click", () => this.#outcome.clear(), { capture: true });
   }
 
   /** @param {() => Promise<unknown>} action */
   attempt(action) {
-    this.#outcome.clear();
     this.#outcome.guard(action);
   }
 

@@ -32,7 +32,7 @@ function lengthSelect(slotMinutes, chosen) {
   const lengths = new Set([...SLOTS_OFFERED.map((slots) => slots * slotMinutes), chosen ?? []].flat());
   const offered = [...lengths].filter((minutes) => minutes <= MOST_MINUTES).sort((a, b) => a - b);
   const options = offered.map((minutes) => [String(minutes), `${minutes} minutes`]);
-  return select([["", `One slot (${slotMinutes} min)`], ...options], String(chosen ?? ""));
+  return select([["", "One slot"], ...options], String(chosen ?? ""));
 }
 
 /** Keeps the last day from falling before the first. @param {string} date @returns {HTMLInputElement[]} */
@@ -58,8 +58,8 @@ export class WishFields {
   #soonest = h("input", { type: "checkbox" });
   #override = h("input", { type: "checkbox" });
 
-  /** @param {Workspace} workspace @param {Wish} wish */
-  constructor({ pool, directory, date }, wish) {
+  /** @param {Workspace} workspace @param {Wish} wish @param {...HTMLElement} choices More tick boxes. */
+  constructor({ pool, directory, date }, wish, ...choices) {
     this.#wish = wish;
     this.#slotMinutes = wish.slotMinutes ?? directory.slotMinutes;
     this.#fixedWindows = pool.window_length !== null;
@@ -98,6 +98,7 @@ export class WishFields {
         "div",
         { class: "choices" },
         choice(this.#soonest, "Soonest"),
+        ...choices,
         pool.notice_minutes !== null &&
           choice(this.#override, `Set aside the ${pool.notice_minutes} minutes' notice`),
       ),

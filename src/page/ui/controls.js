@@ -61,7 +61,7 @@ export const muted = (text) => h("p", { class: "muted" }, text);
 
 /** One line of a list. @param {string} title @param {string} detail @param {...Child} actions @returns {HTMLElement} */
 export const item = (title, detail, ...actions) =>
-  h("li", {}, h("span", {}, title, h("small", {}, detail)), h("span", { class: "actions" }, ...actions));
+  h("li", {}, h("span", {}, title), h("small", {}, detail), h("span", { class: "actions" }, ...actions));
 
 /** @param {Child[]} items @param {string} whenEmpty @returns {HTMLElement} */
 export const itemList = (items, whenEmpty) =>
