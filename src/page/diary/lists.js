@@ -1,7 +1,6 @@
 // The lists beside the diary. They cover every day, since each is work still to be done.
 
 /** @import { Request } from "../types.js" */
-/** @import { Child } from "../ui/dom.js" */
 /** @import { Absence, Day } from "./read-day.js" */
 /** @import { Workspace } from "./workspace.js" */
 import { action, item, itemList, muted } from "../ui/controls.js";
@@ -52,7 +51,7 @@ const list = (title, items, whenEmpty) =>
     items.length === MOST_LISTED && muted(`These are the first ${MOST_LISTED}.`),
   );
 
-/** @param {Workspace} workspace @param {Day} day @returns {Child[]} */
+/** @param {Workspace} workspace @param {Day} day @returns {HTMLElement[]} */
 export function workLists(workspace, { absences, holds, waiting }) {
   /** @param {Request} request */
   const holdItem = (request) =>

@@ -8,7 +8,7 @@ import { SlotDirectory } from "../pool/slot-directory.js";
 import { Watcher } from "../pool/watcher.js";
 import { arrows, inline, muted } from "../ui/controls.js";
 import { Dialog } from "../ui/dialog.js";
-import { button, fill, h } from "../ui/dom.js";
+import { button, fill, fillIfChanged, h } from "../ui/dom.js";
 import { Notice } from "../ui/notice.js";
 import { addDays, dateOf, isDate, minutesOf, todayIn } from "../ui/time.js";
 import { count, dayOf, joined, longDayOf, number } from "../ui/words.js";
@@ -146,7 +146,7 @@ class Diary {
       nearest !== date &&
       button(`Go to ${dayOf(nearest)}`, () => this.#turnTo(nearest), { "data-key": "open day" });
     fill(this.#closed, muted("The diary has no places on this day."), onward);
-    fill(this.#lists, ...workLists(this, day));
+    fillIfChanged(this.#lists, [day.absences, day.holds, day.waiting], ...workLists(this, day));
   }
 }
 

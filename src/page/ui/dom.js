@@ -45,6 +45,21 @@ export function fill(parent, ...children) {
   if (hadFocus) focusWithin(parent, focused?.getAttribute("data-key"));
 }
 
+/** @type {WeakMap<HTMLElement, string>} */
+const drawn = new WeakMap();
+
+/**
+ * As `fill`, unless nothing has changed: replacing a button while it is pressed swallows the click.
+ * @param {HTMLElement} parent
+ * @param {unknown} data What the children's handlers act on.
+ * @param {...HTMLElement} children
+ */
+export function fillIfChanged(parent, data, ...children) {
+  const state = JSON.stringify([data, children.map((child) => child.textContent)]);
+  if (drawn.get(parent) !== state) fill(parent, ...children);
+  drawn.set(parent, state);
+}
+
 /**
  * @param {string} label
  * @param {(event: MouseEvent) => unknown} act

@@ -6,7 +6,7 @@ import { Heading } from "../pool/heading.js";
 import { SlotDirectory } from "../pool/slot-directory.js";
 import { strandedBy } from "../pool/stranded.js";
 import { Watcher } from "../pool/watcher.js";
-import { card, fill, h } from "../ui/dom.js";
+import { card, fill, fillIfChanged, h } from "../ui/dom.js";
 import { dateOf, mondayOf, todayIn } from "../ui/time.js";
 import { poolFacts, ruleBadge, ruleInWords } from "../ui/words.js";
 import { Board, legend } from "./board.js";
@@ -60,9 +60,9 @@ export async function weekView(pool, context, date = todayIn(pool.time_zone)) {
     windowForm.show();
     search.show(requests);
     fill(scoreBox, ...score(pool, stats));
-    fill(bottleneckBox, bottleneckList(stats, bottlenecks.items, directory, pager));
-    fill(requestBox, requestTable(requests.items, directory, windowForm));
-    fill(blockBox, blockList(blocks, stranded, directory, windowForm));
+    fillIfChanged(bottleneckBox, bottlenecks, bottleneckList(stats, bottlenecks.items, directory, pager));
+    fillIfChanged(requestBox, requests, requestTable(requests.items, directory, windowForm));
+    fillIfChanged(blockBox, blocks, blockList(blocks, stranded, directory, windowForm));
   }
 
   if (pool.timed) await pager.openAt(date);
