@@ -9,6 +9,8 @@ import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 
+const PATIENCE_MS = 60_000;
+
 const onPath = process.env.PATH.split(delimiter).map((directory) => join(directory, "chromium"));
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM ?? onPath.find(existsSync),
@@ -39,6 +41,7 @@ export function scenario(name, { env = {}, context = {}, failures = [] }, body) 
     const url = await startService(t, env);
     // A zone far from every pool's, so that any use of the browser's own shows.
     const page = await browser.newPage({ baseURL: url, timezoneId: "Pacific/Honolulu", ...context });
+    page.setDefaultTimeout(PATIENCE_MS);
     const errors = [];
     page.on(
       "console",
@@ -57,17 +60,26 @@ export function scenario(name, { env = {}, context = {}, failures = [] }, body) 
       assert.ok(response.ok, path);
       return response.json();
     };
+    const button = (name) => page.getByRole("button", { name, exact: true });
     try {
       await body({
         page,
         api,
-        open: async (pool) => {
+        open: async (pool, view = "") => {
           await api("/v1/pools", { id: "p", policy: "up", ...pool });
-          await page.goto("/#/pools/p");
+          await page.goto(`/#/pools/p${view}`);
         },
+        book: (request) => api("/v1/pools/p/requests", request),
+        button,
+        field: (label) =>
+          page
+            .getByLabel(label, { exact: true })
+            .or(page.getByRole("combobox", { name: label, exact: true })),
         slot: (index) => page.locator(`[data-slot="${index}"]`),
-        press: (name) => page.getByRole("button", { name, exact: true }).click(),
-        sees: (text) => page.getByText(text).first().waitFor(),
+        press: (name) => button(name).click(),
+        sees: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
+        focused: () =>
+          page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.tagName),
       });
     } finally {
       await page.close();

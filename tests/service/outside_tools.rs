@@ -8,8 +8,11 @@ use crate::support::{BINARY, Database, ROOT, Run, Server, isolated};
 #[test]
 #[ignore = "needs Chromium, Node.js and `npm --prefix tests ci`"]
 fn the_page_works_in_a_browser() {
+    let files = std::fs::read_dir(format!("{ROOT}/tests/browser")).unwrap();
+    let paths = files.map(|file| file.unwrap().path());
     let mut node = isolated("node");
-    node.args(["--test", "--test-reporter=tap", "tests/browser/page.test.js"])
+    node.args(["--test", "--test-reporter=tap", "--test-concurrency=2"])
+        .args(paths.filter(|path| path.to_string_lossy().ends_with(".test.js")))
         .env("BINARY", BINARY);
     let report = Run::of(&mut node, "").succeeds();
     assert!(report.contains("# fail 0") && !report.contains("# pass 0"), "{report}");
