@@ -71,22 +71,68 @@ impl Lanes {
 
     pub fn offsets_in(&self, lane: u32, window: Window) -> Range<u32> {
         let lane = self.starts[lane as usize]..self.starts[lane as usize + 1];
-        let start = self.first_from(window.first, lane.clone());
+        let start = self.first_near(window.first, lane.clone(), self.guess(window.first, &lane));
         start..self.first_from(window.last + 1, start..lane.end)
     }
 
     /// The first of `offsets`, which are in one lane, that is in `slot` or a later one.
     pub fn first_from(&self, slot: u32, offsets: Range<u32>) -> u32 {
+        self.first_near(slot, offsets, 0)
+    }
+
+    /// How far into a lane `slot` would be if its places were spread evenly, as most are.
+    fn guess(&self, slot: u32, lane: &Range<u32>) -> usize {
+        let slots = &self.slots[lane.start as usize..lane.end as usize];
+        slots.first().zip(slots.last()).map_or(0, |(&first, &last)| {
+            let before = u64::from(slot.clamp(first, last) - first);
+            (before * slots.len() as u64 / u64::from(last - first + 1)) as usize
+        })
+    }
+
+    /// Searches outwards from `guess` in doubling steps. Halving a long lane instead would miss
+    /// the processor's cache at nearly every step.
+    fn first_near(&self, slot: u32, offsets: Range<u32>, guess: usize) -> u32 {
         let slots = &self.slots[offsets.start as usize..offsets.end as usize];
-        // Usually the very next, when a caller steps from slot to slot.
-        if slots.first().is_none_or(|&first| first >= slot) {
-            return offsets.start;
+        let (mut low, mut high, mut step) = (guess, guess, 1);
+        while low > 0 && slots[low - 1] >= slot {
+            (low, high, step) = (low.saturating_sub(step), low, 2 * step);
         }
-        offsets.start + slots.partition_point(|&other| other < slot) as u32
+        while high < slots.len() && slots[high] < slot {
+            (low, high, step) = (high + 1, slots.len().min(high + step), 2 * step);
+        }
+        offsets.start + (low + slots[low..high].partition_point(|&other| other < slot)) as u32
     }
 
     /// The offsets of the members of `set`.
     pub fn arrange(&self, set: &PlaceSet) -> PlaceSet {
         PlaceSet::from_fn(self.places.len() as u32, |offset| set.contains(self.place(offset)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_has_the_places_that_a_scan_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let slots = random.u32(1..60);
+            let mut end = 1;
+            let ends = (0..slots).map(|_| {
+                end += random.u32(..6).pow(2);
+                end
+            });
+            let line = Line::Uneven { ends: ends.collect() };
+            // The last lane has only the line's end, and some have nothing.
+            let lane_of = |place| if place + 9 > line.places() { 3 } else { place * place % 3 };
+            let lanes = Lanes::new(&line, 4, lane_of);
+            let first = random.u32(..slots);
+            let window = Window::new(first, random.u32(first..slots));
+            for lane in 0..4 {
+                let found = lanes.offsets_in(lane, window).map(|offset| lanes.place(offset));
+                assert!(found.eq(line.places_in(window).filter(|&place| lane_of(place) == lane)));
+            }
+        }
     }
 }
