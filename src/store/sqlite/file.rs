@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
 
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 use super::schema::{self, foreign};
@@ -76,6 +77,8 @@ fn connect(path: &Path, access: OpenFlags, vfs: Option<&str>) -> Result<Connecti
         None => Connection::open_with_flags(path, flags),
     }?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
+    // Or else a query over a range is planned again for each new pair of bounds.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     Ok(connection)
 }
 

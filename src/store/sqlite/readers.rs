@@ -10,9 +10,9 @@ use tokio::sync::Semaphore;
 use crate::store::Error;
 
 /// A brief query that takes longer than this has waited for the disk.
-const BRIEF: Duration = Duration::from_millis(5);
-/// For this long afterwards, the disk is expected to be needed again.
-const COLD: Duration = Duration::from_millis(100);
+const BRIEF: Duration = Duration::from_millis(1);
+/// The next ones then run on other threads, for this many times as long as it took.
+const COLD_FACTOR: u32 = 4;
 
 pub struct Readers {
     idle: Arc<Mutex<Vec<Connection>>>,
@@ -44,14 +44,15 @@ impl Readers {
         &self,
         query: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
     ) -> Result<T, Error> {
-        let began = Instant::now();
-        let is_warm = began >= *self.cold_until.lock();
-        let Some(_permit) = self.permits.try_acquire().ok().filter(|_| is_warm) else {
+        if Instant::now() < *self.cold_until.lock() {
             return self.on_a_thread(query).await;
-        };
+        }
+        let _permit = self.permits.acquire().await.map_err(|_| lost())?;
+        let began = Instant::now();
         let result = run(&self.idle, query);
-        if began.elapsed() > BRIEF {
-            *self.cold_until.lock() = Instant::now() + COLD;
+        let took = began.elapsed();
+        if took > BRIEF {
+            *self.cold_until.lock() = Instant::now() + COLD_FACTOR * took;
         }
         result
     }
