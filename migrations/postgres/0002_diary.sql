@@ -52,6 +52,18 @@ END $$;
 CREATE TRIGGER checksum BEFORE INSERT ON slotflip_segments
 FOR EACH ROW WHEN (NEW.checksum IS NULL) EXECUTE FUNCTION slotflip_checksum_segment();
 
+-- A foreign key is checked for every new segment, though each is written under its pool's lock.
+ALTER TABLE slotflip_segments DROP CONSTRAINT slotflip_segments_pool_fkey;
+
+CREATE FUNCTION slotflip_delete_segments() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    DELETE FROM slotflip_segments WHERE pool = OLD.key;
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER delete_segments AFTER DELETE ON slotflip_pools
+FOR EACH ROW EXECUTE FUNCTION slotflip_delete_segments();
+
 CREATE TABLE slotflip_keys (
     id       text PRIMARY KEY,
     digest   bytea NOT NULL,

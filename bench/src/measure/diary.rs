@@ -88,9 +88,6 @@ fn longest_decision(service: &Service) -> Result<f64> {
             let body = json!({"window": everything, "resources": resources, "minutes": minutes});
             let began = Instant::now();
             service.post("/v1/pools/p/requests", &body)?;
-            if std::env::var("SHOW").is_ok() {
-                eprintln!("{policy} {minutes:?} {}", millis(began));
-            }
             longest = longest.max(millis(began));
         }
     }

@@ -34,9 +34,6 @@ impl Service {
     ) -> Result<Self> {
         let mut command = Command::new(binary);
         command.env_clear().envs(disk.variables()).envs(variables.iter().copied());
-        command.envs(env::vars().filter(|(k, _)| {
-            k.starts_with("LANES") || k.starts_with("LOOKS") || k.starts_with("TOKIO")
-        }));
         Self::start(command.args(["serve", "--listen", "127.0.0.1:0", "--database", database]))
     }
 

@@ -1,7 +1,6 @@
 //! Lets calls about different pools share one statement, which costs far more than its rows do.
-//! It never waits for a batch to fill: a batch is what gathered while earlier ones ran.
+//! It never waits for a batch to fill: a batch is what gathered while the one before ran.
 
-use futures_util::{StreamExt, stream};
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::task::AbortOnDropHandle;
 
@@ -18,24 +17,25 @@ pub struct Batcher<T, R> {
 }
 
 impl<T: Send + 'static, R: Send + 'static> Batcher<T, R> {
-    /// `run` gives one result for each input, in order. Up to `at_once` batches run at a time.
-    pub fn new<F>(at_once: usize, run: impl Fn(Vec<T>) -> F + Send + 'static) -> Self
+    /// `run` gives one result for each input, in order. One batch runs at a time: with two, each
+    /// is smaller, and the server spends more on statements than it gains.
+    pub fn new<F>(run: impl Fn(Vec<T>) -> F + Send + 'static) -> Self
     where
-        F: Future<Output = Vec<Result<R, Error>>> + Send + 'static,
+        F: Future<Output = Vec<Result<R, Error>>> + Send,
     {
         let (calls, mut queue) = mpsc::channel::<(T, Reply<R>)>(MOST);
-        let batches = stream::poll_fn(move |context| queue.poll_recv(context)).ready_chunks(MOST);
-        let serve = batches.for_each_concurrent(at_once, move |batch| {
-            let (inputs, replies): (Vec<_>, Vec<_>) =
-                batch.into_iter().filter(|(_, reply)| !reply.is_closed()).unzip();
-            let results = (!inputs.is_empty()).then(|| run(inputs));
-            async move {
-                let Some(results) = results else { return };
-                for (reply, result) in replies.into_iter().zip(results.await) {
-                    drop(reply.send(result));
+        let serve = async move {
+            let mut batch = Vec::new();
+            while queue.recv_many(&mut batch, MOST).await > 0 {
+                let (inputs, replies): (Vec<_>, Vec<_>) =
+                    batch.drain(..).filter(|(_, reply)| !reply.is_closed()).unzip();
+                if !inputs.is_empty() {
+                    for (reply, result) in replies.into_iter().zip(run(inputs).await) {
+                        drop(reply.send(result));
+                    }
                 }
             }
-        });
+        };
         Self { calls, _task: AbortOnDropHandle::new(tokio::spawn(serve)) }
     }
 
@@ -70,7 +70,7 @@ mod tests {
     async fn calls_that_wait_together_share_a_batch_unless_their_caller_has_left() {
         let batches = Arc::new(Mutex::new(Vec::new()));
         let seen = Arc::clone(&batches);
-        let doubler = Batcher::new(1, move |inputs: Vec<usize>| {
+        let doubler = Batcher::new(move |inputs: Vec<usize>| {
             seen.lock().push(inputs.clone());
             async move { inputs.iter().map(|input| Ok(input * 2)).collect() }
         });

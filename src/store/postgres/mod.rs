@@ -76,10 +76,10 @@ impl Postgres {
         let committer =
             Committer { connections: Arc::clone(&connections), metrics, damaged: Arc::default() };
         let (appender, reader) = (committer.clone(), Arc::clone(&connections));
-        let n = |name| std::env::var(name).map_or(1, |v: String| v.parse().unwrap());
+
         Ok(Self {
-            appends: Batcher::new(n("LANES"), move |appends| appender.clone().together(appends)),
-            ends: Batcher::new(n("LOOKS"), move |ids| ends::look(Arc::clone(&reader), ids)),
+            appends: Batcher::new(move |appends| appender.clone().together(appends)),
+            ends: Batcher::new(move |ids| ends::look(Arc::clone(&reader), ids)),
             connections,
             committer,
             lock_permits: Semaphore::new(CONNECTIONS / 2),
@@ -142,7 +142,7 @@ impl Postgres {
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
         let append = Append::new(head, commit)?;
         if self.committer.must_go_alone(&append) {
-            self.committer.alone(&append).await
+            Box::pin(self.committer.alone(&append)).await
         } else {
             self.connections.within(QUICK, self.appends.call(append)).await
         }
@@ -178,7 +178,7 @@ impl Postgres {
 
     pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
         if durably {
-            ends::wait_until_durable(&self.connections, id).await
+            Box::pin(ends::wait_until_durable(&self.connections, id)).await
         } else {
             self.connections.within(QUICK, self.ends.call(id.to_owned())).await
         }
