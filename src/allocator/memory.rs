@@ -71,7 +71,7 @@ impl Memory {
         let excess = (self.used() + bytes).saturating_sub(limit);
         if excess > 0 {
             // More than is needed, since choosing whom to unload looks at every pool.
-            (self.reclaim)(excess + self.limit / 64);
+            (self.reclaim)(excess + self.limit / 16);
         }
     }
 }

@@ -10,6 +10,9 @@ use super::answers::SMALL;
 use super::headers::IDEMPOTENCY_REPLAYED;
 use super::problem::Problem;
 
+/// Most requests take a little less than this as JSON.
+const ITEM_BYTES: usize = 640;
+
 pub type Reply = Result<Response, Problem>;
 
 /// Part of a list.
@@ -29,7 +32,9 @@ pub fn list<T: Serialize>(
     items: impl IntoIterator<Item = T>,
     next: Option<impl ToString>,
 ) -> Reply {
-    ok(&List { items: items.into_iter().collect(), next_cursor: next.map(|next| next.to_string()) })
+    let list =
+        List { items: items.into_iter().collect(), next_cursor: next.map(|next| next.to_string()) };
+    with_room_for(list.items.len(), StatusCode::OK, &list)
 }
 
 pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> Reply {
@@ -40,7 +45,11 @@ pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> R
 }
 
 pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
-    let mut bytes = Vec::with_capacity(512);
+    with_room_for(1, status, body)
+}
+
+fn with_room_for(items: usize, status: StatusCode, body: &impl Serialize) -> Reply {
+    let mut bytes = Vec::with_capacity(SMALL.min(ITEM_BYTES * items));
     serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
     if bytes.len() > SMALL {
         bytes.shrink_to_fit();
