@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::numbering::Numbering;
 use super::positive;
@@ -169,8 +170,10 @@ impl Slots {
     }
 
     pub fn find_resource(&self, name: &str) -> Result<u32, Refusal> {
-        let index = self.resources.iter().position(|known| known == name);
-        index
+        let exact = self.resources.iter().position(|known| known == name);
+        // Some systems write an accent as a character of its own, and the name is still the same.
+        exact
+            .or_else(|| self.resources.iter().position(|known| known.nfc().eq(name.nfc())))
             .map(|index| index as u32)
             .ok_or_else(|| Reason::InvalidField.because("the pool has no resource of that name"))
     }

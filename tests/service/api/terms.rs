@@ -177,3 +177,11 @@ fn replay_reads_resources_and_minutes_only_when_they_are_named() {
     );
     replay("--column resources=minutes").fails(1, "line 2: `resources`: the pool has no resource");
 }
+
+#[test]
+fn a_resource_is_found_however_its_accent_is_encoded() {
+    let server = Server::on_sqlite();
+    server.create(json!({"slots": [{"resources": ["Salle A", "Salle \u{e9}"]}]}));
+    let body = json!({"window": {"first": 0, "last": 0}, "resources": ["Salle e\u{301}"]});
+    assert_eq!(server.request(body).is(201)["slot"]["resource"], "Salle \u{e9}");
+}
