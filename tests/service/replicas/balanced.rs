@@ -140,12 +140,21 @@ fn a_call_that_reached_a_replica_is_sent_again_only_if_that_is_safe() {
 #[ignore = "needs nginx"]
 fn a_delete_passes_a_dead_replica_and_waits_for_a_slow_one() {
     let server = Server::on_sqlite();
-    server.create(json!({"slots": 1}));
     let dead = format!("127.0.0.1:{}", reserve_port());
-    let nginx = Nginx::before_addresses(&[dead.clone(), server.address.clone()]);
+    let start = || Nginx::before_addresses(&[dead.clone(), server.address.clone()]);
+    let scout = start();
+    let goes_to_the_dead = |id: &String| {
+        scout.client.with("X-Request-Id", id).get(&format!("/v1/pools/{id}")).is(404);
+        eventually("it is logged", || scout.log().contains(&format!(" {id} GET ")));
+        scout.log().contains(&dead)
+    };
+    let id = (0..100).map(|n| format!("p{n}")).find(goes_to_the_dead).unwrap();
+    server.create(json!({"id": id, "slots": 1}));
+    // The scout has learnt that it is dead.
+    let (nginx, path) = (start(), format!("/v1/pools/{id}"));
     server.freeze();
     thread::scope(|scope| {
-        let delete = scope.spawn(|| nginx.client.delete("/v1/pools/p"));
+        let delete = scope.spawn(|| nginx.client.delete(&path));
         // Longer than any other call may take.
         thread::sleep(Duration::from_secs(16));
         server.signal(Signal::CONT);
@@ -153,9 +162,9 @@ fn a_delete_passes_a_dead_replica_and_waits_for_a_slow_one() {
         assert_eq!((answer.status, answer.header("access-control-allow-origin")), (204, None));
     });
     eventually("it is logged", || nginx.log().contains(&format!("{dead} : {}", server.address)));
-    server.get("/v1/pools/p").is_problem(404, "not_found");
+    server.get(&path).is_problem(404, "not_found");
     drop(server);
-    nginx.client.delete("/v1/pools/p").is_problem(503, "overloaded");
+    nginx.client.delete(&path).is_problem(503, "overloaded");
 }
 
 #[test]
