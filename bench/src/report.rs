@@ -13,6 +13,7 @@ const RATIOS: &[(&str, &str)] = &[
     ("stats", "sqlite"),
     ("pools", "sqlite"),
     ("read", "bare"),
+    ("read-old", "bare"),
     ("postgres", "statement"),
     ("pg-pools", "statement"),
     ("nginx-2", "nginx-1"),

@@ -18,8 +18,8 @@ pub enum Workload {
     Stats,
     OneConnection,
     ManyPools,
-    /// Reads of any of a pool's 200,000 requests, so that nearly all come from the store.
-    Read,
+    /// Reads of any of a pool's requests, of which it has this many thousands.
+    Read(u32),
     /// Bookings by time in 1,000 clinics.
     Clinics,
     ClinicMix,
@@ -29,7 +29,6 @@ pub enum Workload {
     Diary(&'static str),
 }
 
-const READ_BATCHES: u32 = 200;
 /// A clinic has three doctors and four weeks, and starts with 40 requests on each day of the first.
 const CLINIC_DAYS: u32 = 28;
 const BOOKED_A_DAY: u32 = 40;
@@ -42,7 +41,7 @@ impl Workload {
             | Self::Keyed
             | Self::Stats
             | Self::OneConnection
-            | Self::Read
+            | Self::Read(_)
             | Self::Diary(_) => 1,
             Self::ManyPools | Self::Clinics | Self::ClinicMix => 1000,
             Self::Crowd(_) => 10_000,
@@ -54,7 +53,7 @@ impl Workload {
         match self {
             Self::Hot | Self::Stats | Self::OneConnection | Self::ManyPools => "plain",
             Self::Keyed => "keyed",
-            Self::Read => "read",
+            Self::Read(_) => "read",
             Self::Clinics | Self::Crowd(_) => "timed",
             Self::ClinicMix => "mix",
             Self::Diary(calls) => calls,
@@ -78,7 +77,7 @@ impl Workload {
         }
         for id in (0..self.pools()).map(|pool| format!("p{pool}")) {
             for request in self.fill(service, &id)? {
-                if matches!(self, Self::Read | Self::ClinicMix) {
+                if matches!(self, Self::Read(_) | Self::ClinicMix) {
                     writeln!(lines, "request /v1/pools/{id}/requests/{request}")?;
                 }
             }
@@ -99,11 +98,11 @@ impl Workload {
             Self::Hot | Self::Keyed | Self::Stats | Self::OneConnection | Self::ManyPools => {
                 create(untimed)
             }
-            Self::Read => {
+            Self::Read(thousands) => {
                 let mut ids = create(untimed)?;
                 let request =
                     |first| json!({"window": {"first": first, "last": first + WINDOW - 1}});
-                for batch in 0..READ_BATCHES {
+                for batch in 0..thousands {
                     ids.extend(service.book(id, (batch * 1000..).take(1000).map(request))?);
                 }
                 Ok(ids)
