@@ -54,6 +54,7 @@ pub struct Pool {
     pub hosts: Hosts,
     seats: Arc<Semaphore>,
     commit_seats: Arc<Semaphore>,
+    /// In the order of their last use.
     idle: Mutex<VecDeque<Session>>,
     abandoned: Mutex<Vec<Abandoned>>,
     /// Why abandoned seats cannot be freed just now, which makes waiting for one pointless.
@@ -80,16 +81,18 @@ impl Pool {
             Purpose::Commit => Some(self.wait_for(&self.commit_seats).await?),
         };
         let seat = Seat { _any: self.wait_for(&self.seats).await?, _commit: commit };
-        match self.take_idle() {
+        // The backend that worked last has its statements prepared and its caches warm.
+        match self.take_idle(VecDeque::pop_back) {
             Some(session) => Ok(self.lend(session, seat)),
             None => self.connect(seat).await,
         }
     }
 
-    /// Neither waits nor connects.
+    /// Neither waits nor connects. It takes the session that has been idle longest, so that work
+    /// in the background keeps a firewall from forgetting any of them.
     pub fn lease_idle(self: &Arc<Self>) -> Option<Lease> {
         let seat = Seat { _any: Arc::clone(&self.seats).try_acquire_owned().ok()?, _commit: None };
-        Some(self.lend(self.take_idle()?, seat))
+        Some(self.lend(self.take_idle(VecDeque::pop_front)?, seat))
     }
 
     pub async fn within<T>(
@@ -128,9 +131,9 @@ impl Pool {
         permit.map_err(|error| Error::Unavailable(error.to_string()))
     }
 
-    fn take_idle(&self) -> Option<Session> {
+    fn take_idle(&self, next: fn(&mut VecDeque<Session>) -> Option<Session>) -> Option<Session> {
         let mut idle = self.idle.lock();
-        std::iter::from_fn(|| idle.pop_front()).find(|session| !session.client.is_closed())
+        std::iter::from_fn(|| next(&mut idle)).find(|session| !session.client.is_closed())
     }
 
     /// In a task of its own, so that a caller who leaves does not leave a backend uncounted.
