@@ -3,6 +3,7 @@
 
 mod append;
 mod batcher;
+mod committer;
 mod connections;
 mod deliveries;
 mod ends;
@@ -18,8 +19,9 @@ use tokio::sync::Semaphore;
 use tokio_postgres::Row;
 use tokio_postgres::types::ToSql;
 
-use self::append::{Append, Committer, extend};
+use self::append::{Append, extend};
 use self::batcher::Batcher;
+use self::committer::Committer;
 use self::connections::{CONNECTIONS, Connections, Purpose};
 pub use self::lock::PoolLock;
 use super::event_bytes::EventBytes;
