@@ -14,8 +14,9 @@ use super::event_bytes::EventBytes;
 use super::{Error, EventFingerprint, Head, PoolKey};
 use crate::pool::{Erasure, Event};
 
-/// Reading one event decodes its whole segment, so segments stay short.
-const SEGMENT_EVENTS: u32 = 128;
+/// Reading one event checks and decodes its whole segment, so segments stay short. Readers take
+/// any length.
+const SEGMENT_EVENTS: u32 = 32;
 const SEGMENT_BYTES: usize = 32 << 10;
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use super::writer::Writer;
 use crate::store::{Commit, Error, Head, PoolKey};
 
 /// How many segments of a deleted pool go in one commit, which other pools wait for.
-const PURGE_SEGMENTS: u32 = 128;
+const PURGE_SEGMENTS: u32 = 256;
 
 impl Writer {
     /// Frees the pool's id, and leaves its segments to `purge_some`.
