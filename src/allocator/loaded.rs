@@ -8,7 +8,7 @@ use super::blocking::run_blocking_if;
 use super::memory::Memory;
 use super::{Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::{Event, Pool};
+use crate::pool::{Definition, Event, Pool};
 use crate::store::{EventFingerprint, Head, PoolKey, RecentEvents, Store};
 
 /// How many events are read from the store at a time.
@@ -17,6 +17,8 @@ pub const READ_EVENTS: u32 = 4096;
 const BASE_BYTES: usize = 4096;
 /// Stored slots, and the same decoded, take at most about this many times their stored size.
 const SLOTS_EXPANSION: usize = 8;
+/// So many places are set up in less time than it takes to change threads.
+const FEW_PLACES: u32 = 5000;
 
 pub struct LoadedPool {
     pub key: PoolKey,
@@ -47,8 +49,7 @@ impl LoadedPool {
         let bytes = Pool::heap_bytes_for(&listing.profile?, head.seq);
         memory.reserve(&share, BASE_BYTES + bytes + SLOTS_EXPANSION * listing.slots_bytes).await?;
         let definition = Arc::new(store.definition(head.key).await?);
-        let pool =
-            tokio::task::spawn_blocking(|| Pool::new(definition)).await.map_err(Error::internal)?;
+        let pool = run_blocking_if(is_large(&definition), || Pool::new(definition));
         Ok(Self {
             key: head.key,
             pool,
@@ -97,8 +98,13 @@ impl LoadedPool {
             })?;
             memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
         }
-        run_blocking_if(self.pool.is_unprepared(), || self.pool.prepare());
+        let may_be_long = self.pool.is_unprepared() && is_large(self.pool.definition());
+        run_blocking_if(may_be_long, || self.pool.prepare());
         memory.record(&self.share, self.heap_bytes());
         Ok(self.head() == head)
     }
+}
+
+const fn is_large(definition: &Definition) -> bool {
+    definition.profile.places > FEW_PLACES
 }

@@ -206,6 +206,9 @@ impl Store {
     /// The pool as it was created.
     pub async fn definition(&self, key: PoolKey) -> Result<Definition, Error> {
         let row = on_either!(self.definition(key))?.ok_or(Error::Gone)?;
+        if row.slots.len() <= pool_row::SMALL_SLOTS_BYTES as usize {
+            return row.decode(key);
+        }
         tokio::task::spawn_blocking(move || row.decode(key)).await?
     }
 

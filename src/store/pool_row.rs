@@ -8,6 +8,9 @@ use crate::pool::{Definition, Profile};
 /// version fails to read them.
 const VERSION_2: u8 = 2;
 
+/// Slots of this size are read and decoded in less time than it takes to change threads.
+pub const SMALL_SLOTS_BYTES: u32 = 32 << 10;
+
 /// A profile and its checksum, ready to store.
 pub fn encode_profile(key: PoolKey, profile: &Profile) -> Result<(String, Checksum), Error> {
     let json = serde_json::to_string(profile).map_err(Error::corrupt)?;

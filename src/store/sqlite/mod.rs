@@ -22,7 +22,7 @@ use rusqlite::Connection;
 use self::intake::Intake;
 use self::readers::Readers;
 use self::writer::{Writer, WriterThread};
-use super::pool_row::{DefinitionRow, ProfileRow};
+use super::pool_row::{DefinitionRow, ProfileRow, SMALL_SLOTS_BYTES};
 use super::segment::{self, Segment};
 use super::{Appended, Commit, Error, Head, PoolKey, PoolRow};
 use crate::metrics::Metrics;
@@ -132,7 +132,10 @@ impl Sqlite {
     }
 
     pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
-        self.query(move |db| rows::definition(db, key)).await
+        match self.readers.briefly(move |db| rows::definition(db, key, SMALL_SLOTS_BYTES)).await? {
+            None => self.query(move |db| rows::definition(db, key, u32::MAX)).await,
+            small => Ok(small),
+        }
     }
 
     pub async fn read(

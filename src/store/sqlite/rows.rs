@@ -33,9 +33,11 @@ pub fn exists(db: &Connection, key: PoolKey) -> Result<bool> {
         .exists([key.0])
 }
 
-pub fn definition(db: &Connection, key: PoolKey) -> Result<Option<DefinitionRow>> {
+/// None also if its slots take more than `most_bytes`.
+pub fn definition(db: &Connection, key: PoolKey, most_bytes: u32) -> Result<Option<DefinitionRow>> {
     let sql = format!(
-        "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM pools WHERE key = ?1 AND NOT {DELETED}"
+        "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM pools
+         WHERE key = ?1 AND NOT {DELETED} AND length(slots) <= ?2"
     );
     let definition = |row: &Row<'_>| {
         Ok(DefinitionRow {
@@ -44,7 +46,7 @@ pub fn definition(db: &Connection, key: PoolKey) -> Result<Option<DefinitionRow>
             checksum: bytes(row, 2)?,
         })
     };
-    db.prepare_cached(&sql)?.query_row([key.0], definition).optional()
+    db.prepare_cached(&sql)?.query_row((key.0, most_bytes), definition).optional()
 }
 
 /// A pool's last segment in `segments`, and the `seq` at which it should end.
