@@ -32,6 +32,7 @@ mod history;
 mod loaded;
 mod maintenance;
 mod memory;
+mod pace;
 mod pools;
 mod queries;
 mod queue;

@@ -75,6 +75,10 @@ impl Queue {
         })
     }
 
+    pub fn len(&self) -> usize {
+        self.0.lock().jobs.len()
+    }
+
     /// Everything that waits. If that is nothing, the writer must stop.
     pub fn take_all(&self) -> Vec<Job> {
         let mut queue = self.0.lock();

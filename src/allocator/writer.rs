@@ -2,7 +2,7 @@
 //!
 //! A handler only queues its command, since a dropped connection can end a handler at any
 //! `await`. The pool's writer, a task of its own, takes all that waits, decides in order,
-//! commits once, and answers. It never waits for a batch to fill.
+//! commits once, and answers. It never sleeps for a batch to fill.
 
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -14,6 +14,7 @@ use tokio::sync::oneshot;
 use super::cache::{Cache, Need};
 use super::entry::PoolEntry;
 use super::loaded::LoadedPool;
+use super::pace::Pace;
 use super::queue::{Job, Submission, Writer};
 use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
@@ -58,6 +59,7 @@ impl Allocator {
             if jobs.is_empty() {
                 return;
             }
+            let began = Instant::now();
             let result =
                 AssertUnwindSafe(self.commit(&entry, &mut cache, &jobs)).catch_unwind().await;
             let result = result.unwrap_or_else(|_| {
@@ -66,7 +68,10 @@ impl Allocator {
             });
             entry.note_size(&cache);
             drop(cache);
-            self.answer(jobs, result);
+            let weight: usize = jobs.iter().map(Job::weight).sum();
+            self.metrics.queue_depth.dec_by(weight.cast_signed() as i64);
+            let pace = Pace::after(jobs.len(), entry.queue.len(), began.elapsed());
+            pace.answer(|| answer(jobs, result), || entry.queue.len()).await;
         }
     }
 
@@ -165,18 +170,16 @@ impl Allocator {
             history_bytes: self.memory.history_limit(),
         }
     }
+}
 
-    fn answer(&self, jobs: Vec<Job>, result: Result<(PoolHandle, Outcomes), Error>) {
-        let weight: usize = jobs.iter().map(Job::weight).sum();
-        self.metrics.queue_depth.dec_by(weight.cast_signed() as i64);
-        // A send fails if the caller has hung up. The decision stands all the same.
-        match result {
-            Ok((handle, outcomes)) => {
-                for (job, outcome) in jobs.into_iter().zip(outcomes) {
-                    drop(job.reply.send(outcome.map(|outcome| (handle.clone(), outcome))));
-                }
+fn answer(jobs: Vec<Job>, result: Result<(PoolHandle, Outcomes), Error>) {
+    // A send fails if the caller has hung up. The decision stands all the same.
+    match result {
+        Ok((handle, outcomes)) => {
+            for (job, outcome) in jobs.into_iter().zip(outcomes) {
+                drop(job.reply.send(outcome.map(|outcome| (handle.clone(), outcome))));
             }
-            Err(error) => jobs.into_iter().for_each(|job| drop(job.reply.send(Err(error.clone())))),
         }
+        Err(error) => jobs.into_iter().for_each(|job| drop(job.reply.send(Err(error.clone())))),
     }
 }
