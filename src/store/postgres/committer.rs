@@ -57,7 +57,7 @@ impl Committer {
         let began = Instant::now();
         let statement = async {
             let lease = self.connections.lease(Purpose::Commit).await?;
-            let outcomes = match execute(&lease, &prepare(&lease).await?, appends).await {
+            let outcomes = match execute(&lease, &prepare(&lease, appends).await?, appends).await {
                 Err(error) if !is_about_rows(&error) => return Err(error.into()),
                 outcomes => outcomes.map_err(|error| Error::corrupt(Error::from(error))),
             };

@@ -61,7 +61,7 @@ impl PoolLock<'_> {
         }
         let (began, append) = (Instant::now(), Append::new(head, commit)?);
         let statements = async {
-            let statement = append::prepare(&lease).await?;
+            let statement = append::prepare(&lease, std::slice::from_ref(&append)).await?;
             let end = async { Ok(lease.batch_execute("COMMIT").await?) };
             // Sent together. If the append fails, the server turns the commit into a rollback.
             try_join(extend(&lease, &statement, &append), end).await

@@ -37,7 +37,7 @@ const QUICK: Duration = Duration::from_secs(3);
 const SLOW: Duration = Duration::from_mins(2);
 
 /// How many segments of an imported journal go in one statement.
-const IMPORTED_SEGMENTS: usize = 256;
+const IMPORTED_SEGMENTS: usize = 512;
 
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";
@@ -120,9 +120,11 @@ impl Postgres {
         let mut head = segment::head(key, None)?;
         for part in commit.into_parts(IMPORTED_SEGMENTS) {
             let append = Append::new(head, part)?;
-            let statement =
-                async { extend(&lease, &append::prepare(&lease).await?, &append).await };
-            if self.connections.within(SLOW, statement).await? == Appended::Overtaken {
+            let extending = async {
+                let statement = append::prepare(&lease, std::slice::from_ref(&append)).await?;
+                extend(&lease, &statement, &append).await
+            };
+            if self.connections.within(SLOW, extending).await? == Appended::Overtaken {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
             head = append.next_head();

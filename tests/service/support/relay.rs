@@ -8,8 +8,8 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-/// The start of a `bigint[]` with one element, which is how the server names the append that it took.
-const APPENDED: &[u8] = &[0, 0, 0, 20, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 8];
+/// The start of an `integer[]` with one element, which is how the server names the append that it took.
+const APPENDED: &[u8] = &[0, 0, 0, 23, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 4];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fault {
