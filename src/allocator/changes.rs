@@ -62,7 +62,8 @@ impl Allocator {
         if after >= head {
             return Ok((pool, Page { items: Vec::new(), next: None }));
         }
-        let mut events = self.read(&pool, after + 1..=head.min(after + limit as u32)).await?;
+        let seqs = after + 1..=head.min(after + limit as u32);
+        let mut events = self.fetch(&pool, seqs.collect()).await?;
         let mut erased = 0;
         let fits = |event: &&Event| {
             erased += event.erased().len();
