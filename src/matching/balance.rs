@@ -2,70 +2,58 @@
 //! `RelativeBalance`, from "Optimal Algorithms for Online b-Matching with Variable Vertex
 //! Capacities" by Susanne Albers and Sebastian Schubert, whose bound holds for any tie-break.
 
+use std::ops::Range;
+
 use super::bounds::Fraction;
 use super::{Line, PlaceSet, Window};
 
 const FANOUT: usize = 8;
+const NOTHING: Fraction = Fraction(0, 1);
 
-/// What a run of slots has free.
-#[derive(Debug, Clone, Copy)]
-struct Summary {
-    free: u32,
-    /// The largest share of any one slot.
-    best: Fraction,
-}
-
-impl Summary {
-    const EMPTY: Self = Self { free: 0, best: Fraction(0, 1) };
-
-    fn and(self, other: Self) -> Self {
-        let best = if other.best > self.best { other.best } else { self.best };
-        Self { free: self.free + other.free, best }
-    }
-}
-
-/// A tree over the slots. Each node sums up `FANOUT` of those below it.
+/// A tree over the slots. At height 0 a node is one slot, and each above sums up `FANOUT` of those
+/// below it.
 #[derive(Debug, Clone)]
 pub struct Balance {
-    /// By slot.
-    free: Vec<u32>,
-    levels: Vec<Vec<Summary>>,
+    /// By height: how many places each node has free.
+    free: Vec<Vec<u32>>,
+    /// By height, from 1: the largest share of any one slot.
+    best: Vec<Vec<Fraction>>,
 }
 
 impl Balance {
     pub fn new(line: &Line, free: &PlaceSet) -> Self {
-        let free = (0..line.slots()).map(|slot| free.count_in(line.places_of(slot))).collect();
-        let mut balance = Self { free, levels: Vec::new() };
-        let mut width = line.slots() as usize;
-        while width > 1 {
-            width = width.div_ceil(FANOUT);
-            let height = balance.levels.len();
-            let level = (0..width).map(|group| balance.group(line, height, group)).collect();
-            balance.levels.push(level);
+        let by_slot = (0..line.slots()).map(|slot| free.count_in(line.places_of(slot))).collect();
+        let mut tree = Self { free: vec![by_slot], best: Vec::new() };
+        while tree.free[tree.best.len()].len() > 1 {
+            let height = tree.best.len();
+            let sums: Vec<u32> =
+                tree.free[height].chunks(FANOUT).map(|group| group.iter().sum()).collect();
+            let best = (0..sums.len()).map(|at| tree.best_below(line, height + 1, at)).collect();
+            tree.free.push(sums);
+            tree.best.push(best);
         }
-        balance
+        tree
     }
 
     /// Notes that one place in `slot` came free, or was taken.
     pub fn count(&mut self, line: &Line, slot: u32, freed: bool) {
         let mut at = slot as usize;
-        self.free[at] = if freed { self.free[at] + 1 } else { self.free[at] - 1 };
-        for height in 0..self.levels.len() {
+        for level in &mut self.free {
+            level[at] = if freed { level[at] + 1 } else { level[at] - 1 };
             at /= FANOUT;
-            let (old, share) = (self.levels[height][at], self.share(line, slot));
-            let free = if freed { old.free + 1 } else { old.free - 1 };
-            // Only if this slot was the best of the group must the rest be looked at.
-            let was_best = !freed && Fraction(share.0 + 1, share.1) == old.best;
-            self.levels[height][at] = if was_best {
-                self.group(line, height, at)
-            } else {
-                Summary { free, ..old.and(Summary { free: 0, best: share }) }
-            };
+        }
+        at = slot as usize;
+        for height in 1..=self.best.len() {
+            at /= FANOUT;
+            let best = self.best_below(line, height, at);
+            if std::mem::replace(&mut self.best[height - 1][at], best) == best {
+                break;
+            }
         }
     }
 
     fn share(&self, line: &Line, slot: u32) -> Fraction {
-        Fraction(self.free[slot as usize], (line.places_of(slot).len() as u32).max(1))
+        Fraction(self.free[0][slot as usize], (line.places_of(slot).len() as u32).max(1))
     }
 
     /// The rule's slot among `windows`, in O(log^2 slots) for each of them.
@@ -75,8 +63,13 @@ impl Balance {
         windows: &(impl Iterator<Item = Window> + Clone),
     ) -> Option<u32> {
         let best_in = |part: Window| {
-            let parts = windows.clone().filter_map(|window| window.intersection(part));
-            parts.map(|part| self.summary(line, part)).fold(Summary::EMPTY, Summary::and).best
+            let mut best = NOTHING;
+            for window in windows.clone().filter_map(|window| window.intersection(part)) {
+                cover(window, |height, nodes| {
+                    best = larger(best, self.best_of(line, height, nodes));
+                });
+            }
+            best
         };
         let hull = windows.clone().reduce(Window::hull)?;
         let best = best_in(hull);
@@ -92,7 +85,7 @@ impl Balance {
         hull: Window,
         slots: impl Iterator<Item = u32>,
     ) -> Option<u32> {
-        let (mut best, mut tied) = (Fraction(0, 1), Vec::new());
+        let (mut best, mut tied) = (NOTHING, Vec::new());
         for slot in slots {
             let share = self.share(line, slot);
             if share > best {
@@ -120,7 +113,9 @@ impl Balance {
     ) -> u32 {
         let share = |first: u32, last: u32| {
             let window = Window::new(first, last.min(line.slots() - 1));
-            Fraction(self.summary(line, window).free, line.places_in(window).len() as u32)
+            let mut free = 0;
+            cover(window, |height, nodes| free += self.free[height][nodes].iter().sum::<u32>());
+            Fraction(free, line.places_in(window).len() as u32)
         };
         while range.first < range.last {
             let (middle, length) = (range.first.midpoint(range.last), range.length());
@@ -135,36 +130,37 @@ impl Balance {
         range.first
     }
 
-    fn summary(&self, line: &Line, window: Window) -> Summary {
-        let (mut start, mut end) = (window.first as usize, window.last as usize + 1);
-        let mut summary = Summary::EMPTY;
-        for height in 0..=self.levels.len() {
-            // Whole groups are left to the level above; only the ragged ends are read here.
-            let inner_start = start.next_multiple_of(FANOUT).min(end);
-            let inner_end = (end - end % FANOUT).max(inner_start);
-            for at in (start..inner_start).chain(inner_end..end) {
-                summary = summary.and(self.node(line, height, at));
-            }
-            (start, end) = (inner_start / FANOUT, inner_end / FANOUT);
-            if start == end {
-                break;
-            }
-        }
-        summary
-    }
-
-    /// At height 0 it is one slot.
     #[inline]
-    fn node(&self, line: &Line, height: usize, at: usize) -> Summary {
-        match height.checked_sub(1) {
-            None => Summary { free: self.free[at], best: self.share(line, at as u32) },
-            Some(level) => self.levels[level][at],
+    fn best_of(&self, line: &Line, height: usize, nodes: Range<usize>) -> Fraction {
+        match (height, line) {
+            (0, &Line::Even { capacity, .. }) => {
+                Fraction(self.free[0][nodes].iter().copied().max().unwrap_or(0), capacity)
+            }
+            (0, _) => nodes.map(|slot| self.share(line, slot as u32)).fold(NOTHING, larger),
+            _ => self.best[height - 1][nodes].iter().copied().fold(NOTHING, larger),
         }
     }
 
-    fn group(&self, line: &Line, height: usize, group: usize) -> Summary {
-        let width = height.checked_sub(1).map_or(self.free.len(), |level| self.levels[level].len());
-        let members = group * FANOUT..width.min((group + 1) * FANOUT);
-        members.map(|at| self.node(line, height, at)).fold(Summary::EMPTY, Summary::and)
+    fn best_below(&self, line: &Line, height: usize, node: usize) -> Fraction {
+        let end = self.free[height - 1].len().min((node + 1) * FANOUT);
+        self.best_of(line, height - 1, node * FANOUT..end)
     }
+}
+
+/// Visits runs of nodes, each with its height, that together stand for just the slots of `window`.
+#[inline]
+fn cover(window: Window, mut visit: impl FnMut(usize, Range<usize>)) {
+    let (mut start, mut end, mut height) = (window.first as usize, window.last as usize + 1, 0);
+    // Whole groups are left to the level above, once they are enough to be worth it.
+    while end - start > 4 * FANOUT {
+        let (inner_start, inner_end) = (start.div_ceil(FANOUT), end / FANOUT);
+        visit(height, start..inner_start * FANOUT);
+        visit(height, inner_end * FANOUT..end);
+        (start, end, height) = (inner_start, inner_end, height + 1);
+    }
+    visit(height, start..end);
+}
+
+fn larger(a: Fraction, b: Fraction) -> Fraction {
+    if b > a { b } else { a }
 }

@@ -202,11 +202,18 @@ proptest! {
 
     #[test]
     fn balance_agrees_with_plain_halving(
-        capacities in prop::collection::vec(0..4u32, 1..150),
+        capacities in prop_oneof![
+            prop::collection::vec(0..4u32, 1..600),
+            (1..4u32, 1..600usize).prop_map(|(capacity, slots)| vec![capacity; slots]),
+        ],
         steps in prop::collection::vec(any::<(usize, usize, bool)>(), 0..150),
     ) {
         let ends = (1..=capacities.len()).map(|n| capacities[..n].iter().sum()).collect();
-        let line = Line::Uneven { ends };
+        let line = if capacities.iter().all(|&capacity| capacity == capacities[0].max(1)) {
+            Line::Even { slots: capacities.len() as u32, capacity: capacities[0] }
+        } else {
+            Line::Uneven { ends }
+        };
         let (mut balance, mut free) = (Balance::new(&line, &PlaceSet::full(line.places())), capacities.clone());
         for (a, b, gives_back) in steps {
             let (a, b) = (a % free.len(), b % free.len());
