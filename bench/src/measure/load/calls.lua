@@ -1,9 +1,12 @@
 -- The calls that wrk makes. Arguments: a kind of call from the table below, the number of pools,
--- the slots in each, a seed, and a file whose lines are "day DATE", "key SECRET" or "request PATH".
+-- the slots in each, a seed, and a file whose lines are "day DATE", "key SECRET" or "ids IDS".
+-- There is a line of keys and of ids for each pool. Its ids stay in one string, because Lua's
+-- collector would take time from the server to visit them one by one.
 
+local ID_LENGTH = 36
 local random, format = math.random, string.format
 local pools, slots, make_call
-local given = { day = {}, key = {}, request = {} }
+local given = { day = {}, key = {}, ids = {} }
 
 local function any(list)
   return list[random(#list)]
@@ -19,6 +22,12 @@ local function post(path, headers, body)
     "POST %s HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n%sContent-Length: %d\r\n\r\n%s",
     path, headers, #body, body
   )
+end
+
+local function any_request(pool)
+  local ids = given.ids[pool + 1]
+  local last = ID_LENGTH * random(#ids / ID_LENGTH)
+  return format("/v1/pools/p%d/requests/%s", pool, ids:sub(last - ID_LENGTH + 1, last))
 end
 
 local function book(pool, headers, body)
@@ -59,8 +68,7 @@ local function mix()
     local day = given.day[random(5)]
     return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
   elseif dice == 2 then
-    local each = #given.request / pools
-    return post(given.request[pool * each + random(each)] .. "/cancel", key, "")
+    return post(any_request(pool) .. "/cancel", key, "")
   end
   local reference = format(',"reference":"visit-%d"', random(1000000))
   return book(pool, key .. idempotency_key(), two_hours(doctor(3) .. reference))
@@ -69,7 +77,7 @@ end
 local kinds = {
   plain = function() return by_index("") end,
   keyed = function() return by_index(idempotency_key()) end,
-  read = function() return get(any(given.request), "") end,
+  read = function() return get(any_request(0), "") end,
   timed = function() return by_time("") end,
   doctor = function() return by_time(doctor(10)) end,
   long = function() return by_time(',"minutes":60') end,

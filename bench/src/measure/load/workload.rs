@@ -76,10 +76,9 @@ impl Workload {
             writeln!(lines, "day {day}")?;
         }
         for id in (0..self.pools()).map(|pool| format!("p{pool}")) {
-            for request in self.fill(service, &id)? {
-                if matches!(self, Self::Read(_) | Self::ClinicMix) {
-                    writeln!(lines, "request /v1/pools/{id}/requests/{request}")?;
-                }
+            let requests = self.fill(service, &id)?;
+            if matches!(self, Self::Read(_) | Self::ClinicMix) {
+                writeln!(lines, "ids {}", requests.concat())?;
             }
             if self == Self::ClinicMix {
                 let key = service
