@@ -45,10 +45,18 @@ impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::Error::{IntegralValueOutOfRange, InvalidColumnType};
         use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+        use rusqlite::ffi::{SQLITE_CONSTRAINT_FOREIGNKEY, SQLITE_CONSTRAINT_PRIMARYKEY};
 
         match (&error, error.sqlite_error_code()) {
             (IntegralValueOutOfRange(..) | InvalidColumnType(..), _)
             | (_, Some(DatabaseCorrupt | NotADatabase)) => Self::corrupt(error),
+            // A row is in the way, or one is missing.
+            (rusqlite::Error::SqliteFailure(failure, _), _)
+                if [SQLITE_CONSTRAINT_PRIMARYKEY, SQLITE_CONSTRAINT_FOREIGNKEY]
+                    .contains(&failure.extended_code.get()) =>
+            {
+                Self::corrupt(error)
+            }
             _ => Self::Unavailable(error.to_string()),
         }
     }

@@ -3,7 +3,12 @@
 use rusqlite::Connection;
 use serde_json::json;
 
+use crate::api::at_once;
 use crate::support::{Database, Postgres, Run, Server, slotflip};
+
+/// A row where the first events of `p` must be filed.
+const STRAY_SEGMENT: &str = "INSERT INTO segments (pool, first_seq, last_seq, events)
+                             SELECT key, 1, 1, x'' FROM pools WHERE id = 'p'";
 
 fn check(database: &Database) -> Run {
     slotflip(&["check", "--database", &database.location], "")
@@ -19,6 +24,15 @@ fn fill(server: &Server) {
         .post("/v1/pools/p/blocks", json!({"window": {"first": 1, "last": 1}}))
         .is(201);
     server.cancel(&first);
+}
+
+/// Books enough in `other` that the intake is filed.
+fn cause_filing(server: &Server) {
+    let requests =
+        vec![json!({"window": {"first": 0, "last": 0}, "reference": "x".repeat(250)}); 4000];
+    for _ in 0..2 {
+        server.post("/v1/pools/other/requests/batch", json!({"requests": requests})).is(201);
+    }
 }
 
 #[track_caller]
@@ -50,6 +64,7 @@ fn damage_to_any_column_in_sqlite_is_noticed() {
         "UPDATE pools SET profile = replace(profile, '\"up\"', '\"down\"') WHERE id = 'p'".into(),
         "UPDATE pools SET slots = CAST(replace(slots, 'a', 'c') AS BLOB) WHERE id = 'p'".into(),
         format!("{FILE} DELETE FROM segments {LAST}"),
+        STRAY_SEGMENT.into(),
     ];
     for (table, prepare) in [("intake", ""), ("segments", FILE)] {
         sabotage.extend([
@@ -81,13 +96,50 @@ fn damage_outlasts_the_filing_of_newer_events() {
     let sql = "UPDATE intake SET checksum = x'00' WHERE first_seq = 3";
     Connection::open(&server.database.location).unwrap().execute_batch(sql).unwrap();
     server.restart();
-    let requests =
-        vec![json!({"window": {"first": 0, "last": 0}, "reference": "x".repeat(250)}); 4000];
-    for _ in 0..2 {
-        server.post("/v1/pools/other/requests/batch", json!({"requests": requests})).is(201);
-    }
+    cause_filing(&server);
     server.restart();
     only_p_is_damaged(&server, sql);
+}
+
+#[test]
+fn a_pool_that_cannot_be_filed_fails_no_other_and_loses_nothing() {
+    let mut server = Server::on_sqlite();
+    fill(&server);
+    let database = Connection::open(&server.database.location).unwrap();
+    database.execute_batch(STRAY_SEGMENT).unwrap();
+    cause_filing(&server);
+    server.ask("p", 0, 1).is_problem(500, "internal");
+    server.ask("other", 0, 99).is(201);
+
+    database.execute_batch("DELETE FROM segments WHERE events = x''").unwrap();
+    server.restart();
+    cause_filing(&server);
+    assert_eq!(server.ask("p", 0, 1).is(201)["seq"], 4);
+    assert_eq!(check(&server.database).succeeds(), "ok: 2 pools and 16005 events are whole\n");
+}
+
+#[test]
+fn a_pool_whose_row_is_lost_fails_none_that_share_its_commit() {
+    let server = Server::on_sqlite();
+    let id = |index: usize| format!("p{index}");
+    for index in 0..24 {
+        server.create(json!({"id": id(index), "slots": 100}));
+        server.ask(&id(index), 99, 99).is(201);
+    }
+    let sql = "PRAGMA foreign_keys = OFF; DELETE FROM pools WHERE id LIKE 'p%0'";
+    Connection::open(&server.database.location).unwrap().execute_batch(sql).unwrap();
+
+    // A hold has a deadline, which must belong to a pool.
+    let hold = json!({"window": {"first": 0, "last": 98}, "hold_seconds": 600});
+    let answers = at_once(24, |index| {
+        server.post(&format!("/v1/pools/{}/requests", id(index)), hold.clone())
+    });
+    for (index, answer) in answers.into_iter().enumerate() {
+        assert_eq!(answer.status, if index % 10 == 0 { 500 } else { 201 }, "pool {index}");
+    }
+    server.create(json!({"id": "other", "slots": 100}));
+    cause_filing(&server);
+    assert_eq!(check(&server.database).succeeds(), "ok: 22 pools and 8042 events are whole\n");
 }
 
 #[test]

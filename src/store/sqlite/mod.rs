@@ -5,6 +5,7 @@ mod deliveries;
 mod file;
 mod intake;
 mod keys;
+mod quarantine;
 mod readers;
 mod removal;
 mod rows;
@@ -117,13 +118,12 @@ impl Sqlite {
         let Some(key) = self.readers.briefly(move |db| rows::key(db, &id)).await? else {
             return Ok(None);
         };
-        if let Some(newest) = self.intake.last(key)? {
-            return segment::head(key, Some(&newest)).map(Some);
-        }
+        // The intake first, as in `read`. What is filed must end where it should all the same.
+        let newest = self.intake.last(key)?;
         let (last, expected) = self.readers.briefly(move |db| rows::last_filed(db, key)).await?;
         let head = segment::head(key, last.map(|row| row.check(key)).transpose()?.as_ref())?;
         if expected == Some(head.seq.into()) {
-            Ok(Some(head))
+            newest.map_or(Ok(head), |newest| segment::head(key, Some(&newest))).map(Some)
         } else if self.exists(key).await? {
             Err(Error::Corrupt(format!("its journal should not end at event {}", head.seq)))
         } else {

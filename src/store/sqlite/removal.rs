@@ -50,6 +50,7 @@ impl Writer {
     /// Stores `commit`, and in the same transaction rewrites what its erasure reaches into.
     pub fn erase(&self, head: Head, commit: &Commit) -> Result<(), Error> {
         self.file_intake()?;
+        self.quarantine.check(head.key)?;
         self.transaction(|| {
             let sql = "UPDATE segments SET events = ?3, notes = ?4, checksum = ?5 WHERE pool = ?1 AND first_seq = ?2";
             let (key, mut done) = (head.key, 0);

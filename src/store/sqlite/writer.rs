@@ -10,6 +10,7 @@ use tokio::sync::{mpsc, oneshot};
 use super::claim::WriteClaim;
 use super::deliveries;
 use super::intake::Intake;
+use super::quarantine::Quarantine;
 use crate::metrics::Metrics;
 use crate::pool::Update;
 use crate::store::pool_row::encode_profile;
@@ -55,7 +56,7 @@ impl WriterThread {
         let claim = WriteClaim::begin(&db)?;
         intake.reload(&db)?;
         let (jobs, queue) = mpsc::channel(QUEUE);
-        let writer = Writer { db, claim, intake, metrics };
+        let writer = Writer { db, claim, intake, quarantine: Quarantine::default(), metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
         Ok(Self { jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
     }
@@ -83,6 +84,7 @@ pub struct Writer {
     pub db: Connection,
     claim: WriteClaim,
     pub intake: Arc<Intake>,
+    pub quarantine: Quarantine,
     metrics: Arc<Metrics>,
 }
 
@@ -95,14 +97,16 @@ impl Writer {
                     Job::Alone(work) => work(self),
                     Job::Append(key, commit, reply) => {
                         appends.push((key, commit));
-                        replies.push(reply);
+                        replies.push((key, reply));
                     }
                 }
             }
             if !appends.is_empty() {
                 let result = self.append(&mut appends);
                 appends.clear();
-                replies.drain(..).for_each(|reply| drop(reply.send(result.clone())));
+                for (key, reply) in replies.drain(..) {
+                    drop(reply.send(self.quarantine.check(key).and(result.clone())));
+                }
             }
         }
     }
@@ -134,12 +138,15 @@ impl Writer {
             self.file_intake()?;
         }
         let began = Instant::now();
-        self.transaction(|| {
-            appends.iter().try_for_each(|(key, commit)| {
+        self.shared_transaction(|| {
+            for (key, commit) in appends.iter().filter(|(key, _)| !self.quarantine.holds(*key)) {
+                // The intake is every pool's, so a failure there is not held against this one.
                 self.insert(INTO_INTAKE, *key, &commit.events)?;
-                self.update_facts(*key, commit)
-            })
+                self.quarantine.part(*key, || self.update_facts(*key, commit))?;
+            }
+            Ok(())
         })?;
+        appends.retain(|&(key, _)| !self.quarantine.holds(key));
         self.metrics
             .record_commit(appends.iter().map(|(_, commit)| commit.events.events()).sum(), began);
         let mut contents = self.intake.contents()?;
@@ -151,20 +158,28 @@ impl Writer {
 
     /// Moves the intake into `segments`, where each pool's short runs become long ones.
     pub fn file_intake(&self) -> Result<(), Error> {
-        self.transaction(|| {
+        self.shared_transaction(|| {
             let contents = self.intake.contents()?;
-            contents.pools.iter().try_for_each(|(&key, events)| self.file(key, events))?;
-            let damaged: Vec<_> = contents.damaged.keys().map(i64::to_string).collect();
+            for (&key, events) in &contents.pools {
+                self.quarantine.part(key, || self.file(key, events))?;
+            }
+            let rows: Vec<_> = contents.damaged.keys().map(i64::to_string).collect();
+            let pools: Vec<_> =
+                self.quarantine.keys().iter().map(|key| key.0.to_string()).collect();
             // Without a condition, SQLite frees and overwrites whole pages.
-            let condition = if damaged.is_empty() {
+            let condition = if rows.is_empty() && pools.is_empty() {
                 String::new()
             } else {
-                format!("WHERE rowid NOT IN ({})", damaged.join(","))
+                format!(
+                    "WHERE rowid NOT IN ({}) AND pool NOT IN ({})",
+                    rows.join(","),
+                    pools.join(",")
+                )
             };
-            Ok(self.db.execute(&format!("DELETE FROM intake {condition}"), [])?)
+            Ok(self.db.execute(&format!("DELETE FROM intake {condition}"), []).map(drop)?)
         })?;
         let mut contents = self.intake.contents()?;
-        contents.pools.clear();
+        contents.pools.retain(|&key, _| self.quarantine.holds(key));
         contents.bytes = 0;
         Ok(())
     }
@@ -205,6 +220,10 @@ impl Writer {
             insert.execute((key.0, first_seq, last_seq, &bytes.events, &bytes.notes, checksum))?;
         }
         Ok(())
+    }
+
+    fn shared_transaction(&self, work: impl Fn() -> Result<(), Error>) -> Result<(), Error> {
+        self.quarantine.retry(|| self.transaction(&work))
     }
 
     pub fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
