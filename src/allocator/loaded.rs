@@ -105,6 +105,7 @@ impl LoadedPool {
     }
 }
 
-const fn is_large(definition: &Definition) -> bool {
-    definition.profile.places > FEW_PLACES
+/// A slot may have no place, so either number can be the larger.
+fn is_large(definition: &Definition) -> bool {
+    definition.profile.places.max(definition.profile.slot_count) > FEW_PLACES
 }
