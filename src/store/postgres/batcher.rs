@@ -1,5 +1,5 @@
 //! Lets calls about different pools share one statement, which costs far more than its rows do.
-//! A batch is what gathered while the one before ran.
+//! A batch is what gathered while the one before ran. Under load, it briefly waits for more.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use crate::store::Error;
 
 /// The most calls in a batch, and in the queue. Further callers wait to join it.
 const MOST: usize = 256;
-/// How long a batch may wait for its usual share of the callers.
+/// How long a batch may wait for its share of the callers. Timers add up to a millisecond.
 const LINGER: Duration = Duration::from_micros(500);
 /// Waiting for fewer calls than this saves too little.
 const LEAST_AWAITED: usize = 4;
@@ -34,7 +34,9 @@ impl<T: Send + 'static, R: Send + 'static> Batcher<T, R> {
         let serve = async move {
             let (mut batch, mut callers) = (Vec::new(), Callers::default());
             while queue.recv_many(&mut batch, MOST).await > 0 {
-                linger(&mut queue, &mut batch, callers.awaited()).await;
+                if timeout(LINGER, fill(&mut batch, &mut queue, callers.awaited())).await.is_err() {
+                    callers = Callers::awaiting(batch.len());
+                }
                 let (inputs, replies): (Vec<_>, Vec<_>) =
                     batch.drain(..).filter(|(_, reply)| !reply.is_closed()).unzip();
                 if !inputs.is_empty() {
@@ -63,10 +65,13 @@ impl<T: Send + 'static, R: Send + 'static> Batcher<T, R> {
 struct Callers(f32);
 
 impl Callers {
-    /// It falls quickly, so that calls do not go on waiting for a crowd that has left.
+    /// For when the others have left, so that only one batch waits for them.
+    fn awaiting(count: usize) -> Self {
+        Self(2.0 * count as f32)
+    }
+
     fn note(&mut self, count: usize) {
-        let count = count as f32;
-        self.0 = (self.0 + (count - self.0) / 8.0).min(4.0 * count);
+        self.0 += (count as f32 - self.0) / 8.0;
     }
 
     /// Half of them, so that one half is answered while the other's statement runs. Without this,
@@ -77,14 +82,8 @@ impl Callers {
     }
 }
 
-async fn linger<T>(queue: &mut mpsc::Receiver<T>, batch: &mut Vec<T>, awaited: usize) {
-    let fill = async {
-        while batch.len() < awaited.min(MOST)
-            && queue.recv_many(batch, MOST - batch.len()).await > 0
-        {}
-    };
-    // What has come by then goes.
-    let _ = timeout(LINGER, fill).await;
+async fn fill<T>(batch: &mut Vec<T>, queue: &mut mpsc::Receiver<T>, count: usize) {
+    while batch.len() < count.min(MOST) && queue.recv_many(batch, MOST - batch.len()).await > 0 {}
 }
 
 /// The result for each of `count` calls that succeed or fail together.
@@ -131,12 +130,12 @@ mod tests {
     #[tokio::test(start_paused = true)]
     async fn a_batch_waits_for_half_the_usual_callers_and_only_once_for_those_who_have_left() {
         let (doubler, batches) = doubler();
-        let lingers = async || {
+        let lingers = async |calls| {
             let began = Instant::now();
-            doubler.call(0).await.unwrap();
+            join_all((0..calls).map(|input| doubler.call(input))).await;
             began.elapsed() >= LINGER
         };
-        assert!(!lingers().await);
+        assert!(!lingers(1).await);
         for _ in 0..50 {
             join_all((0..21).map(|input| doubler.call(input))).await;
         }
@@ -150,6 +149,9 @@ mod tests {
         });
         join_all(one_by_one).await;
         assert_eq!(*batches.lock(), [[0, 1, 2, 3, 4, 5, 6, 7, 8, 9]]);
-        assert_eq!([lingers().await, lingers().await], [true, false]);
+        assert_eq!(
+            [lingers(6).await, lingers(6).await, lingers(1).await, lingers(1).await],
+            [true, false, true, false]
+        );
     }
 }
