@@ -165,7 +165,7 @@ impl Postgres {
         let sql = "SELECT id FROM slotflip_pools WHERE deadline <= $1 ORDER BY deadline LIMIT $2";
         let rows = self
             .connections
-            .query(Purpose::Read, QUICK, sql, &[&now.micros(), &i64::from(limit)])
+            .query(Purpose::Poll, QUICK, sql, &[&now.micros(), &i64::from(limit)])
             .await?;
         rows.iter().map(|row| Ok(row.try_get(0)?)).collect()
     }

@@ -34,6 +34,8 @@ const CONNECTING: Duration = Duration::from_secs(3);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Read,
+    /// A read that comes every second, and so can keep a firewall from forgetting any session.
+    Poll,
     /// Its commit may have to wait for a synchronous standby.
     Commit,
 }
@@ -77,19 +79,19 @@ impl Pool {
 
     pub async fn lease(self: &Arc<Self>, purpose: Purpose) -> Result<Lease, Error> {
         let commit = match purpose {
-            Purpose::Read => None,
+            Purpose::Read | Purpose::Poll => None,
             Purpose::Commit => Some(self.wait_for(&self.commit_seats).await?),
         };
         let seat = Seat { _any: self.wait_for(&self.seats).await?, _commit: commit };
         // The backend that worked last has its statements prepared and its caches warm.
-        match self.take_idle(VecDeque::pop_back) {
+        let next = if purpose == Purpose::Poll { VecDeque::pop_front } else { VecDeque::pop_back };
+        match self.take_idle(next) {
             Some(session) => Ok(self.lend(session, seat)),
             None => self.connect(seat).await,
         }
     }
 
-    /// Neither waits nor connects. It takes the session that has been idle longest, so that work
-    /// in the background keeps a firewall from forgetting any of them.
+    /// Neither waits nor connects.
     pub fn lease_idle(self: &Arc<Self>) -> Option<Lease> {
         let seat = Seat { _any: Arc::clone(&self.seats).try_acquire_owned().ok()?, _commit: None };
         Some(self.lend(self.take_idle(VecDeque::pop_front)?, seat))
