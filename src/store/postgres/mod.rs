@@ -37,7 +37,7 @@ const QUICK: Duration = Duration::from_secs(3);
 const SLOW: Duration = Duration::from_mins(2);
 
 /// How many segments of an imported journal go in one statement.
-const IMPORTED_SEGMENTS: usize = 512;
+const IMPORTED_SEGMENTS: usize = 256;
 
 const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
                           SET LOCAL lock_timeout = '110s'";

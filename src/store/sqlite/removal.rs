@@ -10,7 +10,7 @@ use super::writer::Writer;
 use crate::store::{Commit, Error, Head, PoolKey};
 
 /// How many segments of a deleted pool go in one commit, which other pools wait for.
-const PURGE_SEGMENTS: u32 = 256;
+const PURGE_SEGMENTS: u32 = 128;
 
 impl Writer {
     /// Frees the pool's id, and leaves its segments to `purge_some`.
@@ -59,7 +59,7 @@ impl Writer {
             {
                 let row = rows::filed(&self.db, key, &(seq..=seq))?.pop();
                 let new = row.ok_or_else(|| Error::Corrupt(format!("event {seq} is missing")))?.check(key)?.scrubbed(erasure)?;
-                self.db.execute(sql, (key.0, new.first_seq, &new.bytes.events, &new.bytes.notes, new.checksum(key)))?;
+                self.db.prepare_cached(sql)?.execute((key.0, new.first_seq, &new.bytes.events, &new.bytes.notes, new.checksum(key)))?;
                 done = new.last_seq.max(seq);
             }
             self.file(key, &commit.events)?;
