@@ -133,3 +133,43 @@ fn a_hold_runs_out_though_the_replica_that_made_it_is_gone() {
     });
     assert_eq!(all[1].book(0, 0)["status"], "assigned");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn each_pool_in_a_shared_commit_gets_its_own_events_deadline_and_name() {
+    let cluster = Postgres::start();
+    let server = Server::start(&Database::postgres(&cluster), &[]);
+    let id = |index: usize| format!("p{index:02}");
+    for index in 0..24 {
+        server.create(json!({"id": id(index), "slots": 1000}));
+    }
+    let plain = json!({"window": {"first": 0, "last": 999}});
+    let hold = json!({"window": {"first": 0, "last": 999}, "hold_seconds": 600});
+    for round in 0..5 {
+        at_once(24, |index| {
+            let path = format!("/v1/pools/{}", id(index));
+            match index % 4 {
+                0 => server.post(&format!("{path}/requests"), plain.clone()).is(201),
+                1 => server.post(&format!("{path}/requests"), hold.clone()).is(201),
+                2 => {
+                    server.send("PATCH", &path, format!(r#"{{"name": "{index}-{round}"}}"#)).is(200)
+                }
+                _ => server
+                    .post(&format!("{path}/requests/batch"), json!({"requests": vec![&plain; 130]}))
+                    .is(201),
+            }
+        });
+    }
+    assert!(server.metric("slotflip_commit_duration_seconds_count") < 120.0, "none was shared");
+
+    let expected = (0..24).map(|index| {
+        let name = if index % 4 == 2 { format!("{index}-4") } else { String::new() };
+        let (events, is_held) = (if index % 4 == 3 { 650 } else { 5 }, index % 4 == 1);
+        format!("{events} {is_held} {name};")
+    });
+    let stored = "SELECT string_agg(format('%s %s %s;', head, (deadline IS NOT NULL)::text,
+                  profile::json->>'name'), '' ORDER BY id) FROM slotflip_pools";
+    assert_eq!(cluster.sql(stored).trim(), expected.collect::<String>());
+    let checked = slotflip(&["check", "--database", &server.database.location], "").succeeds();
+    assert_eq!(checked, "ok: 24 pools and 3990 events are whole\n");
+}
