@@ -2,6 +2,7 @@
 
 mod failover;
 mod receiver;
+mod tls;
 
 use std::time::Duration;
 

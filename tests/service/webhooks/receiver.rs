@@ -33,15 +33,23 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn start() -> Self {
+        Self::start_behind("http", |stream| stream)
+    }
+
+    /// `wrap` puts the `scheme`'s protocol around each connection.
+    pub fn start_behind<S: Read + Write + Send + 'static>(
+        scheme: &str,
+        wrap: impl Fn(TcpStream) -> S + Send + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let url = format!("http://{}/hook?token=in-the-url", listener.local_addr().unwrap());
+        let url = format!("{scheme}://{}/hook?token=in-the-url", listener.local_addr().unwrap());
         let state = Arc::<Mutex<State>>::default();
         let shared = Arc::clone(&state);
         thread::spawn(move || {
-            for stream in listener.incoming().flatten() {
+            for stream in listener.incoming().flatten().map(wrap) {
                 let state = Arc::clone(&shared);
                 // An error means that a test has killed the sender.
-                thread::spawn(move || serve(&stream, &state));
+                thread::spawn(move || serve(stream, &state));
             }
         });
         Self { url, state }
@@ -69,8 +77,8 @@ impl Receiver {
     }
 }
 
-fn serve(mut stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
-    let attempt = read(stream)?;
+fn serve(mut stream: impl Read + Write, state: &Mutex<State>) -> io::Result<()> {
+    let attempt = read(&mut stream)?;
     let pool = attempt.message["data"]["pool"].as_str().unwrap().to_owned();
     let status_in = |state: &State| state.statuses.get(&pool).copied().unwrap_or(Some(204));
     // Under one lock, so that a test that has seen the attempt cannot change its answer.
@@ -87,7 +95,7 @@ fn serve(mut stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
     stream.write_all(format!("HTTP/1.1 {} -\r\n{headers}\r\n\r\n", status.unwrap()).as_bytes())
 }
 
-fn read(stream: &TcpStream) -> io::Result<Attempt> {
+fn read(stream: impl Read) -> io::Result<Attempt> {
     let mut reader = BufReader::new(stream);
     let mut lines = reader.by_ref().lines().map_while(Result::ok);
     let request_line = lines.next().unwrap_or_default();
