@@ -40,7 +40,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let written = written.and_then(|()| out.flush());
     ensure!(faults.is_empty(), "the database is damaged; restore what is named from a backup");
     written?;
-    Ok(writeln!(out, "ok: {pools} pools and {events} events are whole")?)
+    let counted = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let (pools, events) = (counted(pools, "pool"), counted(events, "event"));
+    Ok(writeln!(out, "ok: {pools} and {events} are whole")?)
 }
 
 async fn check_all(store: &Store) -> Result<Findings> {

@@ -40,7 +40,7 @@ fn holds_the_sample(database: &Database) {
 /// It has every kind of event.
 fn serve_sample_2(database: &Database) -> Server {
     let calls = include_str!("../fixtures/v2/keyed-calls.json");
-    let server = serve_sample(database, JOURNAL_2, calls, "1 pools and 24 events");
+    let server = serve_sample(database, JOURNAL_2, calls, "1 pool and 24 events");
     let stats = server.stats();
     assert_eq!((&stats["places"], &stats["waiting"]), (&json!(21), &json!(1)));
     server
