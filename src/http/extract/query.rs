@@ -4,7 +4,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::json::wrong_field;
 use crate::http::problem::Problem;
@@ -21,6 +21,18 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
             .map(Self)
             .map_err(|error| wrong_field(error.path(), &error.inner().to_string()).into())
     }
+}
+
+// The query of a list that has no filters.
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct PageQuery {
+    #[serde(default)]
+    #[param(inline)]
+    pub limit: Limit,
+    /// The `next_cursor` of the part before.
+    pub cursor: Option<String>,
 }
 
 /// The most items to list.

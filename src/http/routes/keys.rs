@@ -4,12 +4,12 @@ use axum::Extension;
 use axum::extract::State;
 use axum::http::{HeaderValue, StatusCode, header};
 use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::allocator::Page;
 use crate::http::access::{Caller, forbidden};
-use crate::http::extract::{Cursor, Json, KeyPath, Limit, Path, Query};
+use crate::http::extract::{Cursor, Json, KeyPath, PageQuery, Path, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -114,26 +114,15 @@ pub async fn create_key(
     Ok(response)
 }
 
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct KeysQuery {
-    #[serde(default)]
-    #[param(inline)]
-    limit: Limit,
-    /// The `next_cursor` of the part before.
-    cursor: Option<String>,
-}
-
 /// List keys
 #[utoipa::path(
-    get, path = "/v1/keys", tag = "keys", params(KeysQuery),
+    get, path = "/v1/keys", tag = "keys", params(PageQuery),
     responses((status = 200, description = "The keys whose pools lie within the caller's, oldest first.", body = List<KeyView>)),
 )]
 pub async fn list_keys(
     State(app): App,
     Extension(caller): Extension<Caller>,
-    Query(query): Query<KeysQuery>,
+    Query(query): Query<PageQuery>,
 ) -> Reply {
     let position =
         |key: &Key| (key.created_at.map_or(0, Moment::micros), key.id.unwrap_or_default());

@@ -3,11 +3,11 @@
 use axum::Extension;
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::http::access::{Caller, forbidden};
-use crate::http::extract::{Cursor, Json, LargeJson, Limit, Path, PoolPath, Query};
+use crate::http::extract::{Cursor, Json, LargeJson, PageQuery, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -93,26 +93,15 @@ pub async fn create_pool(
     reply::located(status, format!("/v1/pools/{}", profile.id), &Pool::from(&profile))
 }
 
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct PoolsQuery {
-    #[serde(default)]
-    #[param(inline)]
-    limit: Limit,
-    /// The `next_cursor` of the part before.
-    cursor: Option<String>,
-}
-
 /// List pools
 #[utoipa::path(
-    get, path = "/v1/pools", tag = "pools", params(PoolsQuery),
+    get, path = "/v1/pools", tag = "pools", params(PageQuery),
     responses((status = 200, description = "The key's pools, in order of their ids.", body = List<Pool>)),
 )]
 pub async fn list_pools(
     State(app): App,
     Extension(caller): Extension<Caller>,
-    Query(query): Query<PoolsQuery>,
+    Query(query): Query<PageQuery>,
 ) -> Reply {
     if query.cursor.as_deref().is_some_and(|cursor| !is_pool_id(cursor)) {
         return Err(Reason::InvalidField.because(Cursor::EXPECTED).at("cursor").into());
