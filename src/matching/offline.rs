@@ -27,12 +27,19 @@ impl Hindsight {
         hindsight
     }
 
+    /// Growing step by step would leave as much behind again, until the allocator returns it.
+    pub fn reserve(&mut self, windows: usize) {
+        self.by_end.reserve(windows);
+    }
+
     pub fn extend(&mut self, windows: impl IntoIterator<Item = Window>) {
         let sorted = self.by_end.len();
         self.by_end.extend(windows);
         // Sorting the newcomers first leaves two runs, which the stable sort merges in one pass.
         self.by_end[sorted..].sort_unstable_by_key(|window| window.last);
-        self.by_end.sort_by_key(|window| window.last);
+        if sorted > 0 {
+            self.by_end.sort_by_key(|window| window.last);
+        }
     }
 
     /// The size of a maximum matching. Glover's greedy (by window end, lowest free place) is

@@ -176,6 +176,7 @@ impl Analysis {
             .for_each(|(_, request)| figures.count(request.status));
 
         let count_usable = usable.counter();
+        self.hindsight.reserve(ledger.live(after).count());
         self.hindsight.extend(ledger.live(after).filter_map(|(_, request)| {
             let accepted = Accepted::of(request, slots);
             if accepted.long_visit().is_none() {
