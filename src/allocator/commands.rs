@@ -93,7 +93,8 @@ impl Allocator {
     async fn decided(&self, pool: PoolHandle, outcome: Outcome) -> Result<Decided, Error> {
         match outcome {
             Outcome::Recorded(events) => {
-                let requests = events.into_iter().filter_map(CurrentRequest::made_by).collect();
+                let mut requests = Vec::with_capacity(events.len());
+                requests.extend(events.into_iter().filter_map(CurrentRequest::made_by));
                 Ok(Decided { pool, requests, replayed: false })
             }
             Outcome::Replayed(seqs) => Box::pin(self.replayed(pool, seqs)).await,

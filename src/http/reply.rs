@@ -48,10 +48,12 @@ pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
     with_room_for(1, status, body)
 }
 
-fn with_room_for(items: usize, status: StatusCode, body: &impl Serialize) -> Reply {
-    let mut bytes = Vec::with_capacity(SMALL.min(ITEM_BYTES * items));
+/// For a body that is mostly this many requests.
+pub fn with_room_for(items: usize, status: StatusCode, body: &impl Serialize) -> Reply {
+    let mut bytes = Vec::with_capacity(ITEM_BYTES * items);
     serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
-    if bytes.len() > SMALL {
+    // What an answer takes beyond this is counted by its length.
+    if bytes.capacity() > SMALL {
         bytes.shrink_to_fit();
     }
     let mut response = document("application/json", bytes);

@@ -2,7 +2,7 @@
 
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use utoipa::{IntoParams, ToSchema};
 
 use super::request_bodies::{NewBatch, NewRequest, NewWindow};
@@ -40,7 +40,15 @@ pub async fn create_request(
 
 #[derive(Serialize, ToSchema)]
 struct Batch<'a> {
-    items: Vec<RequestView<'a>>,
+    #[serde(serialize_with = "views")]
+    #[schema(value_type = Vec<RequestView>)]
+    items: &'a Decided,
+}
+
+/// One at a time, since those of a full batch would take megabytes.
+fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Error> {
+    let Decided { pool, requests, .. } = decided;
+    serializer.collect_seq(requests.iter().map(|r| RequestView::new(&pool.definition, r)))
 }
 
 /// Ask for many slots
@@ -63,9 +71,12 @@ pub async fn create_batch(
 ) -> Reply {
     let command = Command::Batch(batch.checked().map_err(|r| r.at("requests"))?);
     let decided = app.service.allocator.book(&path.pool, command, key.with(flag.notice())).await?;
-    let items =
-        decided.requests.iter().map(|r| RequestView::new(&decided.pool.definition, r)).collect();
-    Ok(reply::mark_replay(reply::json(StatusCode::CREATED, &Batch { items })?, decided.replayed))
+    let answer = reply::with_room_for(
+        decided.requests.len(),
+        StatusCode::CREATED,
+        &Batch { items: &decided },
+    )?;
+    Ok(reply::mark_replay(answer, decided.replayed))
 }
 
 // Unknown parameters pass, as they do on routes that take none.

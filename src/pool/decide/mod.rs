@@ -86,7 +86,8 @@ impl Pool {
             return Ok(Outcome::Replayed(earlier.seqs.clone()));
         }
         let start = self.savepoint();
-        let mut decision = Decision { pool: self, call, events: Vec::with_capacity(1) };
+        let events = Vec::with_capacity(command.meaning().growth.max(1));
+        let mut decision = Decision { pool: self, call, events };
         match decision.run(command) {
             Ok(()) => Ok(Outcome::Recorded(decision.events)),
             Err(refusal) => {
