@@ -83,7 +83,7 @@ async fn check_all(store: &Store) -> Result<Findings> {
 /// Reads every byte of a pool and folds its events. Returns how many it has.
 async fn check_pool(store: &Store, listing: Listing) -> Result<u32, Error> {
     listing.profile?;
-    let head = store.end(&listing.id, false).await?.head.ok_or(Error::Gone)?;
+    let head = store.head(&listing.id).await?.ok_or(Error::Gone)?;
     let mut pool = Pool::new(Arc::new(store.definition(head.key).await?));
     let mut fingerprint = EventFingerprint::default();
     while pool.seq() < head.seq {

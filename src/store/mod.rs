@@ -195,6 +195,11 @@ impl Store {
         Ok(on_either!(self.find(id))?.map(Listing::from))
     }
 
+    /// Where a pool's journal ends, also in a database that was opened to read and not migrated.
+    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
+        on_either!(self.head(id))
+    }
+
     /// Where a pool's journal ends. `durably` waits, if need be, until that is durable.
     pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {
         match self {

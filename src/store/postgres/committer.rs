@@ -9,9 +9,9 @@ use parking_lot::Mutex;
 use tokio_postgres::error::Severity;
 
 use super::QUICK;
-use super::append::{Append, execute, only, prepare};
+use super::append::{Append, execute, only};
 use super::batcher::for_each;
-use super::connections::{Connections, Purpose};
+use super::connections::{Connections, Purpose, Transaction};
 use crate::metrics::Metrics;
 use crate::store::{Appended, Error, PoolKey};
 
@@ -57,7 +57,7 @@ impl Committer {
         let began = Instant::now();
         let statement = async {
             let lease = self.connections.lease(Purpose::Commit).await?;
-            let outcomes = match execute(&lease, &prepare(&lease, appends).await?, appends).await {
+            let outcomes = match execute(&lease, Transaction::Own, appends).await {
                 Err(error) if !is_about_rows(&error) => return Err(error.into()),
                 outcomes => outcomes.map_err(|error| Error::corrupt(Error::from(error))),
             };

@@ -5,15 +5,9 @@ use std::sync::Arc;
 use tokio_postgres::Row;
 
 use super::batcher::for_each;
-use super::connections::{Connections, Purpose};
+use super::connections::{Connections, Purpose, Transaction};
 use super::{QUICK, head};
 use crate::store::{End, Error};
-
-const LOOK: &str = "
-    SELECT key, head, mark, current_setting('synchronous_standby_names') = ''
-    FROM unnest($1::text[]) WITH ORDINALITY AS asked (id, number)
-    LEFT JOIN LATERAL (SELECT * FROM slotflip_pools WHERE id = asked.id LIMIT 1) AS pool ON true
-    ORDER BY number";
 
 /// The message is written to the log, so this commit waits until the standby has all that came
 /// before. Unlike a row, it needs no lock.
@@ -23,7 +17,12 @@ const WAIT: &str = "
     LEFT JOIN slotflip_pools ON id = $1";
 
 pub async fn look(connections: Arc<Connections>, ids: Vec<String>) -> Vec<Result<End, Error>> {
-    match connections.query(Purpose::Read, QUICK, LOOK, &[&ids]).await {
+    let statement = async {
+        let lease = connections.lease(Purpose::Read).await?;
+        let rows = lease.call(Transaction::Own, "slotflip_ends", &[&ids]).await;
+        lease.release_with(rows)
+    };
+    match connections.within(QUICK, statement).await {
         Ok(rows) => rows.iter().map(end).collect(),
         Err(error) => for_each(ids.len(), Err(error)),
     }

@@ -5,14 +5,14 @@ use std::time::Instant;
 use futures_util::future::try_join;
 use tokio::sync::SemaphorePermit;
 
-use super::append::{self, Append, extend};
+use super::append::{Append, extend};
 use super::connections::{Lease, Purpose};
 use super::{Postgres, QUICK, SEGMENTS, SLOW, head, segment};
 use crate::pool::Erasure;
 use crate::store::{Appended, Commit, Error, Head, PoolKey};
 
 /// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
-const BEGIN_LOCKED: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
+const IMPATIENT: &str = "SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 
 impl Postgres {
     pub async fn lock_pool(&self, key: PoolKey) -> Result<PoolLock<'_>, Error> {
@@ -21,11 +21,9 @@ impl Postgres {
                 self.lock_permits.acquire().await.map_err(|e| Error::Unavailable(e.to_string()))?;
             let lease = self.connections.lease(Purpose::Commit).await?;
             let sql = "SELECT key, head, mark FROM slotflip_pools WHERE key = $1 FOR NO KEY UPDATE";
-            let lock = lease.prepare_cached(sql).await?;
-            let ((), row) =
-                try_join(lease.batch_execute(BEGIN_LOCKED), lease.query_opt(&lock, &[&key.0]))
-                    .await?;
-            let head = head(&row.ok_or(Error::Gone)?)?;
+            let ((), rows) = try_join(lease.begin(IMPATIENT), lease.query(sql, &[&key.0])).await?;
+            lease.check()?;
+            let head = head(rows.first().ok_or(Error::Gone)?)?;
             Ok(PoolLock { database: self, lease, head, _permit: permit })
         };
         self.connections.within(QUICK, lock).await
@@ -60,12 +58,9 @@ impl PoolLock<'_> {
             database.connections.within(SLOW, scrub(&lease, head, erasure)).await?;
         }
         let (began, append) = (Instant::now(), Append::new(head, commit)?);
-        let statements = async {
-            let statement = append::prepare(&lease, std::slice::from_ref(&append)).await?;
-            let end = async { Ok(lease.batch_execute("COMMIT").await?) };
-            // Sent together. If the append fails, the server turns the commit into a rollback.
-            try_join(extend(&lease, &statement, &append), end).await
-        };
+        let end = async { Ok(lease.script("COMMIT").await?) };
+        // Sent together. If the append fails, the server turns the commit into a rollback.
+        let statements = try_join(extend(&lease, &append), end);
         let (appended, ()) = database.connections.within(QUICK, statements).await?;
         lease.release()?;
         if appended == Appended::Durably {
@@ -77,18 +72,16 @@ impl PoolLock<'_> {
 
 /// Rewrites the stored segments that `erasure` reaches into.
 async fn scrub(lease: &Lease, head: Head, erasure: &Erasure) -> Result<(), Error> {
-    let read = lease.prepare_cached(SEGMENTS).await?;
     let sql = "UPDATE slotflip_segments SET events = $3, notes = $4, checksum = $5 WHERE pool = $1 AND first_seq = $2";
-    let (write, key, mut done) = (lease.prepare_cached(sql).await?, head.key, 0);
+    let key = head.key;
+    let mut done = 0;
     while let Some(seq) = erasure.next_after(done).filter(|&seq| seq <= head.seq) {
-        let row = lease.query_one(&read, &[&key.0, &seq.cast_signed(), &seq.cast_signed()]).await?;
-        let new = segment(&row, key)?.scrubbed(erasure)?;
+        let rows = lease.query(SEGMENTS, &[&key.0, &seq.cast_signed(), &seq.cast_signed()]).await?;
+        let row = rows.first().ok_or_else(|| Error::Corrupt(format!("event {seq} is missing")))?;
+        let new = segment(row, key)?.scrubbed(erasure)?;
         let (first_seq, checksum) = (new.first_seq.cast_signed(), new.checksum(key));
         lease
-            .execute(
-                &write,
-                &[&key.0, &first_seq, &new.bytes.events, &new.bytes.notes, &&checksum[..]],
-            )
+            .query(sql, &[&key.0, &first_seq, &new.bytes.events, &new.bytes.notes, &&checksum[..]])
             .await?;
         done = new.last_seq.max(seq);
     }

@@ -2,14 +2,17 @@
 
 use std::time::Duration;
 
+use tokio_postgres::Row;
+
 use super::connections::{Connections, Lease, Purpose};
-use super::{BEGIN_BULK, SLOW};
+use super::{PATIENT, SLOW};
 use crate::store::Error;
 
 /// Never edit one that was released; add another.
 const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/postgres/0001_journal.sql"),
     include_str!("../../../migrations/postgres/0002_diary.sql"),
+    include_str!("../../../migrations/postgres/0003_pooler.sql"),
 ];
 const LOCK: i64 = i64::from_be_bytes(*b"slotflip");
 const CONNECT: Duration = Duration::from_secs(10);
@@ -39,11 +42,11 @@ pub async fn run(connections: &Connections) -> Result<(), Error> {
 pub async fn require_current(connections: &Connections) -> Result<(), Error> {
     let look = async {
         let lease = connections.lease(Purpose::Read).await?;
+        lease.begin("").await?;
         match version(&lease).await? {
             None => Err(Error::Unsuitable("it holds no slotflip tables".into())),
-            Some(version) if version == MIGRATIONS.len() && has_checksums(&lease).await? => {
-                lease.release()
-            }
+            // Reading needs nothing that came after the checksums.
+            Some(2..) if has_checksums(&lease).await? => lease.commit().await,
             Some(_) => Err(Error::older_schema()),
         }
     };
@@ -55,11 +58,11 @@ async fn migrate(lease: Lease) -> Result<(), Error> {
     let applied = version(&lease).await?;
     if applied.is_none() {
         let sql = "CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)";
-        lease.batch_execute(sql).await?;
+        lease.script(sql).await?;
     }
     for (version, sql) in (1i32..).zip(MIGRATIONS).skip(applied.unwrap_or(0)) {
-        lease.batch_execute(sql).await?;
-        lease.execute("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
+        lease.script(sql).await?;
+        lease.query("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
     }
     lease.commit().await
 }
@@ -69,19 +72,19 @@ async fn add_checksums(lease: Lease, after: (i64, i32)) -> Result<Option<(i64, i
     begin(&lease).await?;
     let mut next = None;
     if !has_checksums(&lease).await? {
-        if let Some(last) = lease.query_opt(ADD_CHECKSUMS, &[&after.0, &after.1]).await? {
+        if let Some(last) = lease.query(ADD_CHECKSUMS, &[&after.0, &after.1]).await?.first() {
             next = Some((last.try_get(0)?, last.try_get(1)?));
         } else {
             let sql = "ALTER TABLE slotflip_segments VALIDATE CONSTRAINT has_checksum";
-            lease.batch_execute(sql).await?;
+            lease.script(sql).await?;
         }
     }
     lease.commit().await.map(|()| next)
 }
 
 async fn begin(lease: &Lease) -> Result<(), Error> {
-    lease.batch_execute(BEGIN_BULK).await?;
-    lease.execute("SELECT pg_advisory_xact_lock($1)", &[&LOCK]).await?;
+    lease.begin(PATIENT).await?;
+    lease.query("SELECT pg_advisory_xact_lock($1)", &[&LOCK]).await?;
     Ok(())
 }
 
@@ -91,7 +94,7 @@ async fn version(lease: &Lease) -> Result<Option<usize>, Error> {
     let sql = "SELECT current_setting('server_encoding'), EXISTS (
                    SELECT FROM pg_tables
                    WHERE tablename = 'slotflip_migrations' AND schemaname = ANY (current_schemas(false)))";
-    let facts = lease.query_one(sql, &[]).await?;
+    let facts = one_row(lease, sql).await?;
     let encoding: &str = facts.try_get(0)?;
     if !["UTF8", "SQL_ASCII"].contains(&encoding) {
         return Err(Error::Unsuitable(format!("its encoding is {encoding}; create it as UTF8")));
@@ -99,7 +102,7 @@ async fn version(lease: &Lease) -> Result<Option<usize>, Error> {
     if !facts.try_get::<_, bool>(1)? {
         return Ok(None);
     }
-    let latest = lease.query_one("SELECT max(version) FROM slotflip_migrations", &[]).await?;
+    let latest = one_row(lease, "SELECT max(version) FROM slotflip_migrations").await?;
     let applied = latest.try_get::<_, Option<i32>>(0)?.unwrap_or(0).unsigned_abs() as usize;
     if applied > MIGRATIONS.len() {
         return Err(Error::newer_schema(applied, MIGRATIONS.len()));
@@ -110,5 +113,10 @@ async fn version(lease: &Lease) -> Result<Option<usize>, Error> {
 async fn has_checksums(lease: &Lease) -> Result<bool, Error> {
     let sql = "SELECT convalidated FROM pg_constraint
                WHERE conrelid = 'slotflip_segments'::regclass AND conname = 'has_checksum'";
-    Ok(lease.query_one(sql, &[]).await?.try_get(0)?)
+    Ok(one_row(lease, sql).await?.try_get(0)?)
+}
+
+async fn one_row(lease: &Lease, sql: &str) -> Result<Row, Error> {
+    let row = lease.query(sql, &[]).await?.pop();
+    row.ok_or_else(|| Error::Unavailable("a query gave no row".into()))
 }

@@ -17,12 +17,11 @@ use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use tokio_postgres::Row;
-use tokio_postgres::types::ToSql;
 
 use self::append::{Append, extend};
 use self::batcher::Batcher;
 use self::committer::Committer;
-use self::connections::{CONNECTIONS, Connections, Purpose};
+use self::connections::{CONNECTIONS, Connections, Parameter, Purpose};
 pub use self::lock::PoolLock;
 use super::event_bytes::EventBytes;
 use super::pool_row::{DefinitionRow, ProfileRow};
@@ -39,8 +38,9 @@ const SLOW: Duration = Duration::from_mins(2);
 /// How many segments of an imported journal go in one statement.
 const IMPORTED_SEGMENTS: usize = 256;
 
-const BEGIN_BULK: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s';
-                          SET LOCAL lock_timeout = '110s'";
+/// The settings of a transaction whose work grows with a pool's size.
+const PATIENT: &str =
+    "SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '110s'";
 
 const PROFILES: &str =
     "SELECT key, id, profile, profile_checksum, length(slots) FROM slotflip_pools";
@@ -96,7 +96,7 @@ impl Postgres {
         let key = getrandom::u64().map_err(|error| Error::Unavailable(error.to_string()))?;
         let key = PoolKey(key.cast_signed());
         let checksums = pool.checksums(key);
-        let row: [&(dyn ToSql + Sync); 6] =
+        let row: [&dyn Parameter; 6] =
             [&key.0, &pool.id, &pool.profile, &pool.slots, &&checksums.0[..], &&checksums.1[..]];
         if commit.events.is_empty() {
             let patience = QUICK + Duration::from_secs(pool.slots.len() as u64 >> 20);
@@ -109,22 +109,19 @@ impl Postgres {
 
         let begin = async {
             let lease = self.connections.lease(Purpose::Commit).await?;
-            lease.batch_execute(BEGIN_BULK).await?;
-            let created = lease.query_opt(INSERT, &row).await?;
+            lease.begin(PATIENT).await?;
+            let created = lease.query(INSERT, &row).await?;
             Ok((lease, created))
         };
         let (lease, created) = self.connections.within(SLOW, begin).await?;
-        if created.is_none() {
+        if created.is_empty() {
             return Ok(false);
         }
         let mut head = segment::head(key, None)?;
         for part in commit.into_parts(IMPORTED_SEGMENTS) {
             let append = Append::new(head, part)?;
-            let extending = async {
-                let statement = append::prepare(&lease, std::slice::from_ref(&append)).await?;
-                extend(&lease, &statement, &append).await
-            };
-            if self.connections.within(SLOW, extending).await? == Appended::Overtaken {
+            if self.connections.within(SLOW, extend(&lease, &append)).await? == Appended::Overtaken
+            {
                 return Err(Error::Corrupt(format!("event {} is out of order", head.seq + 1)));
             }
             head = append.next_head();
@@ -132,7 +129,7 @@ impl Postgres {
         // An imported history is no news to a webhook's receiver.
         let sql = "INSERT INTO slotflip_deliveries VALUES ($1, $2)";
         let end = async {
-            lease.execute(sql, &[&key.0, &head.seq.cast_signed()]).await?;
+            lease.query(sql, &[&key.0, &head.seq.cast_signed()]).await?;
             lease.commit().await
         };
         self.connections.within(SLOW, end).await.map(|()| true)
@@ -178,6 +175,12 @@ impl Postgres {
             .first()
             .map(profile)
             .transpose()
+    }
+
+    pub async fn head(&self, id: &str) -> Result<Option<Head>, Error> {
+        let sql = "SELECT key, head, mark FROM slotflip_pools WHERE id = $1";
+        let rows = self.connections.query(Purpose::Read, QUICK, sql, &[&id]).await?;
+        rows.first().map(head).transpose()
     }
 
     pub async fn end(&self, id: &str, durably: bool) -> Result<End, Error> {

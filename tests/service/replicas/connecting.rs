@@ -63,7 +63,7 @@ fn a_reload_does_not_weaken_commits() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_session_keeps_its_settings_whoever_sets_others() {
+fn a_commit_has_its_settings_whoever_sets_others() {
     let cluster = Postgres::start();
     drop(serve(&Database::postgres(&cluster)));
     cluster.sql(
@@ -71,7 +71,7 @@ fn a_session_keeps_its_settings_whoever_sets_others() {
          CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
              INSERT INTO seen (settings) SELECT string_agg(current_setting(name), ', ')
              FROM unnest('{synchronous_commit, transaction_isolation, client_min_messages,
-                           statement_timeout, lock_timeout, idle_session_timeout}'::text[]) name;
+                           statement_timeout, lock_timeout}'::text[]) name;
              RETURN NULL;
          END $$;
          CREATE TRIGGER note AFTER INSERT ON slotflip_segments EXECUTE FUNCTION note()",
@@ -79,7 +79,7 @@ fn a_session_keeps_its_settings_whoever_sets_others() {
     let commits_with = |server: &Server, level: &str| {
         server.book(0, 99);
         let seen = cluster.sql("SELECT settings FROM public.seen ORDER BY n DESC LIMIT 1");
-        assert_eq!(seen, format!("{level}, read committed, warning, 0, 2500ms, 0"));
+        assert_eq!(seen, format!("{level}, read committed, warning, 0, 2500ms"));
     };
     for (given, kept) in
         [("off", "on"), ("local", "on"), ("remote_write", "on"), ("remote_apply", "remote_apply")]
@@ -94,7 +94,6 @@ fn a_session_keeps_its_settings_whoever_sets_others() {
         ("default_transaction_isolation", "serializable"),
         ("client_min_messages", "error"),
         ("statement_timeout", "1min"),
-        ("idle_session_timeout", "1min"),
     ] {
         cluster.set(name, value);
     }

@@ -3,6 +3,7 @@
 mod balanced;
 mod connecting;
 mod faults;
+mod pooler;
 mod proxy_log;
 mod standby;
 mod tls;

@@ -3,6 +3,7 @@
 mod churn;
 mod client;
 mod nginx;
+mod pooler;
 mod postgres;
 mod relay;
 mod server;
@@ -17,6 +18,7 @@ use std::time::{Duration, Instant};
 pub use churn::Churn;
 pub use client::{Answer, Client, path_of};
 pub use nginx::Nginx;
+pub use pooler::Pooler;
 pub use postgres::Postgres;
 pub use relay::{Fault, Relay};
 pub use server::{Database, Server};

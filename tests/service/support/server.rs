@@ -10,7 +10,7 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use tempfile::{NamedTempFile, TempDir};
 
-use super::{BINARY, Client, Postgres, isolated};
+use super::{BINARY, Client, Pooler, Postgres, isolated};
 
 /// A database that lasts as long as any clone of this.
 #[derive(Clone)]
@@ -27,7 +27,21 @@ impl Database {
         Self { location, _owner: Arc::new(directory) }
     }
 
+    /// Through PgBouncer, if `TEST_POOL_MODE` names one of its modes.
     pub fn postgres(cluster: &Arc<Postgres>) -> Self {
+        match std::env::var("TEST_POOL_MODE") {
+            Ok(mode) => Self::pooled(cluster, &mode, 64),
+            Err(_) => Self::direct(cluster),
+        }
+    }
+
+    pub fn pooled(cluster: &Arc<Postgres>, mode: &str, backends: u32) -> Self {
+        let pooler = Pooler::before(cluster, mode, backends);
+        let location = Postgres::url(pooler.port);
+        Self { location, _owner: Arc::new((pooler, Arc::clone(cluster))) }
+    }
+
+    pub fn direct(cluster: &Arc<Postgres>) -> Self {
         Self { location: Postgres::url(cluster.port), _owner: Arc::clone(cluster) as _ }
     }
 

@@ -1,6 +1,7 @@
 //! The connections to PostgreSQL, and the deadlines that turn a hung server into an error.
 
 mod hosts;
+mod parameter;
 mod pool;
 mod session;
 mod tls;
@@ -12,12 +13,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use tokio_postgres::Row;
-use tokio_postgres::types::ToSql;
 use tokio_util::task::AbortOnDropHandle;
 
 use self::hosts::Hosts;
+pub use self::parameter::Parameter;
 use self::pool::Pool;
 pub use self::pool::{CONNECTIONS, Lease, Purpose};
+pub use self::session::Transaction;
 use crate::store::Error;
 
 pub struct Connections {
@@ -43,13 +45,12 @@ impl Connections {
         purpose: Purpose,
         patience: Duration,
         sql: &str,
-        parameters: &[&(dyn ToSql + Sync)],
+        parameters: &[&dyn Parameter],
     ) -> Result<Vec<Row>, Error> {
         let statement = async {
             let lease = self.lease(purpose).await?;
-            let rows = lease.query(&lease.prepare_cached(sql).await?, parameters).await?;
-            lease.release()?;
-            Ok(rows)
+            let rows = lease.transact(sql, parameters).await;
+            lease.release_with(rows)
         };
         self.within(patience, statement).await
     }

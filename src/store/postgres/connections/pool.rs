@@ -9,7 +9,6 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deadpool_postgres::ClientWrapper;
 use futures_util::future::join;
 use parking_lot::Mutex;
 use tokio::runtime::Handle;
@@ -18,7 +17,7 @@ use tokio::time::{sleep, timeout};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::hosts::Hosts;
-use super::session::{Backend, Session};
+use super::session::Session;
 use crate::store::Error;
 
 /// The most backends that one replica has.
@@ -48,7 +47,7 @@ struct Seat {
 
 /// A session that nobody waits for. Dropping this closes it and frees its seat.
 struct Abandoned {
-    backend: Backend,
+    tag: String,
     closing: AbortOnDropHandle<()>,
 }
 
@@ -83,7 +82,7 @@ impl Pool {
             Purpose::Commit => Some(self.wait_for(&self.commit_seats).await?),
         };
         let seat = Seat { _any: self.wait_for(&self.seats).await?, _commit: commit };
-        // The backend that worked last has its statements prepared and its caches warm.
+        // The backend that worked last has its plans made and its caches warm.
         let next = if purpose == Purpose::Poll { VecDeque::pop_front } else { VecDeque::pop_back };
         match self.take_idle(next) {
             Some(session) => Ok(self.lend(session, seat)),
@@ -109,16 +108,17 @@ impl Pool {
         })
     }
 
-    /// The backends that were abandoned and have not answered since.
-    pub fn abandoned(&self) -> Vec<Backend> {
+    /// The tags of the sessions that were abandoned and have not answered since.
+    pub fn abandoned(&self) -> Vec<String> {
         let abandoned = self.abandoned.lock();
-        abandoned.iter().filter(|one| !one.closing.is_finished()).map(|one| one.backend).collect()
+        let silent = abandoned.iter().filter(|one| !one.closing.is_finished());
+        silent.map(|one| one.tag.clone()).collect()
     }
 
-    /// Frees the seats of the abandoned backends that are `done`, or notes why nobody can tell.
-    pub fn settle(&self, done: Result<Vec<Backend>, Error>) {
+    /// Frees the seats of the abandoned sessions that are `done`, or notes why nobody can tell.
+    pub fn settle(&self, done: Result<Vec<String>, Error>) {
         if let Ok(done) = &done {
-            self.abandoned.lock().retain(|one| !done.contains(&one.backend));
+            self.abandoned.lock().retain(|one| !done.contains(&one.tag));
         }
         *self.outage.lock() = done.err();
     }
@@ -135,7 +135,7 @@ impl Pool {
 
     fn take_idle(&self, next: fn(&mut VecDeque<Session>) -> Option<Session>) -> Option<Session> {
         let mut idle = self.idle.lock();
-        std::iter::from_fn(|| next(&mut idle)).find(|session| !session.client.is_closed())
+        std::iter::from_fn(|| next(&mut idle)).find(|session| !session.is_closed())
     }
 
     /// In a task of its own, so that a caller who leaves does not leave a backend uncounted.
@@ -163,18 +163,18 @@ impl Pool {
     }
 
     fn abandon(&self, session: Session, seat: Seat) {
-        let backend = session.backend;
+        let tag = session.tag.clone();
         let closing = AbortOnDropHandle::new(self.runtime.spawn(async move {
             // Answers come in order, so after this one the backend has nothing left to wait for.
             // A broken connection proves nothing: its backend may be waiting still.
-            if session.client.batch_execute("").await.is_err() {
+            if session.script("").await.is_err() {
                 pending::<()>().await;
             }
             drop((session, seat));
         }));
         let mut abandoned = self.abandoned.lock();
         abandoned.retain(|one| !one.closing.is_finished());
-        abandoned.push(Abandoned { backend, closing });
+        abandoned.push(Abandoned { tag, closing });
     }
 }
 
@@ -196,9 +196,15 @@ impl Lease {
         Ok(())
     }
 
+    /// Gives the connection back if a whole transaction gave this `result`.
+    pub fn release_with<T>(self, result: Result<T, tokio_postgres::Error>) -> Result<T, Error> {
+        let value = result?;
+        self.release().map(|()| value)
+    }
+
     pub async fn commit(self) -> Result<(), Error> {
-        self.batch_execute("COMMIT").await?;
-        self.release()
+        let ended = self.script("COMMIT").await;
+        self.release_with(ended)
     }
 
     #[expect(clippy::expect_used, reason = "only the end of a lease takes its session out")]
@@ -208,10 +214,10 @@ impl Lease {
 }
 
 impl Deref for Lease {
-    type Target = ClientWrapper;
+    type Target = Session;
 
-    fn deref(&self) -> &ClientWrapper {
-        &self.session().client
+    fn deref(&self) -> &Session {
+        self.session()
     }
 }
 
