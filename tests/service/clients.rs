@@ -8,7 +8,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::api::access::{ADMIN, holding};
-use crate::replicas::upgrade::RELEASED;
+use crate::replicas::upgrade::V0_1;
 use crate::support::{Database, ROOT, Run, Server, isolated};
 
 const SPEC: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi.yaml");
@@ -92,7 +92,7 @@ fn names(spec: &Value) -> BTreeSet<String> {
 #[test]
 #[ignore = "needs .ci/build-released"]
 fn the_last_releases_schema_names_and_operation_ids_remain() {
-    let released = parse(&Run::of(isolated(RELEASED).arg("openapi"), "").succeeds());
+    let released = parse(&Run::of(isolated(V0_1).arg("openapi"), "").succeeds());
     let lost = &names(&released) - &names(&spec());
     assert!(lost.is_empty(), "{lost:?}");
 }

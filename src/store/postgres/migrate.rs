@@ -1,19 +1,36 @@
 //! Brings the schema up to date, safely when several replicas start at once.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use tokio::time::sleep;
 use tokio_postgres::Row;
+use tokio_postgres::error::SqlState;
 
 use super::connections::{Connections, Lease, Purpose};
 use super::{PATIENT, SLOW};
 use crate::store::Error;
 
-/// Never edit one that was released; add another.
-const MIGRATIONS: &[&str] = &[
-    include_str!("../../../migrations/postgres/0001_journal.sql"),
-    include_str!("../../../migrations/postgres/0002_diary.sql"),
-    include_str!("../../../migrations/postgres/0003_pooler.sql"),
+struct Migration {
+    /// The tables that it keeps from all others, in the order in which an append locks them.
+    locks: Option<&'static str>,
+    sql: &'static str,
+}
+
+/// Never edit the `sql` of one that was released; add another.
+const MIGRATIONS: &[Migration] = &[
+    Migration { locks: None, sql: include_str!("../../../migrations/postgres/0001_journal.sql") },
+    Migration {
+        locks: Some("slotflip_segments, slotflip_pools"),
+        sql: include_str!("../../../migrations/postgres/0002_diary.sql"),
+    },
+    Migration { locks: None, sql: include_str!("../../../migrations/postgres/0003_pooler.sql") },
 ];
+/// Older replicas queue behind a migration that waits for a lock. So it gives way soon, and long
+/// before the server would look for a deadlock and perhaps end one of theirs.
+const GIVE_WAY: &str = "SET LOCAL lock_timeout = '100ms'";
+const RETRY_PAUSE: Duration = Duration::from_secs(1);
+/// A backup keeps its locks for as long as it runs.
+const KEEP_TRYING: Duration = Duration::from_hours(6);
 const LOCK: i64 = i64::from_be_bytes(*b"slotflip");
 const CONNECT: Duration = Duration::from_secs(10);
 
@@ -31,7 +48,19 @@ const ADD_CHECKSUMS: &str = "
 
 pub async fn run(connections: &Connections) -> Result<(), Error> {
     let lease = || connections.within(CONNECT, connections.lease(Purpose::Commit));
-    connections.within(SLOW, migrate(lease().await?)).await?;
+    let give_up = Instant::now() + KEEP_TRYING;
+    for tries in 0_u32.. {
+        if connections.within(SLOW, migrate(lease().await?)).await? {
+            break;
+        }
+        if Instant::now() > give_up {
+            return Err(Error::Unavailable("the migration never got its locks".into()));
+        }
+        if tries.is_multiple_of(60) {
+            tracing::warn!("the migration waits for a lock, which a running backup may have");
+        }
+        sleep(RETRY_PAUSE).await;
+    }
     let mut next = Some((i64::MIN, 0));
     while let Some(after) = next {
         next = connections.within(SLOW, add_checksums(lease().await?, after)).await?;
@@ -53,18 +82,32 @@ pub async fn require_current(connections: &Connections) -> Result<(), Error> {
     connections.within(CONNECT, look).await
 }
 
-async fn migrate(lease: Lease) -> Result<(), Error> {
+/// False if a lock was in the way. Nothing has changed then.
+async fn migrate(lease: Lease) -> Result<bool, Error> {
     begin(&lease).await?;
     let applied = version(&lease).await?;
-    if applied.is_none() {
-        let sql = "CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)";
-        lease.script(sql).await?;
+    let steps = async {
+        lease.script(GIVE_WAY).await?;
+        if applied.is_none() {
+            lease.script("CREATE TABLE slotflip_migrations (version integer PRIMARY KEY)").await?;
+        }
+        for (version, migration) in (1i32..).zip(MIGRATIONS).skip(applied.unwrap_or(0)) {
+            if let Some(tables) = migration.locks {
+                lease.script(&format!("LOCK {tables}")).await?;
+            }
+            lease.script(migration.sql).await?;
+            lease.query("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
+        }
+        Ok::<_, tokio_postgres::Error>(())
+    };
+    match steps.await {
+        Ok(()) => lease.commit().await.map(|()| true),
+        Err(error) if error.code() == Some(&SqlState::LOCK_NOT_AVAILABLE) => {
+            let ended = lease.script("ROLLBACK").await;
+            lease.release_with(ended).map(|()| false)
+        }
+        Err(error) => Err(error.into()),
     }
-    for (version, sql) in (1i32..).zip(MIGRATIONS).skip(applied.unwrap_or(0)) {
-        lease.script(sql).await?;
-        lease.query("INSERT INTO slotflip_migrations VALUES ($1)", &[&version]).await?;
-    }
-    lease.commit().await
 }
 
 /// One step, which holds up no older replica. Returns where the next starts, if one is needed.

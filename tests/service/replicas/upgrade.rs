@@ -1,21 +1,47 @@
-//! A replica of the last release beside one of today's. `.ci/build-released` builds it.
+//! A replica of an earlier release beside one of today's. `.ci/build-released` builds them.
+
+use std::thread;
 
 use serde_json::{Value, json};
 
 use crate::api::{at_once, clinic};
 use crate::support::{
-    Answer, Database, Postgres, Run, Server, Workload, isolated, path_of, slotflip,
+    Answer, Database, Postgres, Run, Server, Workload, eventually, isolated, path_of, slotflip,
 };
 
-pub const RELEASED: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
+pub const V0_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-58f2756/bin/slotflip");
+pub const V0_2: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/target/released-5024b46/bin/slotflip");
 
-fn released(database: &Database) -> Server {
-    Server::run(database.serve_with(RELEASED), database)
+/// Makes two tests of each function that takes a release's binary.
+macro_rules! from_each_release {
+    ($($test:ident),+ $(,)?) => {
+        from_each_release!(from_0_1 V0_1: $($test),+);
+        from_each_release!(from_0_2 V0_2: $($test),+);
+    };
+    ($module:ident $release:ident: $($test:ident),+) => {
+        mod $module {
+            $(#[test]
+            #[ignore = "needs PostgreSQL and the releases"]
+            fn $test() {
+                super::$test(super::$release);
+            })+
+        }
+    };
 }
 
-fn old_and_new() -> (Server, Server) {
-    let old = released(&Database::postgres(&Postgres::start()));
+from_each_release!(
+    the_old_replica_fails_no_booking_while_the_new_one_migrates,
+    the_old_replica_fails_no_booking_while_a_backup_holds_the_migration_up,
+    calls_that_use_nothing_new_work_on_both,
+    a_file_that_it_wrote_opens_whole,
+);
+
+fn released(release: &str, database: &Database) -> Server {
+    Server::run(database.serve_with(release), database)
+}
+
+fn old_and_new(release: &str) -> (Server, Server) {
+    let old = released(release, &Database::postgres(&Postgres::start()));
     let new = Server::start(&old.database, &[]);
     (old, new)
 }
@@ -37,25 +63,41 @@ fn check(database: &Database) {
     slotflip(&["check", "--database", &database.location], "").succeeds();
 }
 
-#[test]
-#[ignore = "needs PostgreSQL and the last release"]
-fn the_old_replica_keeps_booking_while_the_new_one_migrates() {
+fn the_old_replica_fails_no_booking_while_the_new_one_migrates(release: &str) {
     let cluster = Postgres::start();
-    let old = released(&Database::postgres(&cluster));
-    let workload = Workload::start(&old, true);
+    let old = released(release, &Database::postgres(&cluster));
+    let workload = Workload::start(&old, false);
     workload.advance(500);
     let new = Server::start(&old.database, &[]);
     workload.advance(500);
-    workload.finish(&old);
+    assert_eq!(workload.finish(&old), 0);
+    assert!(!cluster.log().contains("deadlock"));
     assert!(extends(&new.stats(), &old.stats()));
     assert_eq!(cluster.sql("SELECT count(*) FROM slotflip_segments WHERE checksum IS NULL"), "0");
     check(&new.database);
 }
 
-#[test]
-#[ignore = "needs PostgreSQL and the last release"]
-fn calls_that_use_nothing_new_work_on_both() {
-    let (old, new) = old_and_new();
+fn the_old_replica_fails_no_booking_while_a_backup_holds_the_migration_up(release: &str) {
+    let cluster = Postgres::start();
+    let old = released(release, &Database::postgres(&cluster));
+    let workload = Workload::start(&old, false);
+    // What `pg_dump` does first.
+    let tables =
+        cluster.sql("SELECT string_agg(tablename, ',') FROM pg_tables WHERE schemaname = 'public'");
+    let mut backup = cluster.begin(&format!("LOCK {tables} IN ACCESS SHARE MODE; SELECT 1"));
+    thread::scope(|scope| {
+        let new = scope.spawn(|| Server::start(&old.database, &[]));
+        let gave_way = || cluster.log().matches("due to lock timeout").count();
+        // The step from 0.2 needs no lock that a backup has.
+        eventually("the migration ends or gives way", || new.is_finished() || gave_way() > 3);
+        workload.advance(100);
+        backup.wait().unwrap();
+        assert_eq!(workload.finish(&new.join().unwrap()), 0);
+    });
+}
+
+fn calls_that_use_nothing_new_work_on_both(release: &str) {
+    let (old, new) = old_and_new(release);
     for (one, other) in [(&old, &new), (&new, &old)] {
         let mut body = clinic();
         (body["id"], body["policy"]) = ("p".into(), "ranking".into());
@@ -81,17 +123,15 @@ fn calls_that_use_nothing_new_work_on_both() {
             assert!(extends(&new, &old), "{new}\n{old}");
         }
         slotflip(&["verify", "-"], old.text("/v1/pools/p/journal")).succeeds();
-        Run::of(isolated(RELEASED).args(["verify", "-"]), new.text("/v1/pools/p/journal"))
+        Run::of(isolated(release).args(["verify", "-"]), new.text("/v1/pools/p/journal"))
             .succeeds();
         check(&new.database);
         other.delete("/v1/pools/p").is(204);
     }
 }
 
-#[test]
-#[ignore = "needs the last release"]
-fn a_file_that_the_last_release_wrote_opens_whole_and_is_then_refused_by_it() {
-    let mut old = released(&Database::sqlite());
+fn a_file_that_it_wrote_opens_whole(release: &str) {
+    let mut old = released(release, &Database::sqlite());
     old.create(json!({"slots": 100}));
     let requests =
         vec![json!({"window": {"first": 0, "last": 99}, "reference": "x".repeat(250)}); 3000];
@@ -102,13 +142,13 @@ fn a_file_that_the_last_release_wrote_opens_whole_and_is_then_refused_by_it() {
     old.kill();
     assert!(Server::start(&old.database, &[]).text("/v1/pools/p/journal") == journal);
     check(&old.database);
-    Run::of(&mut old.database.serve_with(RELEASED), "").fails(1, "newer version of slotflip");
+    Run::of(&mut old.database.serve_with(V0_1), "").fails(1, "newer version of slotflip");
 }
 
 #[test]
-#[ignore = "needs PostgreSQL and the last release"]
-fn the_old_replica_answers_500_for_a_pool_that_uses_something_new() {
-    let (old, new) = old_and_new();
+#[ignore = "needs PostgreSQL and the releases"]
+fn version_0_1_answers_500_for_a_pool_that_uses_something_of_0_2() {
+    let (old, new) = old_and_new(V0_1);
     let ask = |field: &str, value: Value| {
         new.request(json!({"window": {"first": 0, "last": 1}, field: value}))
     };

@@ -115,11 +115,14 @@ impl Postgres {
 
     /// Locks the rows of the pools that match `condition`, until the child's `wait` is called.
     pub fn lock_pools(&self, condition: &str) -> Child {
+        let rows = format!("SELECT FROM slotflip_pools WHERE {condition} FOR UPDATE");
+        self.begin(&format!("SELECT count(*) FROM ({rows}) p"))
+    }
+
+    /// Runs `sql`, which gives one line, in a transaction that lasts until the child's `wait`.
+    pub fn begin(&self, sql: &str) -> Child {
         let mut session = self.psql().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let lock = format!(
-            "BEGIN; SELECT count(*) FROM (SELECT FROM slotflip_pools WHERE {condition} FOR UPDATE) p;"
-        );
-        writeln!(session.stdin.as_mut().unwrap(), "{lock}").unwrap();
+        writeln!(session.stdin.as_mut().unwrap(), "BEGIN; {sql};").unwrap();
         BufReader::new(session.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
         session
     }
