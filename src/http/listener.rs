@@ -7,11 +7,17 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
 const BACKLOG: u32 = 1024;
 
-pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
+/// Takes the address, and refuses connections until `listen`. A proxy then passes over a replica
+/// that is still starting, instead of waiting for its answer.
+pub fn bind(address: SocketAddr) -> io::Result<TcpSocket> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     // On Windows this option would let two processes share the port.
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
+    Ok(socket)
+}
+
+pub fn listen(socket: TcpSocket) -> io::Result<TcpListener> {
     socket.listen(BACKLOG)
 }
 
@@ -35,7 +41,7 @@ mod tests {
 
     #[tokio::test]
     async fn closing_keeps_the_queued_connections_and_takes_no_more() {
-        let listener = listen(([127, 0, 0, 1], 0).into()).unwrap();
+        let listener = listen(bind(([127, 0, 0, 1], 0).into()).unwrap()).unwrap();
         let address = listener.local_addr().unwrap();
         let queued = std::net::TcpStream::connect(address).unwrap();
 

@@ -33,7 +33,7 @@ pub use access::{Guard, Protection};
 pub use connection::ConnectionLimits;
 pub use extract::parse_json;
 pub use fixed_keys::FixedKeys;
-pub use listener::listen;
+pub use listener::{bind, listen};
 pub use origins::Origin;
 pub use routes::changes::ChangeView;
 pub use routes::stats::Hindsight;

@@ -99,7 +99,8 @@ async fn serve(args: Args) -> Result<()> {
     let protection = args.protection.resolve(address)?;
     let receiver = args.webhook.resolve()?;
     let mut stop_signal = pin!(stop_signal(Duration::from_secs(args.drain_seconds.into()))?);
-    let listener = http::listen(address).with_context(|| format!("cannot listen on {address}"))?;
+    let cannot_listen = || format!("cannot listen on {address}");
+    let socket = http::bind(address).with_context(cannot_listen)?;
 
     let metrics = Arc::new(Metrics::new());
     // Opening can wait minutes for another replica's migration.
@@ -147,6 +148,7 @@ async fn serve(args: Args) -> Result<()> {
         tokio::time::sleep(notice).await;
     };
 
+    let listener = http::listen(socket).with_context(cannot_listen)?;
     let address = listener.local_addr()?;
     tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "ready");
     // Nobody has to be reading.

@@ -12,7 +12,7 @@ pub mod upgrade;
 use serde_json::json;
 
 use crate::api::at_once;
-use crate::support::{Database, Postgres, Run, Server, slotflip};
+use crate::support::{Database, Postgres, Run, Server, eventually, reserve_port, slotflip};
 
 fn replicas(count: usize) -> Vec<Server> {
     let database = Database::postgres(&Postgres::start());
@@ -129,7 +129,7 @@ fn a_hold_runs_out_though_the_replica_that_made_it_is_gone() {
     all[0].create(json!({"slots": 1}));
     all[0].request(json!({"window": {"first": 0, "last": 0}, "hold_seconds": 2})).is(201);
     all[0].kill();
-    crate::support::eventually("it expires", || {
+    eventually("it expires", || {
         all[1].metric(r#"slotflip_outcomes_total{outcome="expired"}"#) > 0.0
     });
     assert_eq!(all[1].book(0, 0)["status"], "assigned");
@@ -173,4 +173,22 @@ fn each_pool_in_a_shared_commit_gets_its_own_events_deadline_and_name() {
     assert_eq!(cluster.sql(stored).trim(), expected.collect::<String>());
     let checked = slotflip(&["check", "--database", &server.database.location], "").succeeds();
     assert_eq!(checked, "ok: 24 pools and 3990 events are whole\n");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_replica_that_waits_for_a_migration_refuses_connections() {
+    let cluster = Postgres::start();
+    let lock = i64::from_be_bytes(*b"slotflip");
+    let mut migration = cluster.begin(&format!("SELECT pg_advisory_xact_lock({lock})"));
+    let address = format!("127.0.0.1:{}", reserve_port());
+    std::thread::scope(|scope| {
+        let starting =
+            scope.spawn(|| Server::start(&Database::postgres(&cluster), &[("LISTEN", &address)]));
+        eventually("it waits", || cluster.sessions_waiting() == 1);
+        let connected = std::net::TcpStream::connect(&address).map(drop).map_err(|e| e.kind());
+        migration.wait().unwrap();
+        assert_eq!(connected, Err(std::io::ErrorKind::ConnectionRefused));
+        starting.join().unwrap().get("/readyz").is(200);
+    });
 }
