@@ -261,3 +261,24 @@ fn a_pool_that_left_memory_comes_back_whole() {
     assert_eq!(server.keyed("k").book(0, 1), first);
     assert_eq!(server.book(0, 1)["slot"]["index"], 1);
 }
+
+#[test]
+fn sqlite_needs_no_temporary_file() {
+    let (database, temporary) = (Database::sqlite(), tempfile::tempdir().unwrap());
+    // SQLite removes such a file as soon as it has made it, which leaves only this trace.
+    let last_used = || temporary.path().metadata().unwrap().modified().unwrap();
+    let before = last_used();
+    let mut serve = database.serve();
+    serve.env("SQLITE_TMPDIR", temporary.path());
+    let server = Server::run(serve, &database);
+    server.create(json!({"slots": 1}));
+    let request = json!({"window": {"first": 0, "last": 0}, "reference": "r".repeat(250)});
+    for _ in 0..2 {
+        server
+            .post("/v1/pools/p/requests/batch", json!({"requests": vec![&request; 3000]}))
+            .is(201);
+    }
+    server.post("/v1/pools/p/erasures", json!({"reference": request["reference"]})).is(200);
+    server.delete("/v1/pools/p").is(204);
+    assert_eq!(last_used(), before);
+}

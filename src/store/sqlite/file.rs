@@ -77,6 +77,8 @@ fn connect(path: &Path, access: OpenFlags, vfs: Option<&str>) -> Result<Connecti
         None => Connection::open_with_flags(path, flags),
     }?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
+    // A container may have no folder for temporary files, and none may hold a deleted reference.
+    connection.pragma_update(None, "temp_store", "MEMORY")?;
     // Or else a query over a range is planned again for each new pair of bounds.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     Ok(connection)
