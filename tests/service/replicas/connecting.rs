@@ -264,6 +264,7 @@ fn the_urls_that_psql_takes_are_taken() {
     let options = [
         "target_session_attrs=primary&gssencmode=disable&client_encoding=LATIN1",
         "target_session_attrs=prefer-standby&gssencmode=prefer&sslcompression=0&sslsni=0",
+        "sslcert=&sslkey=&sslrootcert=&sslcrl=&sslpassword=&ssl_min_protocol_version=",
         "keepalives=1&keepalives_idle=30&keepalives_interval=5&keepalives_count=3",
         "fallback_application_name=other&ssl_min_protocol_version=TLSv1.2&krbsrvname=postgres",
     ];

@@ -8,7 +8,7 @@ use std::thread;
 
 use serde_json::json;
 
-use crate::support::{Database, Postgres, Run, Server};
+use crate::support::{Database, Postgres, Run, Server, eventually};
 
 fn certify(cluster: &Postgres, name: &str, signed_by_root: bool) {
     let mut openssl = cluster.command("openssl");
@@ -185,4 +185,17 @@ fn a_pinned_certificates_alternative_names_replace_its_common_name() {
     let pinned = "PORT/postgres?sslmode=verify-full&sslrootcert=DIR/server.crt";
     connects(&cluster, &format!("127.0.0.1:{pinned}"));
     is_refused(&cluster, &format!("localhost:{pinned}"), "not valid for name");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn renewed_certificates_are_used_without_a_restart() {
+    let make = "req -new -x509 -nodes -out server.crt -keyout server.key -subj /CN=localhost";
+    let cluster = server_with(&[make]);
+    let url = "localhost:PORT/postgres?sslmode=verify-full&sslrootcert=DIR/server.crt";
+    let server = Server::start(&database(&cluster, url), &[]);
+    cluster.crash();
+    Run::of(cluster.command("openssl").args(make.split(' ')), "").succeeds();
+    cluster.resume();
+    eventually("it connects again", || server.get("/readyz").status == 200);
 }

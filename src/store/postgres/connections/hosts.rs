@@ -1,6 +1,7 @@
 //! Finds the writable server among a URL's hosts, and among each host's addresses.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
@@ -13,7 +14,7 @@ use tokio_postgres::config::{Host, LoadBalanceHosts, SslMode, SslNegotiation};
 use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::session::Session;
-use super::tls;
+use super::tls::{self, Security};
 use super::url::{Server, Target};
 use crate::store::Error;
 
@@ -23,7 +24,7 @@ const ALL_TRIED: Duration = Duration::from_secs(2);
 pub struct Hosts {
     config: Config,
     servers: Vec<Server>,
-    tls: MakeRustlsConnect,
+    security: Arc<Security>,
     /// The server and the address that worked last, and so are tried first.
     last: Mutex<(usize, Option<IpAddr>)>,
 }
@@ -34,16 +35,20 @@ impl Hosts {
             LoadBalanceHosts::Random => random_below(servers.len()),
             _ => 0,
         };
-        let tls = tls::connector(&security)?;
-        Ok(Self { config, servers, tls, last: Mutex::new((first, None)) })
+        tls::connector(&security)?;
+        Ok(Self { config, servers, security: security.into(), last: Mutex::new((first, None)) })
     }
 
     pub async fn connect(&self) -> Result<Session, Error> {
+        // The files are read for each connection, as psql does, since certificates get renewed.
+        let security = Arc::clone(&self.security);
+        let tls = tokio::task::spawn_blocking(move || tls::connector(&security)).await?;
+        let tls = &tls.map_err(|error| Error::Unavailable(error.to_string()))?;
         let (last, last_address) = *self.last.lock();
         let mut servers: Vec<_> = self.servers.iter().enumerate().collect();
         servers.sort_by_key(|&(index, _)| index != last);
         let attempts = servers.into_iter().map(|(index, server)| async move {
-            match self.connect_to(server, last_address).await {
+            match self.connect_to(server, last_address, tls).await {
                 Ok((session, address)) => Ok((session, (index, address))),
                 // By number, since a badly escaped password can end up in a host's name.
                 Err(error) if self.servers.len() > 1 => {
@@ -61,6 +66,7 @@ impl Hosts {
         &self,
         server: &Server,
         preferred: Option<IpAddr>,
+        tls: &MakeRustlsConnect,
     ) -> Result<(Session, Option<IpAddr>), Error> {
         let mut config = self.config.clone();
         config.port(server.port);
@@ -78,7 +84,7 @@ impl Hosts {
                 // As in libpq: a server offers no TLS on a socket.
                 config.host_path(directory).ssl_mode(SslMode::Disable);
                 config.ssl_negotiation(SslNegotiation::Postgres);
-                return Ok((self.open(config).await?, None));
+                return Ok((open(config, tls).await?, None));
             }
         };
         if config.get_load_balance_hosts() == LoadBalanceHosts::Random {
@@ -89,18 +95,18 @@ impl Hosts {
         let attempts = addresses.into_iter().map(|address| {
             let mut config = config.clone();
             config.hostaddr(address);
-            async move { Ok((self.open(config).await?, Some(address))) }
+            async move { Ok((open(config, tls).await?, Some(address))) }
         });
         first_to_succeed(attempts.collect()).await
     }
+}
 
-    /// The driver's own `connect_timeout` ends at the TCP handshake, which a frozen server passes.
-    async fn open(&self, config: Config) -> Result<Session, Error> {
-        let patience = config.get_connect_timeout().copied().unwrap_or(Duration::MAX);
-        timeout(patience, Session::open(config, self.tls.clone())).await.unwrap_or_else(|_| {
-            Err(Error::Unavailable(format!("no answer within connect_timeout, {patience:?}")))
-        })
-    }
+/// The driver's own `connect_timeout` ends at the TCP handshake, which a frozen server passes.
+async fn open(config: Config, tls: &MakeRustlsConnect) -> Result<Session, Error> {
+    let patience = config.get_connect_timeout().copied().unwrap_or(Duration::MAX);
+    timeout(patience, Session::open(config, tls.clone())).await.unwrap_or_else(|_| {
+        Err(Error::Unavailable(format!("no answer within connect_timeout, {patience:?}")))
+    })
 }
 
 /// Starts each attempt when an earlier one fails or has had its share of the time. The earlier

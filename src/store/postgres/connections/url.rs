@@ -11,6 +11,9 @@ use super::tls::{Check, Security};
 use crate::store::Error;
 
 const DEFAULT_PORT: u16 = 5432;
+/// As in libpq. Templates of URLs often leave these empty.
+const UNSET_IF_EMPTY: &str = "sslrootcert sslcert sslkey sslcrl sslcrldir sslpassword requirepeer \
+    require_auth passfile ssl_min_protocol_version ssl_max_protocol_version";
 
 pub struct Target {
     /// All but where to connect.
@@ -35,6 +38,7 @@ pub fn parse(url: &str) -> Result<Target, Error> {
         let (name, raw) = option.split_once('=').unwrap_or((option, ""));
         let value = percent_decode_str(raw).decode_utf8_lossy().into_owned();
         match (name, value.as_str()) {
+            (_, "") if UNSET_IF_EMPTY.split(' ').any(|known| known == name) => {}
             ("host", _) => {
                 let list = raw.replace("%2C", ",").replace("%2c", ",");
                 places.extend(list.split(',').map(|host| format!("host={host}")));
