@@ -1,5 +1,6 @@
 //! `slotflip serve`
 
+mod container;
 mod demo;
 mod logging;
 mod protection;
@@ -63,9 +64,10 @@ pub struct Args {
     #[arg(long, env = "SLOTFLIP_MAX_EVENTS", value_name = "N", default_value_t = limits::EVENTS)]
     #[arg(value_parser = value_parser!(u32).range(1..=i64::from(limits::EVENTS)))]
     max_events: u32,
-    /// The memory for loaded pools and their statistics
-    #[arg(long, env = "SLOTFLIP_CACHE_MB", value_name = "MB", default_value_t = 1024)]
-    cache_mb: u32,
+    /// The memory for loaded pools and their statistics [default: 1024, or a third of the
+    /// container's limit if that is less]
+    #[arg(long, env = "SLOTFLIP_CACHE_MB", value_name = "MB")]
+    cache_mb: Option<u32>,
     /// How long a call's headers may take to arrive
     #[arg(long, env = "SLOTFLIP_HEADER_SECONDS", value_name = "SECONDS", default_value_t = 10)]
     #[arg(value_parser = value_parser!(u16).range(1..))]
@@ -110,7 +112,9 @@ async fn serve(args: Args) -> Result<()> {
     };
     let settings = Settings {
         queue_limit: args.queue_limit as usize,
-        cache_bytes: (args.cache_mb as usize).saturating_mul(1 << 20),
+        cache_bytes: args.cache_mb.map_or_else(container::default_cache_bytes, |mb| {
+            (mb as usize).saturating_mul(1 << 20)
+        }),
         most_events: args.max_events,
     };
     let clock = Box::new(|| jiff::Timestamp::now().into());
@@ -150,7 +154,8 @@ async fn serve(args: Args) -> Result<()> {
 
     let listener = http::listen(socket).with_context(cannot_listen)?;
     let address = listener.local_addr()?;
-    tracing::info!(%address, version = env!("CARGO_PKG_VERSION"), "ready");
+    let cache_mb = settings.cache_bytes >> 20;
+    tracing::info!(%address, cache_mb, version = env!("CARGO_PKG_VERSION"), "ready");
     // Nobody has to be reading.
     let _ = writeln!(std::io::stdout(), "listening on http://{address}");
     tokio::select! {
