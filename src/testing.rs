@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::pool::{
-    Call, Change, Command, Criteria, Definition, Draw, Event, Idempotency, Moment, Plan, Pool,
-    Prefer, Refusal, Seat, Step, Update, WantedRequest, WantedWindow, WantedWindows, WindowSpec,
+    Call, Change, Command, Criteria, Definition, Draw, Event, Moment, Plan, Pool, Prefer, Refusal,
+    Seat, Step, Update, WantedRequest, WantedWindow, WantedWindows, WindowSpec,
 };
 
 /// Property tests draw the same cases on every run.
@@ -124,10 +124,8 @@ pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
     let definition = Arc::new(define(json!({"id": "p", "schedule": day("2036-06-03")})).unwrap());
     let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
     let mut run = |command: Command, now: &str| {
-        let key = Some(Idempotency::new(&pool.seq().to_le_bytes(), &command));
-        let outcome = pool
-            .execute(&command, Call { key, ..Call::at(at(&format!("2036-06-{now}Z"))) })
-            .unwrap();
+        let call = Call::default().keyed(pool.seq().to_le_bytes());
+        let outcome = pool.execute(&command, call, at(&format!("2036-06-{now}Z"))).unwrap();
         events.extend_from_slice(outcome.events());
         outcome.events()[0].change.clone()
     };

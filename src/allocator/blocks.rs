@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::queue::{Options, Submission};
 use super::{Allocator, Error, Export, Page, PoolHandle};
-use crate::pool::{Block, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
+use crate::pool::{Block, Call, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
 const MOST_LISTED: usize = 10_000;
@@ -31,10 +30,10 @@ impl Allocator {
         id: &str,
         wanted: WantedWindow,
         resource: Option<String>,
-        options: Options<'_>,
+        call: Call,
     ) -> Result<(PoolHandle, BlockReport, bool), Error> {
-        let submission = Submission::new(Command::Block { wanted, resource }, options, None);
-        let (pool, outcome) = self.submit(id, submission).await?;
+        let (pool, outcome) =
+            self.submit(id, Command::Block { wanted, resource }, call, None).await?;
         let (events, replayed) = match outcome {
             Outcome::Recorded(events) => (events, false),
             Outcome::Replayed(seqs) => (self.fetch(&pool, seqs.collect()).await?, true),
@@ -52,9 +51,7 @@ impl Allocator {
     }
 
     pub async fn unblock(&self, id: &str, block: Id) -> Result<(), Error> {
-        self.submit(id, Submission::new(Command::Unblock(block), Options::default(), None))
-            .await
-            .map(drop)
+        self.submit(id, Command::Unblock(block), Call::default(), None).await.map(drop)
     }
 
     /// The blocks in force that were made after `after`, oldest first.

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use super::history::{CurrentRequest, States};
 use super::queries::Target;
-use super::queue::{Options, Submission};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Command, Id, Outcome, Reason, Status, WantedRequest};
+use crate::pool::{Call, Command, Id, Outcome, Reason, Status, WantedRequest};
 
 /// How often to follow a chain of reschedules that others are extending at the same time.
 const FOLLOWS: usize = 16;
@@ -21,13 +20,8 @@ pub struct Decided {
 
 impl Allocator {
     /// Decides a `Book` or `Batch` command.
-    pub async fn book(
-        &self,
-        id: &str,
-        command: Command,
-        options: Options<'_>,
-    ) -> Result<Decided, Error> {
-        let (pool, outcome) = self.submit(id, Submission::new(command, options, None)).await?;
+    pub async fn book(&self, id: &str, command: Command, call: Call) -> Result<Decided, Error> {
+        let (pool, outcome) = self.submit(id, command, call, None).await?;
         self.decided(pool, outcome).await
     }
 
@@ -36,7 +30,7 @@ impl Allocator {
         id: &str,
         target: Target,
         wanted: WantedRequest,
-        options: Options<'_>,
+        call: Call,
     ) -> Result<Decided, Error> {
         for _ in 0..FOLLOWS {
             let (pool, old) = self.request(id, target).await?;
@@ -44,7 +38,7 @@ impl Allocator {
                 (old.state.status.is_live(), target.follow.then_some(target.id));
             let command =
                 Command::Reschedule { old: Box::new(old.made), followed, wanted: wanted.clone() };
-            match self.submit(id, Submission::new(command, options, Some(&pool))).await {
+            match self.submit(id, command, call, Some(&pool)).await {
                 Err(error) if target.follow && was_live && error.is(Reason::RequestCancelled) => {}
                 result => {
                     let (pool, outcome) = result?;
@@ -59,16 +53,21 @@ impl Allocator {
         &self,
         id: &str,
         target: Target,
-        options: Options<'_>,
+        call: Call,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         for _ in 0..FOLLOWS {
             let (pool, mut found) = self.request(id, target).await?;
             if !found.state.status.is_live() {
                 return Ok((pool, found));
             }
-            let submission = Submission::new(Command::Cancel(found.made.id), options, Some(&pool));
             // With no event, it has ended since it was read, perhaps by a reschedule.
-            if let Some(event) = self.submit(id, submission).await?.1.events().first() {
+            if let Some(event) = self
+                .submit(id, Command::Cancel(found.made.id), call, Some(&pool))
+                .await?
+                .1
+                .events()
+                .first()
+            {
                 (found.state.status, found.changed_at) = (Status::Cancelled, event.at);
                 return Ok((pool, found));
             }
@@ -82,11 +81,7 @@ impl Allocator {
         request: Id,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         let (pool, _) = self.request(id, request.into()).await?;
-        self.submit(
-            id,
-            Submission::new(Command::Confirm(request), Options::default(), Some(&pool)),
-        )
-        .await?;
+        self.submit(id, Command::Confirm(request), Call::default(), Some(&pool)).await?;
         self.request(id, request.into()).await
     }
 

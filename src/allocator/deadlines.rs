@@ -8,16 +8,15 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 
-use super::queue::{Options, Submission};
 use super::{Allocator, Error};
-use crate::pool::{Command, Reason};
+use crate::pool::{Call, Command, Reason};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 const MOST_AT_ONCE: u32 = 2000;
 
 impl Allocator {
     pub(super) async fn tick(&self, id: &str) -> Result<(), Error> {
-        self.submit(id, Submission::new(Command::Tick, Options::default(), None)).await.map(drop)
+        self.submit(id, Command::Tick, Call::default(), None).await.map(drop)
     }
 
     /// One pool that is slow or broken does not hold up the others.

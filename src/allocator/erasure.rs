@@ -1,9 +1,8 @@
 //! Erasing a reference.
 
 use super::loaded::READ_EVENTS;
-use super::queue::{Options, Submission};
 use super::{Allocator, Error, Export};
-use crate::pool::{Command, Event, RequestState};
+use crate::pool::{Call, Command, Event, RequestState};
 
 impl Allocator {
     /// Returns how many requests had the reference.
@@ -26,9 +25,8 @@ impl Allocator {
                 self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
             );
         }
-        let (_, outcome) = self
-            .submit(id, Submission::new(Command::Erase(found), Options::default(), Some(&pool)))
-            .await?;
+        let (_, outcome) =
+            self.submit(id, Command::Erase(found), Call::default(), Some(&pool)).await?;
 
         // Also when nothing was found, since this may be the retry of a call that failed here.
         if !self.store.purge().await? {

@@ -57,7 +57,6 @@ pub use error::Error;
 pub use export::Export;
 pub use history::CurrentRequest;
 pub use queries::{Filter, ListOrder, Position, Target};
-pub use queue::Options;
 pub use room::{Proposal, RoomQuery};
 
 use self::memory::Memory;

@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::loaded::LoadedPool;
-use super::queue::{Options, Submission};
 use super::{Allocator, Error, Page, PoolHandle};
 use crate::keys::Scope;
 use crate::matching::Seed;
 use crate::pool::{
-    Change, Command, Definition, Draw, MoreSlots, PoolSpec, Profile, Reason, SettingsSpec,
+    Call, Change, Command, Definition, Draw, MoreSlots, PoolSpec, Profile, Reason, SettingsSpec,
 };
 use crate::store::{Commit, Listing, PoolRow};
 
@@ -80,15 +79,15 @@ impl Allocator {
         let (pool, field) = (self.view(id, LoadedPool::handle).await?, more.field());
         let definition = Arc::clone(&pool.definition);
         let wanted = self.compute(move || definition.lay_out(more)).await??;
-        let submission =
-            Submission::new(Command::AddSlots(wanted.into()), Options::default(), Some(&pool));
-        drop(pool);
-        let (pool, outcome) = self.submit(id, submission).await.map_err(|error| match error {
-            Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
-                refusal.at(field).into()
-            }
-            other => other,
-        })?;
+        let (pool, outcome) = self
+            .submit(id, Command::AddSlots(wanted.into()), Call::default(), Some(&pool))
+            .await
+            .map_err(|error| match error {
+                Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
+                    refusal.at(field).into()
+                }
+                other => other,
+            })?;
         Ok(match outcome.events().first().map(|event| &event.change) {
             Some(Change::AddSlots { addition, .. }) => {
                 (pool, addition.new_slots, addition.slots.line().places())
@@ -98,8 +97,7 @@ impl Allocator {
     }
 
     pub async fn change_settings(&self, id: &str, spec: SettingsSpec) -> Result<PoolHandle, Error> {
-        let submission = Submission::new(Command::ChangeSettings(spec), Options::default(), None);
-        Ok(self.submit(id, submission).await?.0)
+        Ok(self.submit(id, Command::ChangeSettings(spec), Call::default(), None).await?.0)
     }
 
     /// Those of `pools`, in order of their ids. One whose settings are damaged is logged and left out.

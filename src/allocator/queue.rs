@@ -4,40 +4,20 @@ use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use super::{Error, PoolHandle};
-use crate::pool::{Command, Idempotency, Notice, Outcome};
+use crate::pool::{Call, Command, Outcome};
 use crate::store::PoolKey;
 
-/// What a caller sends beside a command.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Options<'a> {
-    pub key: Option<&'a [u8]>,
-    pub notice: Notice,
-}
-
-/// A command for the pool that has a given id.
-pub struct Submission {
+pub struct Job {
     pub command: Command,
-    pub key: Option<Idempotency>,
-    pub notice: Notice,
+    pub call: Call,
     /// The pool in which the command's request was found, if it names one.
     pub only_in: Option<PoolKey>,
-}
-
-impl Submission {
-    pub fn new(command: Command, options: Options<'_>, only_in: Option<&PoolHandle>) -> Self {
-        let key = options.key.map(|key| Idempotency::new(key, &command));
-        Self { command, key, notice: options.notice, only_in: only_in.map(|handle| handle.key) }
-    }
-}
-
-pub struct Job {
-    pub submission: Submission,
     pub reply: oneshot::Sender<Result<(PoolHandle, Outcome), Error>>,
 }
 
 impl Job {
     pub fn weight(&self) -> usize {
-        self.submission.command.meaning().growth.max(1)
+        self.command.meaning().growth.max(1)
     }
 }
 

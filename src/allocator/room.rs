@@ -1,9 +1,8 @@
 //! Proposing ways to make room, and applying one.
 
 use super::history::CurrentRequest;
-use super::queue::{Options, Submission};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Analysis, Command, Id, Outcome, PlaceId, Plan, Reason, Request};
+use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Plan, Reason, Request};
 
 #[derive(Debug, Clone)]
 pub struct RoomQuery {
@@ -57,7 +56,7 @@ impl Allocator {
         &self,
         id: &str,
         plan: Plan,
-        options: Options<'_>,
+        call: Call,
     ) -> Result<(PoolHandle, CurrentRequest, bool), Error> {
         let request = plan.request;
         let (pool, _) = self.request(id, request.into()).await?;
@@ -78,8 +77,7 @@ impl Allocator {
                 .because("a move names a request that the pool lacks")
                 .into());
         }
-        let (_, outcome) =
-            self.submit(id, Submission::new(Command::MakeRoom(plan), options, Some(&pool))).await?;
+        let (_, outcome) = self.submit(id, Command::MakeRoom(plan), call, Some(&pool)).await?;
         let (pool, request) = self.request(id, request.into()).await?;
         Ok((pool, request, matches!(outcome, Outcome::Replayed(_))))
     }

@@ -24,20 +24,18 @@ pub struct Round {
 }
 
 impl Round {
-    pub fn decide(loaded: &mut LoadedPool, jobs: &[Job], call: Call) -> Self {
+    pub fn decide(loaded: &mut LoadedPool, jobs: &[Job], now: Moment) -> Self {
         let (key, pool) = (loaded.key, &mut loaded.pool);
         let (deadline_before, redefinitions_before) = (pool.next_deadline(), pool.redefinitions());
-        let is_overdue = pool.is_overdue(call.now);
-        let may_be_slow =
-            is_overdue || jobs.iter().any(|job| job.submission.command.meaning().may_be_slow);
+        let is_overdue = pool.is_overdue(now);
+        let may_be_slow = is_overdue || jobs.iter().any(|job| job.command.meaning().may_be_slow);
         run_blocking_if(may_be_slow, || {
-            let tick = is_overdue.then(|| pool.execute(&Command::Tick, call).ok()).flatten();
-            let decide = |Job { submission, .. }: &Job| match submission.only_in {
+            let tick = is_overdue
+                .then(|| pool.execute(&Command::Tick, Call::default(), now).ok())
+                .flatten();
+            let decide = |job: &Job| match job.only_in {
                 Some(only_in) if only_in != key => Err(Error::no_request()),
-                _ => Ok(pool.execute(
-                    &submission.command,
-                    Call { key: submission.key, notice: submission.notice, ..call },
-                )?),
+                _ => Ok(pool.execute(&job.command, job.call, now)?),
             };
             let outcomes = jobs.iter().map(decide).collect();
             Self { tick, outcomes, may_be_slow, deadline_before, redefinitions_before }

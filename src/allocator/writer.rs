@@ -15,7 +15,7 @@ use super::cache::{Cache, Need};
 use super::entry::PoolEntry;
 use super::loaded::LoadedPool;
 use super::pace::Pace;
-use super::queue::{Job, Submission, Writer};
+use super::queue::{Job, Writer};
 use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, GrowthLimits, Outcome, Reason};
@@ -31,11 +31,13 @@ impl Allocator {
     pub(super) async fn submit(
         &self,
         id: &str,
-        submission: Submission,
+        command: Command,
+        call: Call,
+        only_in: Option<&PoolHandle>,
     ) -> Result<(PoolHandle, Outcome), Error> {
         let entry = self.table.entry(id)?;
         let (reply, answer) = oneshot::channel();
-        let job = Job { submission, reply };
+        let job = Job { command, call, only_in: only_in.map(|pool| pool.key), reply };
         let weight = job.weight().cast_signed() as i64;
 
         let waiting = self.metrics.queue_depth.inc_by(weight) + weight;
@@ -82,7 +84,7 @@ impl Allocator {
         jobs: &[Job],
     ) -> Result<(PoolHandle, Outcomes), Error> {
         let PoolEntry { id, contention, .. } = entry;
-        let erases = jobs.iter().any(|job| matches!(job.submission.command, Command::Erase(_)));
+        let erases = jobs.iter().any(|job| matches!(job.command, Command::Erase(_)));
         for _ in 0..ATTEMPTS {
             let began = Instant::now();
             let loaded = cache.current(self.source(), id, Need::Cached).await?;
@@ -129,8 +131,9 @@ impl Allocator {
                 return Ok(None);
             }
         }
-        let (head, limits) = (loaded.head(), self.growth_limits());
-        let round = Round::decide(loaded, jobs, Call { limits, ..Call::at(self.now()) });
+        let head = loaded.head();
+        loaded.pool.growth_limits = self.growth_limits();
+        let round = Round::decide(loaded, jobs, self.now());
         let stored = self.store(loaded, head, lock, &round).await;
         if !matches!(stored, Ok(Appended::Durably)) {
             round.roll_back(loaded);

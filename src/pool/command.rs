@@ -1,6 +1,22 @@
 //! What callers ask of a pool.
 
-use super::{Id, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow};
+use super::{
+    Id, KeyDigest, Notice, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow,
+};
+
+/// What a caller sends beside a command.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Call {
+    pub key: Option<KeyDigest>,
+    pub notice: Notice,
+}
+
+impl Call {
+    #[must_use]
+    pub fn keyed(self, key: impl AsRef<[u8]>) -> Self {
+        Self { key: Some(KeyDigest::of(key.as_ref())), ..self }
+    }
+}
 
 /// A command that names a request carries an id already found in the journal, so it is real.
 #[derive(Debug, Clone, PartialEq, Eq)]

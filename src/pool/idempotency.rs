@@ -7,6 +7,17 @@ use super::{
     Around, Command, Criteria, Id, Prefer, Seat, Update, WantedRequest, WantedWindow, WantedWindows,
 };
 
+/// The start of an idempotency key's SHA-256.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct KeyDigest([u8; 16]);
+
+impl KeyDigest {
+    pub fn of(key: &[u8]) -> Self {
+        let digest = Sha256::digest(key);
+        Self(std::array::from_fn(|i| digest[i]))
+    }
+}
+
 /// An idempotency key and the call that it came with, as truncated SHA-256 digests: the key
 /// itself is never stored. Both are a stored format, so what goes into them must not change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,7 +30,7 @@ impl Idempotency {
     /// Stands for the fingerprint of a call with an erased reference, which would confirm a guess.
     pub const ERASED: [u8; 8] = [0; 8];
 
-    pub fn new(key: &[u8], command: &Command) -> Self {
+    pub fn new(key: KeyDigest, command: &Command) -> Self {
         let mut call = CallHasher(Sha256::new());
         match command {
             Command::Book(request) => call.text("request").request(request),
@@ -51,8 +62,8 @@ impl Idempotency {
             | Command::Erase(_)
             | Command::Tick => call.text("ensure"),
         };
-        let (key, call) = (Sha256::digest(key), call.0.finalize());
-        Self { key: std::array::from_fn(|i| key[i]), fingerprint: std::array::from_fn(|i| call[i]) }
+        let call = call.0.finalize();
+        Self { key: key.0, fingerprint: std::array::from_fn(|i| call[i]) }
     }
 }
 

@@ -32,15 +32,15 @@ mod waiting;
 mod wanted;
 
 pub use apply::Inconsistent;
-pub use command::Command;
-pub use decide::{Call, GrowthLimits, Outcome, Plan, Step};
+pub use command::{Call, Command};
+pub use decide::{GrowthLimits, Outcome, Plan, Step};
 pub use definition::{
     Addition, Definition, Draw, MoreSlots, Notice, Policy, PoolSpec, Profile, Settings,
     SettingsSpec, Slots, SlotsSpec, is_pool_id,
 };
 pub use erasure::Erasure;
 pub use event::{Block, Change, Event, Id, KeyUse, Lineage, Request};
-pub use idempotency::Idempotency;
+pub use idempotency::{Idempotency, KeyDigest};
 pub use ledger::Ledger;
 pub use meaning::{ChangeType, Subject};
 pub(crate) use object::json_object;

@@ -10,7 +10,7 @@ use super::meaning::Proof;
 use super::places::Places;
 use super::undo::Undo;
 use super::waiting::Waiting;
-use super::{Block, Definition, Ledger, Moment, Notice, Profile, Snapshot};
+use super::{Block, Definition, GrowthLimits, Ledger, Moment, Notice, Profile, Snapshot};
 use crate::matching::Rule;
 
 /// An entry of 40 bytes, and its share of the index.
@@ -63,6 +63,7 @@ pub struct Pool {
     /// What would take back each change since the last commit, oldest first. None while changes
     /// are final, as those from a journal are.
     pub(super) undo: Option<Vec<Undo>>,
+    pub growth_limits: GrowthLimits,
 }
 
 impl Pool {
@@ -80,6 +81,7 @@ impl Pool {
             waiting: Waiting::default(),
             deadlines: BTreeSet::new(),
             undo: None,
+            growth_limits: GrowthLimits::default(),
         }
     }
 

@@ -24,7 +24,7 @@ fn book(window: Value) -> Command {
 
 fn decide(pool: &mut Pool, window: Value, now: &str) -> Result<(Window, Option<u32>), Reason> {
     let outcome =
-        pool.execute(&book(window), Call::at(at(now))).map_err(|refusal| refusal.reason)?;
+        pool.execute(&book(window), Call::default(), at(now)).map_err(|refusal| refusal.reason)?;
     let request = outcome.events()[0].request().unwrap();
     Ok((request.span.indexes, request.placement.as_ref().map(|placement| placement.first.0)))
 }
@@ -84,12 +84,9 @@ fn around_slides_to_stay_inside_the_pool_and_clear_of_the_past() {
 #[test]
 fn a_late_retry_still_gets_its_answer() {
     let (mut pool, command) = (clinic("up", None), book(monday("09:00", "10:00")));
-    let call = Some(Idempotency::new(b"key", &command));
-    pool.execute(&command, Call { key: call, ..Call::at(at(EARLY)) }).unwrap();
-    assert_eq!(
-        pool.execute(&command, Call { key: call, ..Call::at(at("2037-01-01T00:00Z")) }),
-        Ok(Outcome::Replayed(1..2))
-    );
+    let call = Call::default().keyed("key");
+    pool.execute(&command, call, at(EARLY)).unwrap();
+    assert_eq!(pool.execute(&command, call, at("2037-01-01T00:00Z")), Ok(Outcome::Replayed(1..2)));
 }
 
 #[test]
@@ -107,11 +104,12 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
 fn a_snapshot_is_not_disturbed_by_later_events() {
     let mut pool = Pool::new(Arc::new(define(json!({"slots": 10_000})).unwrap()));
     let entry = WantedRequest::from(WantedWindow::from(Window::new(0, 9999)));
-    let booked = pool.execute(&Command::Batch(vec![entry; 9000]), Call::at(Moment::MIN)).unwrap();
+    let booked =
+        pool.execute(&Command::Batch(vec![entry; 9000]), Call::default(), Moment::MIN).unwrap();
     let snapshot = pool.snapshot(Moment::MIN);
     for index in [0, 1023, 1024, 8999] {
         let id = booked.events()[index].request().unwrap().id;
-        pool.execute(&Command::Cancel(id), Call::at(Moment::MIN)).unwrap();
+        pool.execute(&Command::Cancel(id), Call::default(), Moment::MIN).unwrap();
     }
     let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
     assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
@@ -120,15 +118,17 @@ fn a_snapshot_is_not_disturbed_by_later_events() {
 #[test]
 fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
     let (mut pool, command) = (clinic("up", None), book(json!({"first": 0, "last": 11})));
-    let call =
-        Call { limits: GrowthLimits { events: 1000, history_bytes: 2000 }, ..Call::at(at(EARLY)) };
+    pool.growth_limits = GrowthLimits { events: 1000, history_bytes: 2000 };
     let mut keyed = |key: u8| {
-        let key = Some(Idempotency::new(&[key], &command));
-        pool.execute(&command, Call { key, ..call }).map_err(|refusal| refusal.reason)
+        pool.execute(&command, Call::default().keyed([key]), at(EARLY))
+            .map_err(|refusal| refusal.reason)
     };
     let id = keyed(0).unwrap().events()[0].request().unwrap().id;
     assert_eq!((1..100).find_map(|key| keyed(key).err()), Some(Reason::LimitExceeded));
-    assert_eq!(pool.execute(&Command::Cancel(id), call).unwrap().events().len(), 1);
+    assert_eq!(
+        pool.execute(&Command::Cancel(id), Call::default(), at(EARLY)).unwrap().events().len(),
+        1
+    );
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn a_freed_place_concerns_only_those_who_wait_for_it() {
         (0..70).flat_map(|first| (first..70).map(move |last| (first, last))).collect();
     let requests =
         std::iter::repeat_n(&(0, 69), 70).chain(&windows).map(|&(first, last)| ask(first, last));
-    pool.execute(&Command::Batch(requests.collect()), Call::at(Moment::MIN)).unwrap();
+    pool.execute(&Command::Batch(requests.collect()), Call::default(), Moment::MIN).unwrap();
     for slot in 0..70 {
         pool.waiting.note_freed(|| Window::new(slot, slot));
         let asked = std::iter::from_fn(|| {
@@ -205,7 +205,7 @@ fn assert_same(one: &mut Pool, other: &mut Pool) {
         );
         // What the rule's own structures hold shows in what it gives.
         let rest = Command::Batch(vec![WantedWindow::from(Window::new(0, 5)).into(); 20]);
-        let given = pool.clone().execute(&rest, Call::at(Moment::MIN)).unwrap();
+        let given = pool.clone().execute(&rest, Call::default(), Moment::MIN).unwrap();
         (
             kept,
             given
@@ -233,9 +233,10 @@ proptest! {
         let (mut pool, mut events) = (Pool::new(Arc::clone(&definition)), Vec::new());
         let (commit_after, mut kept) = (steps.len() * share / 100, 0);
         for (index, step) in steps.into_iter().enumerate() {
-            let (command, call) = (command(&pool, &events, step), Call::at(at(EARLY).plus_micros(i64::from(index as u32) * 1_000_000)));
-            let key = Some(Idempotency::new(&[step.1 as u8], &command));
-            for outcome in [pool.execute(&Command::Tick, call), pool.execute(&command, Call { key, ..call })] {
+            let command = command(&pool, &events, step);
+            let now = at(EARLY).plus_micros(i64::from(index as u32) * 1_000_000);
+            let call = Call::default().keyed([step.1 as u8]);
+            for outcome in [pool.execute(&Command::Tick, Call::default(), now), pool.execute(&command, call, now)] {
                 events.extend(outcome.iter().flat_map(Outcome::events).cloned());
             }
             if index < commit_after {

@@ -36,7 +36,8 @@ async fn grow(store: &Store, (key, pool, journal): &mut (PoolKey, Pool, Vec<Even
         reference: Some("x".repeat(250)),
         ..WantedWindow::from(Window::new(0, 99)).into()
     };
-    let outcome = pool.execute(&Command::Batch(vec![entry; count]), Call::at(Moment::MIN)).unwrap();
+    let outcome =
+        pool.execute(&Command::Batch(vec![entry; count]), Call::default(), Moment::MIN).unwrap();
     let mut segments = Segments::default();
     outcome.events().iter().try_for_each(|event| segments.push(event)).unwrap();
     assert_eq!(
@@ -93,7 +94,8 @@ async fn a_deleted_pool_is_gone_and_a_gap_is_damage() {
 fn longer_segments_hold_the_same_events() {
     let definition = define(json!({"slots": 100})).unwrap();
     let command = Command::Batch(vec![WantedWindow::from(Window::new(0, 99)).into(); 300]);
-    let outcome = Pool::new(definition.into()).execute(&command, Call::at(Moment::MIN)).unwrap();
+    let outcome =
+        Pool::new(definition.into()).execute(&command, Call::default(), Moment::MIN).unwrap();
     let mut short = Segments::default();
     outcome.events().iter().try_for_each(|event| short.push(event)).unwrap();
     let long = short.clone().into_long();

@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::model::{Ask, Room, SLOT, Times};
 use super::{POOL, World, place, time};
-use crate::allocator::{Decided, Error, Options, RoomQuery};
+use crate::allocator::{Decided, Error, RoomQuery};
 use crate::matching::Rule;
 use crate::pool::{
-    Command, Criteria, Id, Notice, Plan, Prefer, Reason, Seat, Status, Step, Update, WantedRequest,
-    WantedWindow, WantedWindows,
+    Call, Command, Criteria, Id, Notice, Plan, Prefer, Reason, Seat, Status, Step, Update,
+    WantedRequest, WantedWindow, WantedWindows,
 };
 use crate::testing::wanted;
 
@@ -35,8 +35,9 @@ fn window((from, to): Times) -> WantedWindow {
     wanted(json!({"from": time(from), "to": time(to)}))
 }
 
-fn options(overrides: bool) -> Options<'static> {
-    Options { key: None, notice: if overrides { Notice::Overridden } else { Notice::Applies } }
+fn options(overrides: bool) -> Call {
+    let notice = if overrides { Notice::Overridden } else { Notice::Applies };
+    Call { notice, ..Call::default() }
 }
 
 pub fn listed(slots: &[(i64, Vec<Room>)]) -> Value {
@@ -143,7 +144,7 @@ impl World {
 
     async fn send(&self, call: &KeyedCall, overrides: bool) -> Result<Decided, Reason> {
         let (key, wanted) = (call.key.to_le_bytes(), call.wanted.clone());
-        let options = Options { key: Some(&key), ..options(overrides) };
+        let options = options(overrides).keyed(key);
         reason(match call.replaces {
             Some(old) => self.allocator.reschedule(POOL, old.into(), wanted, options).await,
             None => self.allocator.book(POOL, Command::Book(wanted), options).await,

@@ -205,7 +205,9 @@ fn book_rows(
             let criteria = criteria::read(cells, &windows, &definition.slots)?;
             let request = WantedRequest { criteria, ..wanted.into() }.checked();
             request
-                .and_then(|request| pool.execute(&Command::Book(request), Call::at(Moment::MIN)))
+                .and_then(|request| {
+                    pool.execute(&Command::Book(request), Call::default(), Moment::MIN)
+                })
                 .map_err(|refusal| criteria::explain(&refusal))
         });
         pool.commit();

@@ -7,18 +7,17 @@ use jiff::ToSpan;
 use jiff::civil::{Date, Weekday};
 use serde_json::{Value, json};
 
-use crate::allocator::{Allocator, Options};
+use crate::allocator::Allocator;
 use crate::matching::Random;
 use crate::matching::instances::Instance;
 use crate::pool::{
-    Around, Command, Criteria, Notice, Prefer, Reason, Update, WantedRequest, WantedWindow,
+    Around, Call, Command, Criteria, Prefer, Reason, Update, WantedRequest, WantedWindow,
     WantedWindows, WindowSpec, Zone,
 };
 
 const DOCTORS: [&str; 3] = ["Doctor A", "Doctor B", "Doctor C"];
 const MORNING: (&str, &str) = ("08:00", "12:00");
 const AFTERNOON: (&str, &str) = ("14:00", "16:00");
-const ONCE: Options<'static> = Options { key: Some(b"demo"), notice: Notice::Applies };
 
 pub async fn add(allocator: &Arc<Allocator>) -> Result<()> {
     let tight = Instance::tight(4);
@@ -72,7 +71,7 @@ async fn add_practice(allocator: &Arc<Allocator>) -> Result<()> {
         let visits = [busy_day_visits(busy_day)?, other_visits(monday)?].concat();
         if add_pool(allocator, practice(&id, monday)?, numbered("visit", 1001, visits)).await? {
             let away = between(busy_day, ("10:00", "12:00"))?;
-            let once = Options { key: Some(b"demo-absence"), ..ONCE };
+            let once = Call::default().keyed("demo-absence");
             allocator.block(&id, away, Some(DOCTORS[2].to_owned()), once).await?;
             break;
         }
@@ -172,6 +171,6 @@ async fn add_pool(
         Err(error) if error.is(Reason::PoolExists) => return Ok(false),
         Err(error) => return Err(error.into()),
     };
-    allocator.book(&id, Command::Batch(requests), ONCE).await?;
+    allocator.book(&id, Command::Batch(requests), Call::default().keyed("demo")).await?;
     Ok(true)
 }

@@ -4,10 +4,9 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use utoipa::IntoParams;
 
-use crate::allocator::Options;
 use crate::http::headers::IDEMPOTENCY_KEY;
 use crate::http::problem::{Code, Problem};
-use crate::pool::Notice;
+use crate::pool::Call;
 
 const LONGEST: usize = 255;
 
@@ -20,8 +19,8 @@ pub struct IdempotencyKey {
 }
 
 impl IdempotencyKey {
-    pub fn with(&self, notice: Notice) -> Options<'_> {
-        Options { key: self.key.as_deref().map(str::as_bytes), notice }
+    pub fn on(self, call: Call) -> Call {
+        self.key.map_or(call, |key| call.keyed(key))
     }
 }
 

@@ -8,7 +8,7 @@ use utoipa::IntoParams;
 use super::Query;
 use crate::http::access::{Access, Caller, forbidden};
 use crate::http::problem::Problem;
-use crate::pool::Notice;
+use crate::pool::{Call, Notice};
 
 // Unknown parameters pass, as they do on routes that take none.
 #[derive(Deserialize, IntoParams)]
@@ -20,8 +20,8 @@ pub struct Override {
 }
 
 impl Override {
-    pub const fn notice(&self) -> Notice {
-        if self.is_set { Notice::Overridden } else { Notice::Applies }
+    pub const fn on(&self, call: Call) -> Call {
+        Call { notice: if self.is_set { Notice::Overridden } else { Notice::Applies }, ..call }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Window;
-use crate::pool::{Definition, Id, Notice, WantedWindow, WindowSpec, json_object};
+use crate::pool::{Call, Definition, Id, WantedWindow, WindowSpec, json_object};
 
 /// Places taken out of use.
 #[derive(Serialize, ToSchema)]
@@ -72,7 +72,7 @@ pub async fn create_block(
     let (pool, report, replayed) = app
         .service
         .allocator
-        .block(&path.pool, wanted, new.resource, key.with(Notice::Applies))
+        .block(&path.pool, wanted, new.resource, key.on(Call::default()))
         .await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =

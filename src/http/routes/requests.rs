@@ -7,14 +7,14 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::request_bodies::{NewBatch, NewRequest, NewWindow};
 use super::request_view::RequestView;
-use crate::allocator::{Decided, Options, Target};
+use crate::allocator::{Decided, Target};
 use crate::http::extract::{
     IdempotencyKey, Json, LargeJson, Override, Path, PoolPath, Query, RequestPath,
 };
 use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::Command;
+use crate::pool::{Call, Command};
 
 /// Ask for a slot
 ///
@@ -35,7 +35,9 @@ pub async fn create_request(
     Json(new): Json<NewRequest>,
 ) -> Reply {
     let command = Command::Book(new.checked()?);
-    created(&app.service.allocator.book(&path.pool, command, key.with(flag.notice())).await?)
+    created(
+        &app.service.allocator.book(&path.pool, command, key.on(flag.on(Call::default()))).await?,
+    )
 }
 
 #[derive(Serialize, ToSchema)]
@@ -70,7 +72,8 @@ pub async fn create_batch(
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
     let command = Command::Batch(batch.checked().map_err(|r| r.at("requests"))?);
-    let decided = app.service.allocator.book(&path.pool, command, key.with(flag.notice())).await?;
+    let decided =
+        app.service.allocator.book(&path.pool, command, key.on(flag.on(Call::default()))).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),
         StatusCode::CREATED,
@@ -123,9 +126,11 @@ pub async fn cancel_request(
     Query(query): Query<FollowQuery>,
     flag: Override,
 ) -> Reply {
-    let options = Options { key: None, notice: flag.notice() };
-    let (pool, request) =
-        app.service.allocator.cancel(&path.pool, query.target(&path), options).await?;
+    let (pool, request) = app
+        .service
+        .allocator
+        .cancel(&path.pool, query.target(&path), flag.on(Call::default()))
+        .await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -165,7 +170,7 @@ pub async fn reschedule_request(
     created(
         &app.service
             .allocator
-            .reschedule(&path.pool, query.target(&path), wanted, key.with(flag.notice()))
+            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.on(Call::default())))
             .await?,
     )
 }

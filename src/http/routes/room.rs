@@ -9,7 +9,7 @@ use crate::allocator::{Proposal, RoomQuery};
 use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{Definition, Id, Notice, Plan, Reason, Refusal, Seat, Step, json_object, limits};
+use crate::pool::{Call, Definition, Id, Plan, Reason, Refusal, Seat, Step, json_object, limits};
 
 const MOST_PROPOSALS: u32 = 100;
 
@@ -164,8 +164,8 @@ pub async fn make_room(
     key: IdempotencyKey,
     LargeJson(chosen, _memory): LargeJson<ChosenRoom>,
 ) -> Reply {
-    let (plan, options) = (chosen.checked(path.id)?, key.with(Notice::Applies));
+    let plan = chosen.checked(path.id)?;
     let (pool, request, replayed) =
-        app.service.allocator.make_room(&path.pool, plan, options).await?;
+        app.service.allocator.make_room(&path.pool, plan, key.on(Call::default())).await?;
     Ok(reply::mark_replay(reply::ok(&RequestView::new(&pool.definition, &request))?, replayed))
 }

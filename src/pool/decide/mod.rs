@@ -10,7 +10,8 @@ use std::ops::Range;
 pub use room::{Plan, Step};
 
 use super::{
-    Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal, limits,
+    Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
+    limits,
 };
 use crate::metrics::Tally;
 
@@ -45,36 +46,33 @@ pub struct GrowthLimits {
     pub history_bytes: usize,
 }
 
-/// The circumstances of a command.
-#[derive(Debug, Clone, Copy)]
-pub struct Call {
-    pub now: Moment,
-    pub key: Option<Idempotency>,
-    pub notice: Notice,
-    pub limits: GrowthLimits,
-}
-
-impl Call {
-    /// With no key, no override and the widest limits.
-    pub const fn at(now: Moment) -> Self {
-        let limits = GrowthLimits { events: limits::EVENTS, history_bytes: usize::MAX };
-        Self { now, key: None, notice: Notice::Applies, limits }
+impl Default for GrowthLimits {
+    fn default() -> Self {
+        Self { events: limits::EVENTS, history_bytes: usize::MAX }
     }
 }
 
 /// One command being decided. Each event that it records sees those before it.
 struct Decision<'a> {
     pool: &'a mut Pool,
-    call: Call,
+    now: Moment,
+    notice: Notice,
+    key: Option<Idempotency>,
     events: Vec<Event>,
 }
 
 impl Pool {
     /// Decides a command and applies the result, with all that follows from it for those who wait.
     /// A refusal changes nothing. If the pool's next deadline has come, a `Tick` must go first.
-    pub fn execute(&mut self, command: &Command, call: Call) -> Result<Outcome, Refusal> {
+    pub fn execute(
+        &mut self,
+        command: &Command,
+        call: Call,
+        now: Moment,
+    ) -> Result<Outcome, Refusal> {
+        let key = call.key.map(|key| Idempotency::new(key, command));
         // The key comes first, so that a retry gets its answer even once the window has passed.
-        if let Some(key) = call.key
+        if let Some(key) = key
             && let Some(earlier) = self.keys.get(&key.key)
         {
             let may_be_same = earlier.fingerprint == Idempotency::ERASED
@@ -87,7 +85,7 @@ impl Pool {
         }
         let start = self.savepoint();
         let events = Vec::with_capacity(command.meaning().growth.max(1));
-        let mut decision = Decision { pool: self, call, events };
+        let mut decision = Decision { pool: self, now, notice: call.notice, key, events };
         match decision.run(command) {
             Ok(()) => Ok(Outcome::Recorded(decision.events)),
             Err(refusal) => {
@@ -120,7 +118,7 @@ impl Decision<'_> {
             Command::Erase(found) => self.erase(found),
             Command::Tick => self.end_overdue(),
         }?;
-        let key_use = self.call.key.map(|call| KeyUse { call, events: self.events.len() as u32 });
+        let key_use = self.key.map(|call| KeyUse { call, events: self.events.len() as u32 });
         if let Some((first, key_use)) = self.events.first_mut().zip(key_use) {
             first.key_use = Some(key_use);
             self.pool.use_key(key_use, first.seq);
@@ -129,7 +127,7 @@ impl Decision<'_> {
     }
 
     fn record(&mut self, change: Change) -> Result<(), Refusal> {
-        let event = Event { seq: self.pool.seq() + 1, at: self.call.now, change, key_use: None };
+        let event = Event { seq: self.pool.seq() + 1, at: self.now, change, key_use: None };
         self.pool.enact(&event)?;
         self.events.push(event);
         Ok(())
@@ -139,7 +137,7 @@ impl Decision<'_> {
         if events == 0 {
             return Ok(());
         }
-        let most = self.call.limits;
+        let most = self.pool.growth_limits;
         limits::at_most(u64::from(self.pool.seq()) + events as u64, most.events, "events")?;
         if self.pool.history_bytes() < most.history_bytes {
             return Ok(());

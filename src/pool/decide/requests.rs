@@ -11,7 +11,7 @@ impl Decision<'_> {
     pub(super) fn book(&mut self, wanted: &WantedRequest) -> Result<(), Refusal> {
         let mut request = self.undecided(wanted, None)?;
         request.reference.clone_from(&wanted.reference);
-        request.placement = self.pool.decide(&request, self.call.now);
+        request.placement = self.pool.decide(&request, self.now);
         if request.status() == Status::Waiting {
             let waiting = self.pool.waiting.len() as u64 + 1;
             limits::at_most(waiting, limits::WAITING, "waiting requests")
@@ -35,7 +35,7 @@ impl Decision<'_> {
         // It may have been erased since `old` was read.
         request.reference = old.reference.clone().filter(|_| state.has_reference());
         request.lineage = Some(Lineage::after(old.id, old.lineage));
-        request.placement = self.pool.decide(&request, self.call.now);
+        request.placement = self.pool.decide(&request, self.now);
         if request.placement.is_none() {
             return Err(Reason::NoSlot
                 .because("nothing is free in that window; the request stays as it was"));
@@ -68,7 +68,7 @@ impl Decision<'_> {
         old: Option<&RequestState>,
     ) -> Result<Request, Refusal> {
         let pool = &self.pool.definition;
-        let cutoff = pool.cutoff(self.call.now, self.call.notice);
+        let cutoff = pool.cutoff(self.now, self.notice);
         let (span, terms) = wanted.resolve(pool, cutoff, old.and_then(RequestState::terms))?;
         Ok(Request {
             id: Id::mint(self.pool.seq() + 1),
@@ -81,11 +81,11 @@ impl Decision<'_> {
     }
 
     fn check_notice(&self, request: &RequestState) -> Result<(), Refusal> {
-        let (pool, call) = (&self.pool.definition, self.call);
-        let minutes = pool.profile.notice_minutes.filter(|_| call.notice == Notice::Applies);
+        let pool = &self.pool.definition;
+        let minutes = pool.profile.notice_minutes.filter(|_| self.notice == Notice::Applies);
         match minutes.zip(request.first_place()) {
             Some((minutes, place))
-                if pool.slots.slot_of(place) < pool.first_open_slot(call.now, call.notice) =>
+                if pool.slots.slot_of(place) < pool.first_open_slot(self.now, self.notice) =>
             {
                 Err(Reason::TooLate
                     .because(format!("this pool needs {minutes} minutes' notice of a change")))

@@ -64,7 +64,7 @@ impl Decision<'_> {
 
     fn is_open(&self, place: PlaceId) -> bool {
         let pool = &self.pool.definition;
-        pool.slots.slot_of(place) >= pool.first_open_slot(self.call.now, Notice::Applies)
+        pool.slots.slot_of(place) >= pool.first_open_slot(self.now, Notice::Applies)
     }
 }
 

@@ -7,14 +7,14 @@ use crate::pool::{Change, Moment, Notice, Pool, Refusal, Slots, Status};
 
 impl Decision<'_> {
     pub(super) fn end_overdue(&mut self) -> Result<(), Refusal> {
-        while let Some(change) = self.pool.next_overdue(self.call.now) {
+        while let Some(change) = self.pool.next_overdue(self.now) {
             self.record(change)?;
         }
         Ok(())
     }
 
     pub(super) fn serve_waiting(&mut self) -> Result<(), Refusal> {
-        while let Some(change) = self.pool.next_placement(self.call.now) {
+        while let Some(change) = self.pool.next_placement(self.now) {
             self.record(change)?;
         }
         Ok(())

@@ -25,7 +25,7 @@ impl Decision<'_> {
     pub(super) fn add_slots(&mut self, wanted: &Slots) -> Result<(), Refusal> {
         let pool = &self.pool.definition;
         // The notice is for patients: a locum can still be added for this afternoon.
-        let started = pool.cutoff(self.call.now, Notice::Overridden);
+        let started = pool.cutoff(self.now, Notice::Overridden);
         let Some(addition) = pool.slots.lacking(wanted, started, &pool.profile.time_zone)? else {
             return Ok(());
         };
