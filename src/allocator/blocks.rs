@@ -50,8 +50,8 @@ impl Allocator {
         ))
     }
 
-    pub async fn unblock(&self, id: &str, block: Id) -> Result<(), Error> {
-        self.submit(id, Command::Unblock(block), Call::default(), None).await.map(drop)
+    pub async fn unblock(&self, id: &str, block: Id, call: Call) -> Result<(), Error> {
+        self.submit(id, Command::Unblock(block), call, None).await.map(drop)
     }
 
     /// The blocks in force that were made after `after`, oldest first.

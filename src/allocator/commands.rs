@@ -79,9 +79,10 @@ impl Allocator {
         &self,
         id: &str,
         request: Id,
+        call: Call,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         let (pool, _) = self.request(id, request.into()).await?;
-        self.submit(id, Command::Confirm(request), Call::default(), Some(&pool)).await?;
+        self.submit(id, Command::Confirm(request), call, Some(&pool)).await?;
         self.request(id, request.into()).await
     }
 

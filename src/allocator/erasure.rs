@@ -6,7 +6,7 @@ use crate::pool::{Call, Command, Event, RequestState};
 
 impl Allocator {
     /// Returns how many requests had the reference.
-    pub async fn erase(&self, id: &str, reference: &str) -> Result<usize, Error> {
+    pub async fn erase(&self, id: &str, reference: &str, call: Call) -> Result<usize, Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
         let may_match = RequestState::may_have(reference);
         let scan = move || {
@@ -25,8 +25,7 @@ impl Allocator {
                 self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
             );
         }
-        let (_, outcome) =
-            self.submit(id, Command::Erase(found), Call::default(), Some(&pool)).await?;
+        let (_, outcome) = self.submit(id, Command::Erase(found), call, Some(&pool)).await?;
 
         // Also when nothing was found, since this may be the retry of a call that failed here.
         if !self.store.purge().await? {

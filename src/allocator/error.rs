@@ -10,6 +10,8 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error("too much is waiting")]
     Overloaded,
+    #[error("this try came too late, by its X-Request-Start and this replica's clock")]
+    GivenUp,
     /// The outcome of a write is unknown.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),

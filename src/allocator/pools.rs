@@ -75,12 +75,13 @@ impl Allocator {
         &self,
         id: &str,
         more: MoreSlots,
+        call: Call,
     ) -> Result<(PoolHandle, u32, u32), Error> {
         let (pool, field) = (self.view(id, LoadedPool::handle).await?, more.field());
         let definition = Arc::clone(&pool.definition);
         let wanted = self.compute(move || definition.lay_out(more)).await??;
         let (pool, outcome) = self
-            .submit(id, Command::AddSlots(wanted.into()), Call::default(), Some(&pool))
+            .submit(id, Command::AddSlots(wanted.into()), call, Some(&pool))
             .await
             .map_err(|error| match error {
                 Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
@@ -96,8 +97,13 @@ impl Allocator {
         })
     }
 
-    pub async fn change_settings(&self, id: &str, spec: SettingsSpec) -> Result<PoolHandle, Error> {
-        Ok(self.submit(id, Command::ChangeSettings(spec), Call::default(), None).await?.0)
+    pub async fn change_settings(
+        &self,
+        id: &str,
+        spec: SettingsSpec,
+        call: Call,
+    ) -> Result<PoolHandle, Error> {
+        Ok(self.submit(id, Command::ChangeSettings(spec), call, None).await?.0)
     }
 
     /// Those of `pools`, in order of their ids. One whose settings are damaged is logged and left out.

@@ -34,6 +34,7 @@ impl Round {
                 .then(|| pool.execute(&Command::Tick, Call::default(), now).ok())
                 .flatten();
             let decide = |job: &Job| match job.only_in {
+                _ if job.call.is_given_up(now) => Err(Error::GivenUp),
                 Some(only_in) if only_in != key => Err(Error::no_request()),
                 _ => Ok(pool.execute(&job.command, job.call, now)?),
             };

@@ -12,12 +12,13 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::Route;
 use tower::Service;
 
-use super::extract::Unread;
+use super::extract::{Unread, sent_with};
 use super::headers::REQUEST_ID;
 use super::observe::observe;
 use super::origins;
 use super::request_id::request_id;
 use super::state::Shared;
+use crate::allocator;
 
 /// Written as a service, since `axum::middleware::from_fn` allocates several times per call.
 #[derive(Clone)]
@@ -47,11 +48,17 @@ impl Service<Request> for Gate {
         let matched = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
         let is_own_origin = origins::check(&shared.service.cors_origins, &request);
+        let sent = sent_with(request.headers());
+        // A pool's writer looks again. This is for the writes that have none.
+        let is_given_up = !is_read
+            && sent.given_up_at.is_some()
+            && sent.is_given_up(shared.service.allocator.now());
         let mut route = self.route.clone();
 
         Box::pin(async move {
             let (mut call, body_stream) = request.into_parts();
             let admitted = match is_own_origin {
+                Ok(()) if is_given_up => Err(allocator::Error::GivenUp.into()),
                 Ok(()) => shared.service.guard.admit(endpoint.access, &call).await,
                 Err(problem) => Err(problem),
             };

@@ -1,7 +1,7 @@
 //! What callers ask of a pool.
 
 use super::{
-    Id, KeyDigest, Notice, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow,
+    Id, KeyDigest, Moment, Notice, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow,
 };
 
 /// What a caller sends beside a command.
@@ -9,9 +9,16 @@ use super::{
 pub struct Call {
     pub key: Option<KeyDigest>,
     pub notice: Notice,
+    /// When its sender stops waiting. Another try may be refused after that, and this one must
+    /// not undo the refusal.
+    pub given_up_at: Option<Moment>,
 }
 
 impl Call {
+    pub fn is_given_up(&self, now: Moment) -> bool {
+        self.given_up_at.is_some_and(|at| at <= now)
+    }
+
     #[must_use]
     pub fn keyed(self, key: impl AsRef<[u8]>) -> Self {
         Self { key: Some(KeyDigest::of(key.as_ref())), ..self }

@@ -66,7 +66,7 @@ impl World {
             (9 | 10, _) if !self.blocks.is_empty() => {
                 let id = *self.random.choice(&self.blocks).unwrap();
                 assert_eq!(
-                    reason(self.allocator.unblock(POOL, id).await),
+                    reason(self.allocator.unblock(POOL, id, options(false)).await),
                     self.model.unblock(id.seq())
                 );
             }
@@ -84,7 +84,7 @@ impl World {
             (15 | 16, Some(id)) => {
                 let pending = self.requests_that(|status| status == Status::Pending).unwrap_or(id);
                 assert_eq!(
-                    reason(self.allocator.confirm(POOL, pending).await).map(drop),
+                    reason(self.allocator.confirm(POOL, pending, options(false)).await).map(drop),
                     self.model.confirm(pending.seq())
                 );
             }
@@ -213,7 +213,10 @@ impl World {
     async fn add_slots(&mut self) {
         let slots = Self::some_slots(&mut self.random, 3);
         let more = serde_json::from_value(json!({"slots": listed(&slots)})).unwrap();
-        assert_eq!(self.allocator.add_slots(POOL, more).await.unwrap().2, self.model.add(&slots));
+        assert_eq!(
+            self.allocator.add_slots(POOL, more, options(false)).await.unwrap().2,
+            self.model.add(&slots)
+        );
     }
 
     async fn change_settings(&mut self) {
@@ -222,7 +225,7 @@ impl World {
         let notice = self.random.choice([None, Some(0), Some(45), Some(100)]).unwrap();
         let spec =
             serde_json::from_value(json!({"policy": rule, "notice_minutes": notice})).unwrap();
-        self.allocator.change_settings(POOL, spec).await.unwrap();
+        self.allocator.change_settings(POOL, spec, options(false)).await.unwrap();
         let old = std::mem::replace(&mut self.policy, rule.name());
         self.model.change(rule, notice, old != self.policy);
     }

@@ -1,6 +1,7 @@
 //! Reads the parts of a call. Each extractor fails with a problem that names the field.
 
 mod body;
+mod call;
 mod json;
 mod key;
 mod notice;
@@ -8,6 +9,7 @@ mod path;
 mod query;
 
 pub use body::{BODY_BUDGET, Json, LargeJson, Unread};
+pub use call::sent_with;
 pub use json::parse_json;
 pub use key::IdempotencyKey;
 pub use notice::Override;

@@ -64,16 +64,14 @@ json_object!(NewBlock);
 )]
 pub async fn create_block(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     key: IdempotencyKey,
     Json(new): Json<NewBlock>,
 ) -> Reply {
     let wanted = WantedWindow::try_from(new.window).map_err(|r| r.at("window"))?;
-    let (pool, report, replayed) = app
-        .service
-        .allocator
-        .block(&path.pool, wanted, new.resource, key.on(Call::default()))
-        .await?;
+    let (pool, report, replayed) =
+        app.service.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =
         reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report));
@@ -127,8 +125,9 @@ pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
 )]
 pub async fn lift_block(
     State(app): App,
+    call: Call,
     Path(path): Path<BlockPath>,
 ) -> Result<StatusCode, Problem> {
-    app.service.allocator.unblock(&path.pool, path.id).await?;
+    app.service.allocator.unblock(&path.pool, path.id, call).await?;
     Ok(StatusCode::NO_CONTENT)
 }

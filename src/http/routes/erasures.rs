@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::http::extract::{Json, Path, PoolPath};
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{json_object, limits};
+use crate::pool::{Call, json_object, limits};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
@@ -35,9 +35,12 @@ struct Erasure {
 )]
 pub async fn erase_reference(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     Json(new): Json<NewErasure>,
 ) -> Reply {
     limits::check_text(Some(&new.reference)).map_err(|r| r.at("reference"))?;
-    reply::ok(&Erasure { requests: app.service.allocator.erase(&path.pool, &new.reference).await? })
+    reply::ok(&Erasure {
+        requests: app.service.allocator.erase(&path.pool, &new.reference, call).await?,
+    })
 }

@@ -12,7 +12,7 @@ use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Rule;
-use crate::pool::{LocalTime, Policy, PoolSpec, Profile, Reason, SettingsSpec, is_pool_id};
+use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, Reason, SettingsSpec, is_pool_id};
 
 /// An ordered list of slots, numbered from 0, with one policy.
 #[derive(Serialize, ToSchema)]
@@ -133,10 +133,11 @@ pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
 )]
 pub async fn change_pool(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     Json(spec): Json<SettingsSpec>,
 ) -> Reply {
-    let pool = app.service.allocator.change_settings(&path.pool, spec).await?;
+    let pool = app.service.allocator.change_settings(&path.pool, spec, call).await?;
     reply::ok(&Pool::from(&pool.definition.profile))
 }
 

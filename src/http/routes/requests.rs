@@ -29,15 +29,14 @@ use crate::pool::{Call, Command};
 )]
 pub async fn create_request(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     flag: Override,
     key: IdempotencyKey,
     Json(new): Json<NewRequest>,
 ) -> Reply {
     let command = Command::Book(new.checked()?);
-    created(
-        &app.service.allocator.book(&path.pool, command, key.on(flag.on(Call::default()))).await?,
-    )
+    created(&app.service.allocator.book(&path.pool, command, key.on(flag.on(call))).await?)
 }
 
 #[derive(Serialize, ToSchema)]
@@ -66,14 +65,14 @@ fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Er
 )]
 pub async fn create_batch(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     flag: Override,
     key: IdempotencyKey,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
     let command = Command::Batch(batch.checked().map_err(|r| r.at("requests"))?);
-    let decided =
-        app.service.allocator.book(&path.pool, command, key.on(flag.on(Call::default()))).await?;
+    let decided = app.service.allocator.book(&path.pool, command, key.on(flag.on(call))).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),
         StatusCode::CREATED,
@@ -122,15 +121,13 @@ pub async fn get_request(
 )]
 pub async fn cancel_request(
     State(app): App,
+    call: Call,
     Path(path): Path<RequestPath>,
     Query(query): Query<FollowQuery>,
     flag: Override,
 ) -> Reply {
-    let (pool, request) = app
-        .service
-        .allocator
-        .cancel(&path.pool, query.target(&path), flag.on(Call::default()))
-        .await?;
+    let (pool, request) =
+        app.service.allocator.cancel(&path.pool, query.target(&path), flag.on(call)).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -141,8 +138,8 @@ pub async fn cancel_request(
     post, path = "/v1/pools/{pool}/requests/{id}/confirm", tag = "requests", params(RequestPath),
     responses((status = 200, description = "The request as it now stands.", body = RequestView)),
 )]
-pub async fn confirm_request(State(app): App, Path(path): Path<RequestPath>) -> Reply {
-    let (pool, request) = app.service.allocator.confirm(&path.pool, path.id).await?;
+pub async fn confirm_request(State(app): App, call: Call, Path(path): Path<RequestPath>) -> Reply {
+    let (pool, request) = app.service.allocator.confirm(&path.pool, path.id, call).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -160,6 +157,7 @@ pub async fn confirm_request(State(app): App, Path(path): Path<RequestPath>) -> 
 )]
 pub async fn reschedule_request(
     State(app): App,
+    call: Call,
     Path(path): Path<RequestPath>,
     Query(query): Query<FollowQuery>,
     flag: Override,
@@ -170,7 +168,7 @@ pub async fn reschedule_request(
     created(
         &app.service
             .allocator
-            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.on(Call::default())))
+            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.on(call)))
             .await?,
     )
 }

@@ -160,12 +160,13 @@ impl ChosenRoom {
 )]
 pub async fn make_room(
     State(app): App,
+    call: Call,
     Path(path): Path<RequestPath>,
     key: IdempotencyKey,
     LargeJson(chosen, _memory): LargeJson<ChosenRoom>,
 ) -> Reply {
     let plan = chosen.checked(path.id)?;
     let (pool, request, replayed) =
-        app.service.allocator.make_room(&path.pool, plan, key.on(Call::default())).await?;
+        app.service.allocator.make_room(&path.pool, plan, key.on(call)).await?;
     Ok(reply::mark_replay(reply::ok(&RequestView::new(&pool.definition, &request))?, replayed))
 }

@@ -11,7 +11,9 @@ use crate::allocator::Page;
 use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{Definition, LocalTime, Moment, MoreSlots, Notice, Occupancy, Pool, Refusal};
+use crate::pool::{
+    Call, Definition, LocalTime, Moment, MoreSlots, Notice, Occupancy, Pool, Refusal,
+};
 
 /// A part ends early rather than list more names of resources than this.
 const MOST_NAMES: usize = 100_000;
@@ -165,10 +167,11 @@ struct Growth<'a> {
 )]
 pub async fn add_slots(
     State(app): App,
+    call: Call,
     Path(path): Path<PoolPath>,
     LargeJson(more, _memory): LargeJson<MoreSlots>,
 ) -> Reply {
     let (pool, added_slots, added_places) =
-        app.service.allocator.add_slots(&path.pool, more).await?;
+        app.service.allocator.add_slots(&path.pool, more, call).await?;
     reply::ok(&Growth { added_slots, added_places, pool: (&pool.definition.profile).into() })
 }

@@ -25,6 +25,25 @@ fn deployment() -> (Nginx, Vec<Server>, Arc<Postgres>) {
     (Nginx::before(&replicas), replicas, cluster)
 }
 
+#[test]
+#[ignore = "needs PostgreSQL and nginx"]
+fn a_try_that_a_frozen_replica_kept_does_not_undo_its_retrys_refusal() {
+    let (nginx, replicas, _cluster) = deployment();
+    let proxy = &nginx.client;
+    proxy.create(json!({"slots": 2}));
+    let [mine, theirs] = [proxy.book(0, 0), proxy.book(1, 1)];
+    let has_booked = |replica: &Server| replica.metric("slotflip_commit_size_count") > 0.0;
+    let (first, others): (Vec<_>, Vec<_>) = replicas.iter().partition(|r| has_booked(r));
+
+    first[0].freeze();
+    proxy.keyed("k").reschedule(&mine, 1, 1).is_problem(409, "no_slot");
+    others[0].cancel(&theirs);
+    first[0].signal(Signal::CONT);
+    let answered = || first[0].text("/metrics").contains("reschedule");
+    eventually("the first try is answered", answered);
+    assert_eq!(others[0].reread(&mine), mine);
+}
+
 fn wait_until_it_books(replica: &Server) {
     let booked = || {
         ["assigned", "unmatched"]

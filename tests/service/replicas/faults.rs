@@ -199,3 +199,26 @@ fn a_damaged_or_overtaken_pool_fails_none_that_share_its_commit() {
         "no commit was shared"
     );
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_try_that_is_given_up_while_it_waits_is_not_decided() {
+    let cluster = Postgres::start();
+    let server = Server::start(&Database::postgres(&cluster), &[]);
+    server.create(json!({"slots": 1}));
+    let sent = |seconds_ago: i64, timeout| {
+        let start = (jiff::Timestamp::now().as_millisecond() - 1000 * seconds_ago) as f64 / 1000.0;
+        server.with("X-Request-Start", &format!("t={start}")).with("X-Request-Timeout", timeout)
+    };
+    let mut holder = cluster.lock_pools("true");
+    thread::scope(|scope| {
+        let late = scope.spawn(|| sent(0, "0.5").ask("p", 0, 0));
+        eventually("it waits", || cluster.sessions_waiting() == 1 || late.is_finished());
+        thread::sleep(std::time::Duration::from_millis(500));
+        holder.wait().unwrap();
+        late.join().unwrap().is_problem(503, "overloaded");
+    });
+    sent(60, "30").delete("/v1/pools/p").is_problem(503, "overloaded");
+    sent(60, "30").get("/v1/pools/p").is(200);
+    assert_eq!(sent(60, "").book(0, 0)["seq"], 1, "the start alone sets no limit");
+}
