@@ -61,7 +61,7 @@ impl Allocator {
         after: u32,
         limit: usize,
     ) -> Result<(PoolHandle, Page<BlockReport>), Error> {
-        let seen = self.view_durably(id, |loaded| {
+        let seen = self.view_durably(id, self.fresh(), |loaded| {
             let blocks = Page::of(loaded.pool.blocks_after(after), limit, |b| b.id.seq());
             (loaded.pool.seq(), (Export::of(loaded), blocks))
         });

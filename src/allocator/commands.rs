@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
+use super::error::until_fresh;
 use super::history::{CurrentRequest, States};
 use super::queries::Target;
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Call, Command, Id, Outcome, Reason, Status, WantedRequest};
-
-/// How often to follow a chain of reschedules that others are extending at the same time.
-const FOLLOWS: usize = 16;
+use crate::pool::{Call, Command, Id, Outcome, Reason, WantedRequest};
 
 /// The requests that one call made, now or on an earlier try with the same key.
 #[derive(Debug)]
@@ -32,21 +30,24 @@ impl Allocator {
         wanted: WantedRequest,
         call: Call,
     ) -> Result<Decided, Error> {
-        for _ in 0..FOLLOWS {
+        let wanted = &wanted;
+        until_fresh(|| async move {
             let (pool, old) = self.request(id, target).await?;
-            let (was_live, followed) =
-                (old.state.status.is_live(), target.follow.then_some(target.id));
-            let command =
-                Command::Reschedule { old: Box::new(old.made), followed, wanted: wanted.clone() };
+            let may_move_on = target.follow && old.state.status.is_live();
+            let command = Command::Reschedule {
+                old: Box::new(old.made),
+                followed: target.follow.then_some(target.id),
+                wanted: wanted.clone(),
+            };
             match self.submit(id, command, call, Some(&pool)).await {
-                Err(error) if target.follow && was_live && error.is(Reason::RequestCancelled) => {}
-                result => {
-                    let (pool, outcome) = result?;
-                    return self.decided(pool, outcome).await;
+                Err(error) if may_move_on && error.is(Reason::RequestCancelled) => {
+                    Err(Error::Stale)
                 }
+                Err(error) => Err(error),
+                Ok((pool, outcome)) => self.decided(pool, outcome).await,
             }
-        }
-        Err(Error::Overloaded)
+        })
+        .await
     }
 
     pub async fn cancel(
@@ -55,24 +56,20 @@ impl Allocator {
         target: Target,
         call: Call,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
-        for _ in 0..FOLLOWS {
-            let (pool, mut found) = self.request(id, target).await?;
+        until_fresh(|| async move {
+            let (pool, found) = self.request(id, target).await?;
             if !found.state.status.is_live() {
                 return Ok((pool, found));
             }
-            // With no event, it has ended since it was read, perhaps by a reschedule.
-            if let Some(event) = self
-                .submit(id, Command::Cancel(found.made.id), call, Some(&pool))
-                .await?
-                .1
-                .events()
-                .first()
-            {
-                (found.state.status, found.changed_at) = (Status::Cancelled, event.at);
-                return Ok((pool, found));
+            let (_, outcome) =
+                self.submit(id, Command::Cancel(found.made.id), call, Some(&pool)).await?;
+            if outcome.events().is_empty() {
+                // It has ended since it was read, perhaps by a reschedule that is to be followed.
+                return Err(Error::Stale);
             }
-        }
-        Err(Error::Overloaded)
+            self.reread(id, found.made.id).await
+        })
+        .await
     }
 
     pub async fn confirm(
@@ -81,9 +78,12 @@ impl Allocator {
         request: Id,
         call: Call,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
-        let (pool, _) = self.request(id, request.into()).await?;
-        self.submit(id, Command::Confirm(request), call, Some(&pool)).await?;
-        self.request(id, request.into()).await
+        until_fresh(|| async move {
+            let (pool, _) = self.request(id, request.into()).await?;
+            self.submit(id, Command::Confirm(request), call, Some(&pool)).await?;
+            self.reread(id, request).await
+        })
+        .await
     }
 
     async fn decided(&self, pool: PoolHandle, outcome: Outcome) -> Result<Decided, Error> {
@@ -98,11 +98,14 @@ impl Allocator {
     }
 
     async fn replayed(&self, pool: PoolHandle, seqs: Range<u32>) -> Result<Decided, Error> {
-        let seen = self.view_durably(&pool.definition.profile.id, |loaded| {
+        let seen = self.view_durably(&pool.definition.profile.id, self.fresh(), |loaded| {
             let states = States::of(loaded.pool.ledger(), seqs.clone());
-            (states.latest_seq(), (loaded.key == pool.key).then(|| (loaded.handle(), states)))
+            (
+                states.latest_seq(),
+                loaded.basis().continues(pool.basis).then(|| (loaded.handle(), states)),
+            )
         });
-        let (pool, states) = seen.await?.ok_or_else(Error::no_pool)?;
+        let (pool, states) = seen.await?.ok_or(Error::Stale)?;
         Ok(Decided { requests: self.fill_in(&pool, states).await?, pool, replayed: true })
     }
 }

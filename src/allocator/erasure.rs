@@ -1,12 +1,30 @@
 //! Erasing a reference.
 
+use super::error::until_fresh;
 use super::loaded::READ_EVENTS;
 use super::{Allocator, Error, Export};
-use crate::pool::{Call, Command, Event, RequestState};
+use crate::pool::{Call, Command, Event, Outcome, RequestState};
 
 impl Allocator {
     /// Returns how many requests had the reference.
     pub async fn erase(&self, id: &str, reference: &str, call: Call) -> Result<usize, Error> {
+        let outcome = until_fresh(|| self.find_and_erase(id, reference, call)).await?;
+        // Also when nothing was found, since this may be the retry of a call that failed here.
+        if !self.store.purge().await? {
+            return Err(Error::Unfinished(
+                "the reference is gone from every answer, but a reader such as a backup keeps old \
+                 copies in SQLite's log; repeat this call once the reader is done",
+            ));
+        }
+        Ok(outcome.events().iter().map(|event| event.erased().len()).sum())
+    }
+
+    async fn find_and_erase(
+        &self,
+        id: &str,
+        reference: &str,
+        call: Call,
+    ) -> Result<Outcome, Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
         let may_match = RequestState::may_have(reference);
         let scan = move || {
@@ -25,15 +43,6 @@ impl Allocator {
                 self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
             );
         }
-        let (_, outcome) = self.submit(id, Command::Erase(found), call, Some(&pool)).await?;
-
-        // Also when nothing was found, since this may be the retry of a call that failed here.
-        if !self.store.purge().await? {
-            return Err(Error::Unfinished(
-                "the reference is gone from every answer, but a reader such as a backup keeps old \
-                 copies in SQLite's log; repeat this call once the reader is done",
-            ));
-        }
-        Ok(outcome.events().iter().map(|event| event.erased().len()).sum())
+        Ok(self.submit(id, Command::Erase(found), call, Some(&pool)).await?.1)
     }
 }

@@ -12,6 +12,9 @@ pub enum Error {
     Overloaded,
     #[error("this try came too late, by its X-Request-Start and this replica's clock")]
     GivenUp,
+    /// What was read of a pool no longer holds, and nothing was recorded on the strength of it.
+    #[error("the pool changed while it was being read")]
+    Stale,
     /// The outcome of a write is unknown.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
@@ -64,4 +67,19 @@ impl From<Inconsistent> for Error {
     fn from(fault: Inconsistent) -> Self {
         store::Error::Corrupt(fault.to_string()).into()
     }
+}
+
+/// Runs work that reads before it writes, and again whenever what it read has gone stale.
+pub(super) async fn until_fresh<T, F>(work: impl Fn() -> F) -> Result<T, Error>
+where
+    F: Future<Output = Result<T, Error>>,
+{
+    const TRIES: usize = 16;
+    for _ in 0..TRIES {
+        match work().await {
+            Err(Error::Stale) => {}
+            result => return result,
+        }
+    }
+    Err(Error::Overloaded)
 }

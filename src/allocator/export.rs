@@ -43,7 +43,7 @@ impl Export {
 
 impl Allocator {
     pub async fn export(&self, id: &str) -> Result<Export, Error> {
-        self.view_durably(id, |loaded| (loaded.pool.seq(), Export::of(loaded))).await
+        self.view_durably(id, self.fresh(), |loaded| (loaded.pool.seq(), Export::of(loaded))).await
     }
 
     pub async fn exported_requests(
@@ -59,6 +59,6 @@ impl Allocator {
         export: &Export,
         part: RangeInclusive<u32>,
     ) -> Result<Vec<Event>, Error> {
-        self.read(&export.pool, part).await
+        self.fetch(&export.pool, part.collect()).await
     }
 }

@@ -1,10 +1,9 @@
 //! Reads requests back. Memory knows how each stands; the journal has the rest.
 
-use std::ops::RangeInclusive;
-
 use super::loaded::READ_EVENTS;
 use super::{Allocator, Error, PoolHandle};
 use crate::pool::{Change, Event, Id, Ledger, Moment, Request, RequestState};
+use crate::store::{self, EventFingerprint};
 
 /// Events this close together are read in one go, along with those between.
 const NEARBY: u32 = 256;
@@ -86,21 +85,43 @@ impl Allocator {
             let recent = pool.recent.read();
             seqs.retain(|&seq| recent.get(seq).map(|event| found.push(event)).is_none());
         }
-        let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
-        for run in seqs.chunk_by(together) {
-            let events = self.read(pool, run[0]..=run[run.len() - 1]).await?;
-            found.extend(events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok()));
+        if !seqs.is_empty() {
+            let read = self.read(pool, &seqs, &mut found).await;
+            // Afterwards, so that it covers what was read, and explains an event that was missing.
+            self.check_basis(pool).await?;
+            read.map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))?;
+            found.sort_unstable_by_key(|event| event.seq);
         }
-        found.sort_unstable_by_key(|event| event.seq);
         Ok(found)
     }
 
-    pub(super) async fn read(
+    async fn read(
         &self,
         pool: &PoolHandle,
-        seqs: RangeInclusive<u32>,
-    ) -> Result<Vec<Event>, Error> {
-        let events = self.store.read(pool.key, seqs).await;
-        events.map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))
+        seqs: &[u32],
+        found: &mut Vec<Event>,
+    ) -> Result<(), store::Error> {
+        let together = |a: &u32, b: &u32| b - a <= NEARBY && a / READ_EVENTS == b / READ_EVENTS;
+        for run in seqs.chunk_by(together) {
+            let events = self.store.read(pool.key, run[0]..=run[run.len() - 1]).await?;
+            found.extend(events.into_iter().filter(|event| run.binary_search(&event.seq).is_ok()));
+        }
+        Ok(())
+    }
+
+    /// Fails unless the store still has the history that `pool` was read from.
+    async fn check_basis(&self, pool: &PoolHandle) -> Result<(), Error> {
+        if !self.store.is_shared() {
+            return Ok(());
+        }
+        let known = pool.basis.head;
+        let stands = match self.store.end(&pool.definition.profile.id, false).await?.head {
+            Some(head) if head.key == known.key && head.seq > known.seq => {
+                let last = self.store.read(known.key, known.seq..=known.seq).await?;
+                last.first().map(EventFingerprint::of) == Some(known.fingerprint)
+            }
+            head => head == Some(known),
+        };
+        if stands { Ok(()) } else { Err(Error::Stale) }
     }
 }

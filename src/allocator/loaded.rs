@@ -1,6 +1,7 @@
 //! A pool in memory, and how it follows its journal.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::RwLock;
 
@@ -20,7 +21,24 @@ const SLOTS_EXPANSION: usize = 8;
 /// So many places are set up in less time than it takes to change threads.
 const FEW_PLACES: u32 = 5000;
 
+/// The history that something was read from. After a failover or a restore, a `seq` can come to
+/// name another event, so one that was read means nothing without this.
+#[derive(Debug, Clone, Copy)]
+pub struct Basis {
+    load: u64,
+    pub head: Head,
+}
+
+impl Basis {
+    /// Whether this is known to have all the events of `earlier`. A pool in memory only grows.
+    pub fn continues(self, earlier: Self) -> bool {
+        self.load == earlier.load || self.head == earlier.head
+    }
+}
+
 pub struct LoadedPool {
+    /// Tells it from every other time that a pool was loaded.
+    load: u64,
     pub key: PoolKey,
     pub pool: Pool,
     /// Of the latest committed event.
@@ -43,6 +61,7 @@ pub struct Source<'a> {
 impl LoadedPool {
     /// A pool without its events, with room taken for those up to `head`.
     pub async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
+        static LOADS: AtomicU64 = AtomicU64::new(0);
         let Source { store, memory } = source;
         let listing = store.find(id).await?.ok_or_else(Error::no_pool)?;
         let share = memory.share();
@@ -51,6 +70,7 @@ impl LoadedPool {
         let definition = Arc::new(store.definition(head.key).await?);
         let pool = run_blocking_if(is_large(&definition), || Pool::new(definition));
         Ok(Self {
+            load: LOADS.fetch_add(1, Ordering::Relaxed),
             key: head.key,
             pool,
             fingerprint: EventFingerprint::default(),
@@ -67,10 +87,15 @@ impl LoadedPool {
     pub fn handle(&self) -> PoolHandle {
         PoolHandle {
             key: self.key,
+            basis: self.basis(),
             definition: Arc::clone(self.pool.definition()),
             is_as_created: self.pool.redefinitions() == 0,
             recent: Arc::clone(&self.recent),
         }
+    }
+
+    pub const fn basis(&self) -> Basis {
+        Basis { load: self.load, head: self.head() }
     }
 
     pub const fn head(&self) -> Head {

@@ -59,6 +59,7 @@ pub use history::CurrentRequest;
 pub use queries::{Filter, ListOrder, Position, Target};
 pub use room::{Proposal, RoomQuery};
 
+use self::loaded::Basis;
 use self::memory::Memory;
 use self::table::PoolTable;
 use crate::metrics::Metrics;
@@ -85,6 +86,7 @@ pub struct Settings {
 #[derive(Debug, Clone)]
 pub struct PoolHandle {
     pub key: PoolKey,
+    basis: Basis,
     pub definition: Arc<Definition>,
     /// Whether `definition` is still what the pool was created with.
     is_as_created: bool,

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::cache::Need;
+use super::error::until_fresh;
 use super::loaded::LoadedPool;
 use super::{Allocator, Error, Page, PoolHandle};
 use crate::keys::Scope;
@@ -39,8 +41,9 @@ impl Allocator {
                 return Ok((wanted.profile, true));
             }
             let found = async {
-                let pool =
-                    self.view_durably(&wanted.profile.id, |loaded| (0, loaded.handle())).await?;
+                let pool = self
+                    .view_durably(&wanted.profile.id, self.fresh(), |loaded| (0, loaded.handle()))
+                    .await?;
                 Ok::<_, Error>((self.as_created(&pool).await?, pool))
             };
             match found.await {
@@ -80,15 +83,22 @@ impl Allocator {
         let (pool, field) = (self.view(id, LoadedPool::handle).await?, more.field());
         let definition = Arc::clone(&pool.definition);
         let wanted = self.compute(move || definition.lay_out(more)).await??;
-        let (pool, outcome) = self
-            .submit(id, Command::AddSlots(wanted.into()), call, Some(&pool))
-            .await
-            .map_err(|error| match error {
-                Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
-                    refusal.at(field).into()
-                }
-                other => other,
-            })?;
+        let command = &Command::AddSlots(wanted.into());
+        let laid_out_for = pool.key;
+        let add = || async move {
+            let pool = self.view_meeting(id, Need::Cached, LoadedPool::handle).await?;
+            // Another pool may have taken the id, and the slots were laid out in this one's zone.
+            if pool.key != laid_out_for {
+                return Err(Error::no_pool());
+            }
+            self.submit(id, command.clone(), call, Some(&pool)).await
+        };
+        let (pool, outcome) = until_fresh(add).await.map_err(|error| match error {
+            Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
+                refusal.at(field).into()
+            }
+            other => other,
+        })?;
         Ok(match outcome.events().first().map(|event| &event.change) {
             Some(Change::AddSlots { addition, .. }) => {
                 (pool, addition.new_slots, addition.slots.line().places())

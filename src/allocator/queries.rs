@@ -3,6 +3,8 @@
 use std::collections::BinaryHeap;
 
 use super::blocking::run_blocking_if;
+use super::cache::Need;
+use super::error::until_fresh;
 use super::history::{CurrentRequest, States};
 use super::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Definition, Id, Ledger, PlaceId, Refusal, RequestState, Status, TimeSpec};
@@ -57,7 +59,28 @@ impl Allocator {
         id: &str,
         target: Target,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
-        let seen = self.view_durably(id, |loaded| {
+        until_fresh(|| self.find_request(id, target, self.fresh())).await
+    }
+
+    /// A request that this replica has just changed, so that nobody need be asked what is new.
+    pub(super) async fn reread(
+        &self,
+        id: &str,
+        request: Id,
+    ) -> Result<(PoolHandle, CurrentRequest), Error> {
+        match self.find_request(id, request.into(), Need::Cached).await {
+            Err(Error::Stale) => self.request(id, request.into()).await,
+            found => found,
+        }
+    }
+
+    async fn find_request(
+        &self,
+        id: &str,
+        target: Target,
+        need: Need,
+    ) -> Result<(PoolHandle, CurrentRequest), Error> {
+        let seen = self.view_durably(id, need, |loaded| {
             let (ledger, named) = (loaded.pool.ledger(), target.id.seq());
             let latest = target.follow.then(|| ledger.chain(named).skip(1).last()).flatten();
             let states = States::of(ledger, std::iter::once(named).chain(latest));

@@ -3,15 +3,15 @@
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
+use super::loaded::Basis;
 use super::{Error, PoolHandle};
 use crate::pool::{Call, Command, Outcome};
-use crate::store::PoolKey;
 
 pub struct Job {
     pub command: Command,
     pub call: Call,
-    /// The pool in which the command's request was found, if it names one.
-    pub only_in: Option<PoolKey>,
+    /// What the command was read from, if it names anything in the pool.
+    pub basis: Option<Basis>,
     pub reply: oneshot::Sender<Result<(PoolHandle, Outcome), Error>>,
 }
 

@@ -1,5 +1,6 @@
 //! Proposing ways to make room, and applying one.
 
+use super::error::until_fresh;
 use super::history::CurrentRequest;
 use super::{Allocator, Error, PoolHandle};
 use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Plan, Reason, Request};
@@ -27,14 +28,23 @@ impl Allocator {
         request: Id,
         query: RoomQuery,
     ) -> Result<(PoolHandle, Vec<Proposal>), Error> {
+        until_fresh(|| self.search(id, request, query.clone())).await
+    }
+
+    async fn search(
+        &self,
+        id: &str,
+        request: Id,
+        query: RoomQuery,
+    ) -> Result<(PoolHandle, Vec<Proposal>), Error> {
         let (found_in, _) = self.request(id, request.into()).await?;
         let memory = self.memory.share();
         self.memory.reserve(&memory, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
         let seen =
             self.view(id, |loaded| (loaded.handle(), loaded.pool.room_search(request, self.now())));
         let (pool, search) = seen.await?;
-        if pool.key != found_in.key {
-            return Err(Error::no_request());
+        if !pool.basis.continues(found_in.basis) {
+            return Err(Error::Stale);
         }
         let (search, keep): (_, Vec<_>) = (search?, query.keep.iter().map(|id| id.seq()).collect());
         let chains = self
@@ -58,13 +68,16 @@ impl Allocator {
         plan: Plan,
         call: Call,
     ) -> Result<(PoolHandle, CurrentRequest, bool), Error> {
-        let request = plan.request;
-        let (pool, _) = self.request(id, request.into()).await?;
-        let is_request =
-            |seq| self.view(id, move |loaded| loaded.pool.ledger().request(seq).is_some());
+        let outcome = until_fresh(|| self.check_and_apply(id, &plan, call)).await?;
+        let (pool, request) = self.reread(id, plan.request).await?;
+        Ok((pool, request, matches!(outcome, Outcome::Replayed(_))))
+    }
+
+    async fn check_and_apply(&self, id: &str, plan: &Plan, call: Call) -> Result<Outcome, Error> {
+        let (pool, _) = self.request(id, plan.request.into()).await?;
         let movers: Vec<u32> = plan.moves.iter().map(|step| step.request.seq()).collect();
         let are_real = match movers.iter().max() {
-            Some(&latest) if movers.contains(&0) || !is_request(latest).await? => false,
+            Some(&latest) if movers.contains(&0) || latest > pool.basis.head.seq => false,
             _ => self
                 .as_made(&pool, &movers)
                 .await?
@@ -77,9 +90,7 @@ impl Allocator {
                 .because("a move names a request that the pool lacks")
                 .into());
         }
-        let (_, outcome) = self.submit(id, Command::MakeRoom(plan), call, Some(&pool)).await?;
-        let (pool, request) = self.request(id, request.into()).await?;
-        Ok((pool, request, matches!(outcome, Outcome::Replayed(_))))
+        Ok(self.submit(id, Command::MakeRoom(plan.clone()), call, Some(&pool)).await?.1)
     }
 
     /// The requests among `seqs`, in that order.

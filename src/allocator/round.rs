@@ -25,7 +25,8 @@ pub struct Round {
 
 impl Round {
     pub fn decide(loaded: &mut LoadedPool, jobs: &[Job], now: Moment) -> Self {
-        let (key, pool) = (loaded.key, &mut loaded.pool);
+        let basis = loaded.basis();
+        let pool = &mut loaded.pool;
         let (deadline_before, redefinitions_before) = (pool.next_deadline(), pool.redefinitions());
         let is_overdue = pool.is_overdue(now);
         let may_be_slow = is_overdue || jobs.iter().any(|job| job.command.meaning().may_be_slow);
@@ -33,9 +34,9 @@ impl Round {
             let tick = is_overdue
                 .then(|| pool.execute(&Command::Tick, Call::default(), now).ok())
                 .flatten();
-            let decide = |job: &Job| match job.only_in {
+            let decide = |job: &Job| match job.basis {
                 _ if job.call.is_given_up(now) => Err(Error::GivenUp),
-                Some(only_in) if only_in != key => Err(Error::no_request()),
+                Some(earlier) if !basis.continues(earlier) => Err(Error::Stale),
                 _ => Ok(pool.execute(&job.command, job.call, now)?),
             };
             let outcomes = jobs.iter().map(decide).collect();

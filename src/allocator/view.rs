@@ -25,14 +25,15 @@ impl Allocator {
         self.view_meeting(id, self.fresh(), look).await
     }
 
-    /// As `view`, for what a caller will take as a promise. `look` also gives the latest `seq`
+    /// As `view_meeting`, for what a caller will take as a promise. `look` also gives the latest `seq`
     /// that its result rests on, and is called again if that is not yet known to be durable.
     pub(super) async fn view_durably<T>(
         &self,
         id: &str,
+        need: Need,
         look: impl Fn(&LoadedPool) -> (u32, T),
     ) -> Result<T, Error> {
-        let seen = self.view(id, |loaded| {
+        let seen = self.view_meeting(id, need, |loaded| {
             let (seq, seen) = look(loaded);
             (Some(seq) <= loaded.durable).then_some(seen)
         });
@@ -75,7 +76,7 @@ impl Allocator {
     }
 
     /// What a read needs in order to see every earlier answer.
-    fn fresh(&self) -> Need {
+    pub(super) fn fresh(&self) -> Need {
         if self.store.is_shared() { Need::Since(Instant::now()) } else { Need::Cached }
     }
 

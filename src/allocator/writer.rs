@@ -33,11 +33,11 @@ impl Allocator {
         id: &str,
         command: Command,
         call: Call,
-        only_in: Option<&PoolHandle>,
+        read_from: Option<&PoolHandle>,
     ) -> Result<(PoolHandle, Outcome), Error> {
         let entry = self.table.entry(id)?;
         let (reply, answer) = oneshot::channel();
-        let job = Job { command, call, only_in: only_in.map(|pool| pool.key), reply };
+        let job = Job { command, call, basis: read_from.map(|pool| pool.basis), reply };
         let weight = job.weight().cast_signed() as i64;
 
         let waiting = self.metrics.queue_depth.inc_by(weight) + weight;

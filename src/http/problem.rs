@@ -147,7 +147,7 @@ impl From<allocator::Error> for Problem {
         const RETRY: &str = "retry with the same Idempotency-Key";
         match error {
             allocator::Error::Refused(refusal) => refusal.into(),
-            allocator::Error::Overloaded | allocator::Error::GivenUp => {
+            allocator::Error::Overloaded | allocator::Error::GivenUp | allocator::Error::Stale => {
                 Self::new(Code::Overloaded, format!("{error}; {RETRY}"))
             }
             allocator::Error::Unavailable(cause) => {

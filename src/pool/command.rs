@@ -1,5 +1,7 @@
 //! What callers ask of a pool.
 
+use std::sync::Arc;
+
 use super::{
     Id, KeyDigest, Moment, Notice, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow,
 };
@@ -46,7 +48,7 @@ pub enum Command {
     },
     Unblock(Id),
     /// Makes sure that the pool has these.
-    AddSlots(Box<Slots>),
+    AddSlots(Arc<Slots>),
     ChangeSettings(SettingsSpec),
     /// These requests were found to have one reference, which they and their successors lose.
     Erase(Vec<u32>),

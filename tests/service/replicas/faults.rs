@@ -222,3 +222,24 @@ fn a_try_that_is_given_up_while_it_waits_is_not_decided() {
     sent(60, "30").get("/v1/pools/p").is(200);
     assert_eq!(sent(60, "").book(0, 0)["seq"], 1, "the start alone sets no limit");
 }
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_cancel_answers_with_the_place_that_it_got_on_its_way() {
+    let cluster = Postgres::start();
+    let (relay, database) = (Relay::to(cluster.port), Database::postgres(&cluster));
+    let other = Server::start(&database, &[]);
+    let slow = Server::start(&database.at(Postgres::url(relay.port)), &[]);
+    other.create(json!({"slots": 1}));
+    let placed = other.book(0, 0);
+    let waiting = other.request(json!({"window": {"first": 0, "last": 0}, "wait": true})).is(201);
+    relay.set(Fault::Delay(b"slotflip_append"));
+    thread::scope(|scope| {
+        let cancel = scope.spawn(|| slow.cancel(&waiting));
+        eventually("it has read its request", || relay.delayed() > 0);
+        other.cancel(&placed);
+        relay.set(Fault::None);
+        let answer = cancel.join().unwrap();
+        assert_eq!((&answer, &answer["slot"]), (&other.reread(&waiting), &placed["slot"]));
+    });
+}

@@ -3,6 +3,7 @@
 mod balanced;
 mod connecting;
 mod faults;
+mod lost_events;
 mod pooler;
 mod proxy_log;
 mod standby;

@@ -8,6 +8,8 @@ use std::thread;
 
 use parking_lot::Mutex;
 
+use super::eventually;
+
 /// The start of an `integer[]` with one element, which is how the server names the append that it took.
 const APPENDED: &[u8] = &[0, 0, 0, 23, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 4];
 
@@ -20,12 +22,15 @@ pub enum Fault {
     Partition,
     /// The server's next report of an append is dropped, with its connection. Happens once.
     LoseAcknowledgement,
+    /// What the replica sends with these bytes in it waits until the fault is changed.
+    Delay(&'static [u8]),
 }
 
 pub struct Relay {
     pub port: u16,
     fault: Arc<Mutex<Fault>>,
     accepted: Arc<AtomicUsize>,
+    delayed: Arc<AtomicUsize>,
 }
 
 impl Relay {
@@ -35,8 +40,10 @@ impl Relay {
             port: listener.local_addr().unwrap().port(),
             fault: Arc::new(Mutex::new(Fault::None)),
             accepted: Arc::default(),
+            delayed: Arc::default(),
         };
         let (fault, accepted) = (Arc::clone(&relay.fault), Arc::clone(&relay.accepted));
+        let delayed = Arc::clone(&relay.delayed);
         thread::spawn(move || -> io::Result<()> {
             for near in listener.incoming().take(1000) {
                 accepted.fetch_add(1, SeqCst);
@@ -44,8 +51,8 @@ impl Relay {
                 for (from, to, is_answer) in
                     [(near.try_clone()?, far.try_clone()?, false), (far, near, true)]
                 {
-                    let fault = Arc::clone(&fault);
-                    thread::spawn(move || pump(from, to, is_answer, &fault));
+                    let (fault, delayed) = (Arc::clone(&fault), Arc::clone(&delayed));
+                    thread::spawn(move || pump(from, to, is_answer, &fault, &delayed));
                 }
             }
             Ok(())
@@ -58,9 +65,18 @@ impl Relay {
         self.accepted.load(SeqCst)
     }
 
+    /// How many messages `Fault::Delay` has held back so far.
+    pub fn delayed(&self) -> usize {
+        self.delayed.load(SeqCst)
+    }
+
     pub fn set(&self, fault: Fault) {
         *self.fault.lock() = fault;
     }
+}
+
+fn contains(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
 }
 
 fn pump(
@@ -68,15 +84,20 @@ fn pump(
     mut to: TcpStream,
     is_answer: bool,
     fault: &Mutex<Fault>,
+    delayed: &AtomicUsize,
 ) -> io::Result<()> {
     let mut buffer = vec![0; 1 << 16];
     while let Ok(length @ 1..) = from.read(&mut buffer) {
-        let (bytes, mut fault) = (&buffer[..length], fault.lock());
+        let bytes = &buffer[..length];
+        let is_delayed = || matches!(*fault.lock(), Fault::Delay(mark) if contains(bytes, mark));
+        if is_delayed() {
+            delayed.fetch_add(1, SeqCst);
+            eventually("the delay ends", || !is_delayed());
+        }
+        let mut fault = fault.lock();
         match *fault {
             Fault::Silence | Fault::Partition => {}
-            Fault::LoseAcknowledgement
-                if is_answer && bytes.windows(APPENDED.len()).any(|part| part == APPENDED) =>
-            {
+            Fault::LoseAcknowledgement if is_answer && contains(bytes, APPENDED) => {
                 *fault = Fault::None;
                 break;
             }
