@@ -21,9 +21,9 @@ pub enum Need {
 #[derive(Default)]
 pub struct Cache {
     loaded: Option<LoadedPool>,
-    /// An instant at which `open` was the whole journal; none if it may never have been.
+    /// An instant at which `loaded` was the whole journal; none if it may never have been.
     complete_at: Option<Instant>,
-    pub back_off: BackOff,
+    back_off: BackOff,
 }
 
 impl Cache {

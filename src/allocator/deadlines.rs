@@ -16,7 +16,20 @@ const MOST_AT_ONCE: u32 = 2000;
 
 impl Allocator {
     pub(super) async fn tick(&self, id: &str) -> Result<(), Error> {
-        self.submit(id, Command::Tick, Call::default(), None).await.map(drop)
+        let ticked = self.submit(id, Command::Tick, Call::default(), None).await.map(drop);
+        // SQLite fails at once, so there every read can afford to try for itself.
+        let may_hang = ticked.is_err() && self.store.is_shared();
+        *self.table.entry(id)?.tick_failed_at.lock() = may_hang.then(|| self.now());
+        ticked
+    }
+
+    /// A commit that hangs keeps the pool from its readers. So after a failure, one that needs no
+    /// pool goes first.
+    async fn tick_cautiously(&self, id: &str) -> Result<(), Error> {
+        if self.table.entry(id)?.tick_failed_at.lock().is_some() {
+            self.store.end(id, true).await?;
+        }
+        self.tick(id).await
     }
 
     /// One pool that is slow or broken does not hold up the others.
@@ -40,7 +53,7 @@ impl Allocator {
     }
 
     async fn tick_logged(&self, id: String) -> String {
-        match self.tick(&id).await {
+        match self.tick_cautiously(&id).await {
             Err(error) if !error.is(Reason::NotFound) => {
                 tracing::warn!(pool = id, %error, "cannot end what is overdue");
             }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::time::Instant;
 
+use parking_lot::Mutex;
 use tokio::sync::{Mutex as AsyncMutex, Notify};
 
 use super::cache::Cache;
 use super::contention::Contention;
 use super::queue::Queue;
 use crate::budget::Share;
-use crate::pool::Analysis;
+use crate::pool::{Analysis, Moment};
 
 pub struct PoolEntry {
     pub id: String,
@@ -21,6 +22,8 @@ pub struct PoolEntry {
     pub contention: Contention,
     /// Wakes those who wait for its next event.
     pub changed: Notify,
+    /// When ending what was overdue last failed, unless it has worked since.
+    pub tick_failed_at: Mutex<Option<Moment>>,
     idle_sweeps: AtomicU32,
     heap_bytes: AtomicUsize,
     is_unloading: AtomicBool,
@@ -42,6 +45,7 @@ impl PoolEntry {
             queue: Queue::default(),
             contention: Contention::default(),
             changed: Notify::new(),
+            tick_failed_at: Mutex::default(),
             idle_sweeps: AtomicU32::new(0),
             heap_bytes: AtomicUsize::new(0),
             is_unloading: AtomicBool::new(false),

@@ -6,6 +6,7 @@ use std::time::Instant;
 use tokio::sync::OwnedMutexGuard;
 
 use super::cache::{Cache, Need};
+use super::entry::PoolEntry;
 use super::loaded::{LoadedPool, Source};
 use super::{Allocator, Error};
 use crate::pool::Pool;
@@ -49,24 +50,33 @@ impl Allocator {
         need: Need,
         look: impl FnOnce(&LoadedPool) -> T,
     ) -> Result<T, Error> {
-        let mut cache = self.lock_meeting(id, need).await?;
-        let is_overdue = |loaded: &LoadedPool| loaded.pool.is_overdue(self.now());
-        if cache.meeting(Need::Cached).is_some_and(is_overdue) {
+        let entry = self.table.entry(id)?;
+        let mut cache = self.lock_meeting(&entry, need).await?;
+        let needs_tick = |loaded: &LoadedPool| {
+            loaded.pool.is_overdue(self.now())
+                && loaded.pool.next_deadline() > *entry.tick_failed_at.lock()
+        };
+        if cache.meeting(Need::Cached).is_some_and(needs_tick) {
             drop(cache);
-            Box::pin(self.tick(id)).await?;
-            cache = self.lock_meeting(id, need).await?;
+            // If that cannot be stored, the read shows what is stored, and the watch tries again.
+            drop(Box::pin(self.tick(id)).await);
+            cache = self.lock_meeting(&entry, need).await?;
         }
         cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
     }
 
-    async fn lock_meeting(&self, id: &str, need: Need) -> Result<OwnedMutexGuard<Cache>, Error> {
-        let entry = self.table.entry(id)?;
+    async fn lock_meeting(
+        &self,
+        entry: &Arc<PoolEntry>,
+        need: Need,
+    ) -> Result<OwnedMutexGuard<Cache>, Error> {
         let mut cache = Arc::clone(&entry.cache).lock_owned().await;
         if cache.meeting(need).is_some() {
             return Ok(cache);
         }
         // A task of its own, or each caller who hung up would start the load afresh.
         let allocator = self.shared()?;
+        let entry = Arc::clone(entry);
         let loading = self.tasks.spawn(async move {
             cache.current(allocator.source(), &entry.id, need).await?;
             entry.note_size(&cache);

@@ -101,10 +101,6 @@ impl Allocator {
                 }
                 Err(error) if !error.is(Reason::NotFound) => {
                     cache.mark_stale();
-                    // A full disk must not stop a SQLite pool from being read.
-                    if self.store.is_shared() {
-                        cache.back_off.note(&error);
-                    }
                     return Err(error.in_pool(id));
                 }
                 Ok(None) | Err(_) => {

@@ -92,6 +92,9 @@ fn on_a_full_disk_it_starts_and_serves_reads() {
         let mut first = Server::on_sqlite();
         first.create(json!({"slots": 2}));
         let booked = first.book(0, 1);
+        first.create(json!({"id": "held", "slots": 1}));
+        let body = json!({"window": {"first": 0, "last": 0}, "hold_seconds": 1});
+        let held = first.post("/v1/pools/held/requests", body).is(201);
         first.signal(signal);
         first.exit_code();
 
@@ -107,8 +110,11 @@ fn on_a_full_disk_it_starts_and_serves_reads() {
         server.get("/readyz").is(200);
         assert_eq!(server.reread(&booked), booked);
         server.ask("p", 0, 1).is_problem(503, "database_unavailable");
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        assert_eq!(server.reread(&held), held, "a hold that cannot be ended shows as it is stored");
         prlimit(Some(server.pid()), Resource::Fsize, getrlimit(Resource::Fsize)).unwrap();
         assert_eq!(server.book(0, 1)["slot"]["index"], 1);
+        assert_eq!(server.reread(&held)["status"], "expired");
     }
 }
 

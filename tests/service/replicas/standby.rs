@@ -73,6 +73,24 @@ fn a_repeat_waits_for_the_standby_whichever_replica_wrote_first() {
     assert_eq!(after.reread(&cancelled)["status"], "cancelled");
 }
 
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn reads_go_on_while_a_hold_is_overdue_and_the_standby_is_away() {
+    let primary = Postgres::start();
+    let standby = primary.synchronous_standby();
+    let server = Server::start(&Database::postgres(&primary), &[]);
+    server.create(json!({"slots": 1}));
+    let held =
+        server.request(json!({"window": {"first": 0, "last": 0}, "hold_seconds": 3})).is(201);
+    standby.crash();
+    eventually("ending the hold has failed twice", || {
+        assert_eq!(server.all("/v1/pools/p/requests"), std::slice::from_ref(&held));
+        server.log().matches("cannot end what is overdue").count() > 1
+    });
+    standby.resume();
+    eventually("it ends", || server.reread(&held)["status"] == "expired");
+}
+
 fn break_off_waits(primary: &Postgres) {
     primary
         .sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event = 'SyncRep'");
