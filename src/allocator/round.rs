@@ -28,10 +28,10 @@ impl Round {
         let basis = loaded.basis();
         let pool = &mut loaded.pool;
         let (deadline_before, redefinitions_before) = (pool.next_deadline(), pool.redefinitions());
-        let is_overdue = pool.is_overdue(now);
-        let may_be_slow = is_overdue || jobs.iter().any(|job| job.command.meaning().may_be_slow);
+        let needs_tick = pool.is_overdue(now) || pool.steps_back(now);
+        let may_be_slow = needs_tick || jobs.iter().any(|job| job.command.meaning().may_be_slow);
         run_blocking_if(may_be_slow, || {
-            let tick = is_overdue
+            let tick = needs_tick
                 .then(|| pool.execute(&Command::Tick, Call::default(), now).ok())
                 .flatten();
             let decide = |job: &Job| match job.basis {

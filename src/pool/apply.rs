@@ -92,6 +92,7 @@ impl Pool {
             revisions: totals.revisions + u32::from(meaning.revises),
             proof: totals.proof.max(meaning.leaves),
             needs_version_2: totals.needs_version_2 || meaning.needs_version_2,
+            latest_at: Some(event.at),
             ..totals
         };
         self.push_event(event.request().map(RequestState::new), totals);

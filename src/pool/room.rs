@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::choice::Accepted;
-use super::{Definition, Id, Ledger, Moment, Notice, PlaceId, Pool, Reason, Refusal, Status};
+use super::{Definition, Id, Ledger, Moment, PlaceId, Pool, Reason, Refusal, Status};
 use crate::matching::{Matching, PlaceSet, Search};
 
 /// How many ranges of places one search may look at: a second or two of work.
@@ -37,7 +37,7 @@ impl Pool {
             ledger: self.ledger.clone(),
             free: self.places.free().clone(),
             blocked: self.places.block_counts().to_vec(),
-            first_open: self.definition.first_open_slot(now, Notice::Applies),
+            first_open: self.first_open_slot(now),
             request: request.seq(),
         })
     }

@@ -16,6 +16,8 @@ use crate::matching::Rule;
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
 const BYTES_PER_DEADLINE: usize = 32;
+/// A pool's time stands still for at most this long, while a clock catches up with its events.
+const MOST_MINUTES_AHEAD: i64 = 1;
 
 /// What an idempotency key was used for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,6 +36,7 @@ pub(super) struct Totals {
     pub redefinitions: u32,
     /// No request has asked for a time after this.
     pub horizon: Option<Moment>,
+    pub latest_at: Option<Moment>,
 }
 
 /// How some places of one slot stand. A place can be both taken and blocked.
@@ -107,6 +110,23 @@ impl Pool {
         if self.totals.needs_version_2 { 2 } else { 1 }
     }
 
+    /// The pool's time when a clock shows `clock`. Replicas' clocks differ, so it is no earlier than
+    /// the latest event, unless that is so far ahead that one of the two clocks must be wild.
+    pub fn time_at(&self, clock: Moment) -> Moment {
+        let is_plausible = |&latest: &Moment| latest <= clock.plus_minutes(MOST_MINUTES_AHEAD);
+        self.totals.latest_at.filter(is_plausible).map_or(clock, |latest| latest.max(clock))
+    }
+
+    /// Whether its time runs backwards at `clock`. It then needs a `Tick` before any other command.
+    pub fn steps_back(&self, clock: Moment) -> bool {
+        Some(self.time_at(clock)) < self.totals.latest_at
+    }
+
+    /// The first slot that can be given without an override.
+    pub fn first_open_slot(&self, clock: Moment) -> u32 {
+        self.definition.first_open_slot(self.time_at(clock), Notice::Applies)
+    }
+
     /// When a hold next runs out or a wait next ends.
     pub fn next_deadline(&self) -> Option<Moment> {
         self.deadlines.first().map(|&(deadline, _)| deadline)
@@ -114,7 +134,7 @@ impl Pool {
 
     /// Whether it needs a `Tick` before anyone looks at it.
     pub fn is_overdue(&self, now: Moment) -> bool {
-        self.next_deadline().is_some_and(|deadline| deadline <= now)
+        self.next_deadline().is_some_and(|deadline| deadline <= self.time_at(now))
     }
 
     /// The blocks in force that were made after `seq`, oldest first.
@@ -144,7 +164,7 @@ impl Pool {
     /// What statistics and the search for room need, in a form that later events do not disturb.
     pub fn snapshot(&self, now: Moment) -> Snapshot {
         let line = self.definition.slots.line();
-        let first_open = self.definition.first_open_slot(now, Notice::Applies);
+        let first_open = self.first_open_slot(now);
         Snapshot {
             definition: Arc::clone(&self.definition),
             ledger: self.ledger.clone(),

@@ -136,10 +136,8 @@ impl Pool {
 
     pub(super) fn change_settings(&mut self, settings: &Settings) {
         self.log_definition();
-        let profile = &mut Arc::make_mut(&mut self.definition).profile;
-        profile.adopt(settings);
-        // A shorter notice opens slots again.
-        self.waiting.note_freed(|| Window::of_length(0, profile.slot_count));
+        Arc::make_mut(&mut self.definition).profile.adopt(settings);
+        self.reconsider_waiting();
     }
 
     fn log(&mut self, undo: Undo) {

@@ -11,9 +11,7 @@ use crate::allocator::Page;
 use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{
-    Call, Definition, LocalTime, Moment, MoreSlots, Notice, Occupancy, Pool, Refusal,
-};
+use crate::pool::{Call, Definition, LocalTime, Moment, MoreSlots, Occupancy, Pool, Refusal};
 
 /// A part ends early rather than list more names of resources than this.
 const MOST_NAMES: usize = 100_000;
@@ -111,7 +109,7 @@ impl SlotsQuery {
                 .map(|place| (slot, place..place + 1))
         });
 
-        let first_open = definition.first_open_slot(now, Notice::Applies);
+        let first_open = pool.first_open_slot(now);
         let (mut items, mut names) = (Vec::new(), 0);
         while items.len() < self.limit.0
             && names <= MOST_NAMES

@@ -68,8 +68,9 @@ impl Pool {
         &mut self,
         command: &Command,
         call: Call,
-        now: Moment,
+        clock: Moment,
     ) -> Result<Outcome, Refusal> {
+        let now = self.time_at(clock);
         let key = call.key.map(|key| Idempotency::new(key, command));
         // The key comes first, so that a retry gets its answer even once the window has passed.
         if let Some(key) = key

@@ -7,6 +7,9 @@ use crate::pool::{Change, Moment, Notice, Pool, Refusal, Slots, Status};
 
 impl Decision<'_> {
     pub(super) fn end_overdue(&mut self) -> Result<(), Refusal> {
+        if self.pool.steps_back(self.now) {
+            self.pool.reconsider_waiting();
+        }
         while let Some(change) = self.pool.next_overdue(self.now) {
             self.record(change)?;
         }
@@ -22,6 +25,11 @@ impl Decision<'_> {
 }
 
 impl Pool {
+    /// For when slots that had started or were within the notice may be open again.
+    pub(in crate::pool) fn reconsider_waiting(&mut self) {
+        self.waiting.note_freed(|| Window::of_length(0, self.definition.profile.slot_count));
+    }
+
     pub(in crate::pool) fn next_overdue(&self, now: Moment) -> Option<Change> {
         let &(_, seq) = self.deadlines.first().filter(|(deadline, _)| *deadline <= now)?;
         let is_hold = self.ledger.request(seq)?.status == Status::Pending;

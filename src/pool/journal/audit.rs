@@ -144,13 +144,18 @@ impl Audit {
     fn check_turn(&mut self, body: &Body, at: Moment) -> Result<(), &'static str> {
         let is_due = matches!(body, Body::Expire { .. } | Body::Lapse { .. });
         // The waiting are served once a command, and these can be in the middle of one.
-        let may_continue =
-            is_due || matches!(body, Body::Place { .. } | Body::Move { .. } | Body::Confirm { .. });
+        let may_continue = at == self.latest_at
+            && (is_due
+                || matches!(body, Body::Place { .. } | Body::Move { .. } | Body::Confirm { .. }));
         if !is_due && self.pool.next_overdue(at).is_some() {
             Err("comes while a hold or a wait is overdue")
         } else if !may_continue && self.pool.next_placement(self.latest_at).is_some() {
             Err("comes while a waiting request could be served")
         } else {
+            // Versions before 0.3 served nobody when time ran backwards, so this is only allowed.
+            if at < self.latest_at && matches!(body, Body::Place { .. }) {
+                self.pool.reconsider_waiting();
+            }
             Ok(())
         }
     }

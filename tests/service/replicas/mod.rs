@@ -1,6 +1,7 @@
 //! Several processes on one PostgreSQL database behave as one service.
 
 mod balanced;
+mod clocks;
 mod connecting;
 mod faults;
 mod lost_events;

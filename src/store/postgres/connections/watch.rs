@@ -1,22 +1,23 @@
 //! Asks the server, in the background, what no call would find out.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use futures_util::future::join;
 use tokio::time::sleep;
 use tokio_postgres::error::SqlState;
 
-use super::pool::Pool;
+use super::pool::{Lease, Pool};
 use super::session::Session;
 use crate::store::Error;
 
 const PATIENCE: Duration = Duration::from_secs(3);
 const ROUND: Duration = Duration::from_millis(500);
-const BETWEEN_SETTINGS: Duration = Duration::from_secs(10);
+const BETWEEN_LOOKS: Duration = Duration::from_secs(10);
+const MOST_CLOCK_DIFFERENCE: Duration = Duration::from_secs(1);
 
 pub async fn run(pool: Arc<Pool>) {
-    join(free_seats(&pool), warn_of_settings(&pool)).await;
+    join(free_seats(&pool), warn_of_risks(&pool)).await;
 }
 
 /// Over a silent network an abandoned session never answers, so another has to ask after it.
@@ -67,25 +68,41 @@ async fn those_done(
     Ok(tags)
 }
 
-/// No session can set these for itself, and a reload can change them at any time.
-async fn warn_of_settings(pool: &Arc<Pool>) {
+/// Logs each risk when it first appears.
+async fn warn_of_risks(pool: &Arc<Pool>) {
     let mut known = Vec::new();
     loop {
         sleep(ROUND).await;
         let Some(lease) = pool.lease_idle() else { continue };
-        let ask = async {
-            let sql = "SELECT name FROM unnest(ARRAY['fsync', 'full_page_writes']) AS name
-                       WHERE current_setting(name) = 'off'";
-            let rows = lease.transact(sql, &[]).await;
-            let rows = lease.release_with(rows)?;
-            rows.iter().map(|row| Ok(row.try_get(0)?)).collect::<Result<Vec<String>, _>>()
-        };
-        if let Ok(off) = pool.within(PATIENCE, ask).await {
-            for name in off.iter().filter(|&name| !known.contains(name)) {
-                tracing::warn!("PostgreSQL has {name} off, so a power cut can lose bookings");
+        if let Ok(found) = pool.within(PATIENCE, risks(lease)).await {
+            for risk in found.iter().filter(|&risk| !known.contains(risk)) {
+                tracing::warn!("{risk}");
             }
-            known = off;
+            known = found;
         }
-        sleep(BETWEEN_SETTINGS).await;
+        sleep(BETWEEN_LOOKS).await;
     }
+}
+
+async fn risks(lease: Lease) -> Result<Vec<String>, Error> {
+    // No session can set these for itself, and a reload can change them at any time.
+    let sql =
+        "SELECT now(), array(SELECT name FROM unnest(ARRAY['fsync', 'full_page_writes']) AS name
+                                   WHERE current_setting(name) = 'off')";
+    let asked = SystemTime::now();
+    let rows = lease.transact(sql, &[]).await;
+    let plausible = asked - MOST_CLOCK_DIFFERENCE..SystemTime::now() + MOST_CLOCK_DIFFERENCE;
+
+    let mut risks = Vec::new();
+    for row in lease.release_with(rows)? {
+        for name in row.try_get::<_, Vec<&str>>(1)? {
+            risks.push(format!("PostgreSQL has {name} off, so a power cut can lose bookings"));
+        }
+        let theirs: SystemTime = row.try_get(0)?;
+        if !plausible.contains(&theirs) {
+            let side = if theirs < asked { "ahead of" } else { "behind" };
+            risks.push(format!("this replica's clock is more than a second {side} PostgreSQL's"));
+        }
+    }
+    Ok(risks)
 }
