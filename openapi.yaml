@@ -4000,7 +4000,7 @@ paths:
                     status: 404
                     title: There is no such thing
         '409':
-          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled. `request_expired`: The request''s hold has run out.'
+          description: '`no_slot`: Nothing is free in the window. `request_cancelled`: The request is already cancelled. `request_expired`: The request''s hold has run out. `place_blocked`: The hold''s place is out of use.'
           content:
             application/problem+json:
               schema:
@@ -5428,6 +5428,7 @@ components:
         - request_cancelled
         - request_expired
         - too_late
+        - place_blocked
         - plan_outdated
         - room_not_applicable
         - body_too_large

@@ -17,6 +17,7 @@ pub enum Reason {
     RequestCancelled,
     RequestExpired,
     TooLate,
+    PlaceBlocked,
     PlanOutdated,
     RoomNotApplicable,
     PoolExists,

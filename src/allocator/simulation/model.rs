@@ -153,6 +153,9 @@ impl Model {
         if request.places.is_empty() {
             return Err(Reason::NoSlot);
         }
+        if was_pending && request.places.iter().any(|place| self.is_blocked(place)) {
+            return Err(Reason::PlaceBlocked);
+        }
         self.give(seq, request.places, None);
         self.record(was_pending);
         Ok(())

@@ -22,7 +22,7 @@ use super::access::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
 use super::api::Api;
 use super::problem::Code::{
     self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
-    LimitExceeded, NoSlot, PlanOutdated, PoolExists, PoolNotTimed, RequestCancelled,
+    LimitExceeded, NoSlot, PlaceBlocked, PlanOutdated, PoolExists, PoolNotTimed, RequestCancelled,
     RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate, WindowInPast,
     WindowLengthMismatch,
 };
@@ -54,7 +54,7 @@ pub fn all() -> Api {
         .open_to(
             Booking,
             routes!(requests::confirm_request),
-            &[NoSlot, RequestCancelled, RequestExpired],
+            &[NoSlot, PlaceBlocked, RequestCancelled, RequestExpired],
         )
         .open_to(
             Booking,

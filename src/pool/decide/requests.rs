@@ -50,7 +50,10 @@ impl Decision<'_> {
     }
 
     pub(super) fn confirm(&mut self, id: Id) -> Result<(), Refusal> {
-        match self.pool.live_request(id)?.status {
+        let request = self.pool.live_request(id)?;
+        match request.status {
+            Status::Pending if self.pool.is_on_blocked_place(request) => Err(Reason::PlaceBlocked
+                .because("this hold's place has been blocked; reschedule it, or make room for it")),
             Status::Pending => self.record(Change::Confirm(id.seq())),
             Status::Assigned => Ok(()),
             _ => Err(Reason::NoSlot.because("this request has no place to confirm")),
@@ -108,6 +111,10 @@ impl Pool {
             }
             _ => Ok(request),
         }
+    }
+
+    pub(super) fn is_on_blocked_place(&self, request: &RequestState) -> bool {
+        request.taken_places().any(|id| self.places.is_blocked(self.definition.slots.place_at(id)))
     }
 
     /// What a new request gets, as if any that it replaces had given its own places up.

@@ -12,6 +12,7 @@ on_both_stores!(
     the_oldest_who_waits_is_served_in_the_commit_that_frees_a_place,
     a_hold_is_confirmed_or_passes_to_the_next_in_line,
     deadlines_are_met_though_nobody_calls_and_the_pool_is_not_in_memory,
+    a_hold_on_a_blocked_place_is_not_confirmed_but_can_be_re_seated,
     a_confirm_that_races_its_expiry_has_one_outcome,
 );
 
@@ -134,4 +135,16 @@ fn at_most_ten_thousand_wait() {
     server.post("/v1/pools/p/requests/batch", json!({"requests": vec![&waits; 10_000]})).is(201);
     assert_eq!(server.request(waits).is_problem(422, "limit_exceeded")["pointer"], "/wait");
     assert_eq!(ask(&server, 1, json!({"wait": true}))["status"], "assigned");
+}
+
+fn a_hold_on_a_blocked_place_is_not_confirmed_but_can_be_re_seated(server: &mut Server) {
+    server.create(json!({"slots": 2}));
+    let held =
+        server.request(json!({"window": {"first": 0, "last": 1}, "hold_seconds": 600})).is(201);
+    server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 0}})).is(201);
+    server.act(&held, "confirm", json!({})).is_problem(409, "place_blocked");
+    assert_eq!(server.reread(&held), held);
+    let way = server.all(&format!("{}/room", crate::support::path_of(&held))).remove(0);
+    assert_eq!(server.act(&held, "room", way).is(200)["slot"]["index"], 1);
+    server.verified_journal();
 }
