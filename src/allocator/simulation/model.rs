@@ -339,7 +339,9 @@ impl Model {
         match request.status {
             Status::Cancelled => Err(Reason::RequestCancelled),
             Status::Expired => Err(Reason::RequestExpired),
-            _ if is_near && self.notice.is_some() && !overrides => Err(Reason::TooLate),
+            Status::Assigned if is_near && self.notice.is_some() && !overrides => {
+                Err(Reason::TooLate)
+            }
             _ => Ok(request.clone()),
         }
     }

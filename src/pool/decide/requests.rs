@@ -86,7 +86,8 @@ impl Decision<'_> {
     fn check_notice(&self, request: &RequestState) -> Result<(), Refusal> {
         let pool = &self.pool.definition;
         let minutes = pool.profile.notice_minutes.filter(|_| self.notice == Notice::Applies);
-        match minutes.zip(request.first_place()) {
+        // A hold is no promise yet: its owner could as well let it run out.
+        match minutes.zip(request.first_place().filter(|_| request.status != Status::Pending)) {
             Some((minutes, place))
                 if pool.slots.slot_of(place) < pool.first_open_slot(self.now, self.notice) =>
             {

@@ -217,6 +217,8 @@ fn the_notice_closes_near_slots_unless_it_is_overridden(server: &mut Server) {
     let moved = server.act(&near, "reschedule?override=true", window).is(201);
     server.act(&moved, "cancel?override=true", json!({})).is(200);
     server.cancel(&moved);
+    let hold = json!({"window": {"first": 0, "last": 0}, "hold_seconds": 600});
+    server.cancel(&server.post("/v1/pools/p/requests?override=true", hold).is(201));
     server.change(json!({"notice_minutes": null})).is(200);
     assert_eq!(server.book(0, 2)["slot"]["index"], 0);
     server.verified_journal();
