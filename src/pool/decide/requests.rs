@@ -71,8 +71,8 @@ impl Decision<'_> {
         old: Option<&RequestState>,
     ) -> Result<Request, Refusal> {
         let pool = &self.pool.definition;
-        let cutoff = pool.cutoff(self.now, self.notice);
-        let (span, terms) = wanted.resolve(pool, cutoff, old.and_then(RequestState::terms))?;
+        let (span, terms) =
+            wanted.resolve(pool, self.now, self.notice, old.and_then(RequestState::terms))?;
         Ok(Request {
             id: Id::mint(self.pool.seq() + 1),
             span,

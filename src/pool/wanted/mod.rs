@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub use window::{Around, WantedWindow, WindowSpec};
 
-use super::{Definition, Moment, Prefer, Reason, Refusal, Span, Terms, Update, limits};
+use super::{Definition, Moment, Notice, Prefer, Reason, Refusal, Span, Terms, Update, limits};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum WantedWindows {
@@ -43,12 +43,13 @@ impl WantedWindows {
     fn resolve(
         &self,
         pool: &Definition,
-        cutoff: Option<Moment>,
+        now: Moment,
+        notice: Notice,
     ) -> Result<(Span, Box<[Span]>), Refusal> {
         let any = match self {
             Self::One(one) => {
                 return Ok((
-                    one.for_request(pool, cutoff).map_err(|r| r.at("window"))?,
+                    one.for_request(pool, now, notice).map_err(|r| r.at("window"))?,
                     Box::default(),
                 ));
             }
@@ -56,7 +57,7 @@ impl WantedWindows {
         };
         let (mut spans, mut dropped) = (Vec::new(), None);
         for (index, window) in any.iter().enumerate() {
-            match window.for_request(pool, cutoff) {
+            match window.for_request(pool, now, notice) {
                 Ok(span) => spans.push(span),
                 Err(r) if matches!(r.reason, Reason::EmptyWindow | Reason::WindowInPast) => {
                     dropped = Some(r);
@@ -65,8 +66,9 @@ impl WantedWindows {
             }
         }
         let hull = Span::hull(&spans, &pool.slots).ok_or_else(|| {
-            let reason = dropped.map_or(Reason::EmptyWindow, |refusal| refusal.reason);
-            reason.because("every window is empty or has passed").at("windows")
+            let last = dropped.unwrap_or_else(|| Reason::EmptyWindow.because("there is none"));
+            let detail = format!("no window can be used; as for the last, {}", last.detail);
+            last.reason.because(detail).at("windows")
         })?;
         Ok((hull, spans.into()))
     }
@@ -126,10 +128,11 @@ impl WantedRequest {
     pub(super) fn resolve(
         &self,
         pool: &Definition,
-        cutoff: Option<Moment>,
+        now: Moment,
+        notice: Notice,
         earlier: Option<&Terms>,
     ) -> Result<(Span, Option<Arc<Terms>>), Refusal> {
-        let (span, windows) = self.windows.resolve(pool, cutoff)?;
+        let (span, windows) = self.windows.resolve(pool, now, notice)?;
         let Criteria { resources, minutes, prefer } = &self.criteria;
         let resources = match resources {
             Update::Keep => earlier.map(|terms| terms.resources.clone()).unwrap_or_default(),

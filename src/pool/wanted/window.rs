@@ -8,7 +8,9 @@ use serde::de::{self, Deserializer, Visitor};
 use utoipa::ToSchema;
 
 use crate::matching::Window;
-use crate::pool::{Definition, Moment, Period, Reason, Refusal, Span, TimeSpec, json_object};
+use crate::pool::{
+    Definition, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
+};
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
 ///
@@ -70,11 +72,24 @@ impl From<Window> for WantedWindow {
 }
 
 impl WantedWindow {
-    /// The window to record for a request that is given no slot that starts by `cutoff`.
-    pub fn for_request(self, pool: &Definition, cutoff: Option<Moment>) -> Result<Span, Refusal> {
+    /// The window to record for a request that is made at `now`.
+    pub fn for_request(
+        self,
+        pool: &Definition,
+        now: Moment,
+        notice: Notice,
+    ) -> Result<Span, Refusal> {
         let slots = &pool.slots;
-        let first_open =
-            slots.periods().partition_point(|period| Some(period.start) <= cutoff) as u32;
+        let first_open = pool.first_open_slot(now, notice);
+        let too_soon = |last| {
+            let has_started = last < pool.first_open_slot(now, Notice::Overridden);
+            Reason::WindowInPast.because(match pool.profile.notice_minutes {
+                Some(minutes) if !has_started => format!(
+                    "this pool needs {minutes} minutes' notice, and no slot in this window starts that late"
+                ),
+                _ => "every slot in this window has already started".into(),
+            })
+        };
         let (window, times) = self.resolve(pool, first_open)?;
         if let Some(length) = pool.profile.window_length
             && length != window.length()
@@ -86,9 +101,14 @@ impl WantedWindow {
             )));
         }
         if window.last < first_open {
-            return Err(in_the_past());
+            let refusal = too_soon(window.last);
+            return Err(if matches!(self, Self::Around(_)) {
+                refusal.at("around")
+            } else {
+                refusal
+            });
         }
-        let earliest = cutoff.map_or(Moment::MIN, |cutoff| cutoff.plus_micros(1));
+        let earliest = pool.cutoff(now, notice).map_or(Moment::MIN, |cutoff| cutoff.plus_micros(1));
         let times =
             times.or(slots.extent(window)).map(|t| Period { start: t.start.max(earliest), ..t });
         Ok(Span::new(Window::new(window.first.max(first_open), window.last), times, slots))
@@ -119,7 +139,14 @@ impl WantedWindow {
                     slot(pool, last).map_err(|r| r.at("last"))?,
                 );
                 if window.first > window.last {
-                    return Err(invalid(format!("`first` is {first}, after `last`, {last}")));
+                    let starts = pool.times(window.first).zip(pool.times(window.last));
+                    return Err(invalid(match starts {
+                        Some(((from, _), (to, _))) => format!(
+                            "windows go by time: `first`, slot {first}, starts at {from}, after \
+                             `last`, slot {last}, at {to}"
+                        ),
+                        None => format!("`first` is {first}, after `last`, {last}"),
+                    }));
                 }
                 Ok((window, None))
             }
@@ -183,7 +210,7 @@ fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window,
     // A window that the pool's start pushed forwards has passed when it would have without that.
     let last = if first == 0 { (centre + length / 2).min(length - 1) } else { first + length - 1 };
     if last < first_open {
-        return Err(in_the_past());
+        return Ok(Window::new(first, last));
     }
     let first = first.max(first_open);
     Ok(Window::new(first, (first + length).min(count) - 1))
@@ -235,10 +262,6 @@ fn require_times(pool: &Definition) -> Result<(), Refusal> {
 
 fn invalid(detail: impl Into<String>) -> Refusal {
     Reason::InvalidWindow.because(detail)
-}
-
-fn in_the_past() -> Refusal {
-    Reason::WindowInPast.because("every slot in this window has already started")
 }
 
 impl<'de> Deserialize<'de> for Around {

@@ -205,7 +205,11 @@ fn the_notice_closes_near_slots_unless_it_is_overridden(server: &mut Server) {
     let now = Timestamp::now();
     let slots: Vec<_> = (1..4).map(|hour| json!({"start": now + hour.hours(), "end": now + (hour + 1).hours(), "capacity": 2})).collect();
     server.create(json!({"slots": slots, "notice_minutes": 90}));
-    server.ask("p", 0, 0).is_problem(422, "window_in_past");
+    let soon = json!({"first": 0, "last": 0});
+    for body in [json!({"window": soon}), json!({"windows": [soon]})] {
+        let problem = server.request(body).is_problem(422, "window_in_past");
+        assert!(problem["detail"].as_str().unwrap().contains("90 minutes' notice"), "{problem}");
+    }
     assert_eq!(server.book(0, 2)["slot"]["index"], 1);
     let window = json!({"window": {"first": 0, "last": 2}});
     let near = server.post("/v1/pools/p/requests?override=true", window.clone()).is(201);
@@ -227,6 +231,12 @@ fn the_notice_closes_near_slots_unless_it_is_overridden(server: &mut Server) {
 fn a_day_can_be_read_by_resource_and_in_order_of_slots(server: &mut Server) {
     server.create(clinic());
     add(server, hours(2, 2, "08:00", "08:30", &["Room 2"]));
+    let backwards = server.ask("p", 0, 12).is_problem(422, "invalid_window");
+    assert_eq!(
+        backwards["detail"],
+        "/window: windows go by time: `first`, slot 0, starts at 2036-06-02T09:00:00+02:00, after \
+         `last`, slot 12, at 2036-06-02T08:00:00+02:00"
+    );
     for slot in [7, 3, 3, 3, 12, 0] {
         server.book(slot, slot);
     }
