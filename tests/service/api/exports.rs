@@ -54,6 +54,9 @@ fn csv_parses_back_and_runs_no_formula(server: &mut Server) {
     let cases = [
         ("a, \"b\"\nc", "a, \"b\"\nc"),
         ("=1+1", "'=1+1"),
+        ("x;=1+1;", "x;'=1+1;"),
+        ("x\t @a|+b\n-c;\"=d", "x\t' @a|'+b\n'-c;'\"=d"),
+        ("a-1;b, -2", "a-1;b, -2"),
         ("+1", "'+1"),
         ("-1", "'-1"),
         ("@SUM(A1)", "'@SUM(A1)"),

@@ -1,7 +1,5 @@
 //! Requests as CSV (RFC 4180).
 
-use std::borrow::Cow;
-
 use super::Chunk;
 use crate::allocator::CurrentRequest;
 use crate::http::routes::request_view::RequestView;
@@ -56,9 +54,19 @@ pub fn rows<'a>(pool: &Definition, requests: impl Iterator<Item = &'a CurrentReq
     Ok(csv.into_inner()?)
 }
 
-/// Keeps a spreadsheet from running a cell. Some skip leading space, or take full-width signs.
-fn inert(text: &str) -> Cow<'_, str> {
-    let is_formula = text.starts_with(['\t', '\r', '\n'])
-        || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-    if is_formula { format!("'{text}").into() } else { text.into() }
+/// Keeps a spreadsheet from running any of `text`, by a `'` wherever a formula could start a cell.
+/// One that expects another separator than the comma sees no quoting, and splits the text itself.
+fn inert(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for (index, cell) in text.split_inclusive([';', '|', '\t', '\r', '\n']).enumerate() {
+        // Some skip leading space, or take full-width signs.
+        let start = cell.trim_start_matches(|c: char| c.is_whitespace() || index > 0 && c == '"');
+        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+            || index == 0 && cell.starts_with(['\t', '\r', '\n'])
+        {
+            safe.push('\'');
+        }
+        safe.push_str(cell);
+    }
+    safe
 }
