@@ -133,6 +133,16 @@ impl<'a> WantedColumns<'a> {
         Ok(Some(Columns { kind, positions }))
     }
 
+    /// The names that `header` lacks, in words, for each kind of window that would do.
+    pub fn missing_in(&self, header: &Header) -> String {
+        let describe = |&kind| {
+            let names = self.fields(kind).map(|field| self.header_of(field));
+            let missing = names.filter(|name| header.split(name).is_none());
+            missing.map(|name| format!("`{name:.60}`")).collect::<Vec<_>>().join(" and ")
+        };
+        self.kinds.iter().map(describe).collect::<Vec<_>>().join(", or ")
+    }
+
     /// The window's fields, then any others that are named.
     fn fields(&self, kind: WindowKind) -> impl Iterator<Item = Field> {
         let named = self.named.iter().map(|column| column.field);
@@ -142,16 +152,6 @@ impl<'a> WantedColumns<'a> {
     fn header_of(&self, field: Field) -> String {
         let named = self.named.iter().find(|column| column.field == field);
         named.map_or_else(|| field.to_string(), |column| column.header.clone())
-    }
-}
-
-impl Display for WantedColumns<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let describe = |&kind| {
-            let quoted = |field| format!("`{:.60}`", self.header_of(field));
-            self.fields(kind).map(quoted).collect::<Vec<_>>().join(" and ")
-        };
-        f.write_str(&self.kinds.iter().map(describe).collect::<Vec<_>>().join(", or "))
     }
 }
 

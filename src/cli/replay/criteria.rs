@@ -13,7 +13,7 @@ pub fn read(cells: Cells<'_>, reader: &WindowReader, slots: &Slots) -> Result<Cr
     });
     Ok(Criteria {
         resources: Update::Set(
-            cells.optional(Field::Resources).map(|cell| names(cell.text, slots)),
+            cells.optional(Field::Resources).map(|cell| names(cell.text, slots)).transpose()?,
         ),
         minutes: Update::Set(minutes.transpose()?),
         prefer: Update::Keep,
@@ -21,13 +21,18 @@ pub fn read(cells: Cells<'_>, reader: &WindowReader, slots: &Slots) -> Result<Cr
 }
 
 /// One name, which may hold any sign, or several separated by semicolons, bars or commas.
-fn names(cell: &str, slots: &Slots) -> Vec<String> {
-    let split = |separator| cell.split(separator).map(str::trim).filter(|name| !name.is_empty());
-    let all_known =
-        |&separator: &char| split(separator).all(|name| slots.find_resource(name).is_ok());
-    split(['\0', ';', '|', ','].into_iter().find(all_known).unwrap_or(';'))
-        .map(Into::into)
-        .collect()
+fn names(cell: &str, slots: &Slots) -> Result<Vec<String>, String> {
+    let find = |name: &str| {
+        let unknown = || format!("`resources`: the pool has no resource `{name:.60}`");
+        slots.resource_like(name).map(str::to_owned).ok_or_else(unknown)
+    };
+    let split = |separator| -> Result<_, _> {
+        cell.split(separator).map(str::trim).filter(|name| !name.is_empty()).map(find).collect()
+    };
+    ['\0', '|', ',']
+        .into_iter()
+        .find_map(|separator| split(separator).ok())
+        .map_or_else(|| split(';'), Ok)
 }
 
 /// Names the column if it is one of these. A window's refusals explain themselves.

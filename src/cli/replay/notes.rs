@@ -16,13 +16,19 @@ pub struct Notes<'a> {
     indexes_could_be_clocks: bool,
     /// The first index is padded as `0945` is, or has a date beside it.
     clocks_are_likely: bool,
-    times_could_be_dates: bool,
+    /// For each of the window's columns.
+    midnights: [Midnights; 2],
+}
+
+#[derive(Default)]
+struct Midnights {
+    has_other_times: bool,
     /// The first time that acts differently from the date that it may stand for, and how.
-    first_midnight: Option<String>,
+    example: Option<String>,
 }
 
 impl<'a> Notes<'a> {
-    pub const fn new(pool: &'a Profile, header: &'a Header, reader: &'a WindowReader) -> Self {
+    pub fn new(pool: &'a Profile, header: &'a Header, reader: &'a WindowReader) -> Self {
         Self {
             pool,
             header,
@@ -30,20 +36,20 @@ impl<'a> Notes<'a> {
             first_index: None,
             indexes_could_be_clocks: true,
             clocks_are_likely: false,
-            times_could_be_dates: true,
-            first_midnight: None,
+            midnights: Default::default(),
         }
     }
 
     /// Takes a row whose window could be read.
     pub fn observe(&mut self, line: u64, cells: Cells<'_>) {
-        for cell in self.reader.kind().fields().iter().filter_map(|&field| cells.optional(field)) {
+        let fields = self.reader.kind().fields().iter();
+        for (column, cell) in fields.filter_map(|&field| cells.optional(field)).enumerate() {
             if self.reader.index(cell).is_some() {
                 self.observe_index(line, cell, cells);
-            } else if self.times_could_be_dates
+            } else if !self.midnights[column].has_other_times
                 && let Ok(time) = self.reader.time(cell)
             {
-                self.observe_time(line, cell, time);
+                self.midnights[column].observe(line, cell, time, &self.pool.time_zone);
             }
         }
     }
@@ -60,33 +66,14 @@ impl<'a> Notes<'a> {
             && dates::clock_alone(cell.text).is_some();
     }
 
-    fn observe_time(&mut self, line: u64, cell: Cell<'_>, time: CellTime) {
-        let Some(clock) = time.clock else { return };
-        let is_midnight = clock.since_midnight.is_zero();
-        let ends_day =
-            cell.field == Field::To && clock.since_midnight.as_mins() >= WHOLE_DAY.as_mins() - 1;
-        self.times_could_be_dates = is_midnight || ends_day;
-        if self.first_midnight.is_some() {
-            return;
-        }
-        let effect = match cell.field {
-            _ if let Some(shifted) = shifted(time, &self.pool.time_zone) => shifted,
-            Field::To if is_midnight => "leaves out that whole day".into(),
-            Field::Around => "is not near that day's slots unless they start at midnight".into(),
-            _ => return,
-        };
-        self.first_midnight = Some(format!(
-            "on line {line}, `{}` is `{:.60}`, which {effect}",
-            cell.field, cell.text
-        ));
-    }
-
     pub fn finish(self) -> impl Iterator<Item = String> {
-        let midnights = self.first_midnight.filter(|_| self.times_could_be_dates).map(|example| {
-            format!(
-                "every time is at midnight, so these may be dates that were saved as times: \
-                 {example}. For whole days, give `from` and `to` as dates alone"
-            )
+        let fields = self.reader.kind().fields().iter();
+        let midnights = fields.zip(self.midnights).filter_map(|(field, column)| {
+            let example = column.example.filter(|_| !column.has_other_times)?;
+            Some(format!(
+                "in `{field}`, every time is at midnight, so these may be dates that were saved as \
+                 times: {example}. For whole days, give `from` and `to` as dates alone"
+            ))
         });
         let like_clocks =
             self.indexes_could_be_clocks && (self.pool.timed || self.clocks_are_likely);
@@ -101,7 +88,27 @@ impl<'a> Notes<'a> {
             )),
             (false, false) => None,
         });
-        midnights.into_iter().chain(indexes)
+        midnights.chain(indexes)
+    }
+}
+
+impl Midnights {
+    fn observe(&mut self, line: u64, cell: Cell<'_>, time: CellTime, zone: &Zone) {
+        let Some(clock) = time.clock else { return };
+        let is_midnight = clock.since_midnight.is_zero();
+        let ends_day =
+            cell.field == Field::To && clock.since_midnight.as_mins() >= WHOLE_DAY.as_mins() - 1;
+        self.has_other_times = !is_midnight && !ends_day;
+        if self.example.is_some() {
+            return;
+        }
+        let effect = match cell.field {
+            _ if let Some(shifted) = shifted(time, zone) => shifted,
+            Field::To if is_midnight => "leaves out that whole day".into(),
+            Field::Around => "is not near that day's slots unless they start at midnight".into(),
+            _ => return,
+        };
+        self.example = Some(format!("line {line} has `{:.60}`, which {effect}", cell.text));
     }
 }
 

@@ -91,12 +91,13 @@ impl<'a> Table<'a> {
             }
             rest = &rest[line.len()..];
         }
+        let missing = wanted.missing_in(&likeliest);
         if likeliest.width() > 0 {
-            bail!("no header names the columns {wanted}\n{}", likeliest.advice());
+            bail!("no header names {missing}\n{}", likeliest.advice());
         }
         let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
         bail!(
-            "no header names the columns {wanted}; the file starts with `{first:.80}`. \
+            "no header names {missing}; the file starts with `{first:.80}`. \
              Add a header, or name its columns with --column NAME=HEADER"
         )
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::spec::Schedule;
-use super::{SlotsSpec, invalid};
+use super::{Slots, SlotsSpec, invalid};
 use crate::pool::Refusal;
 
 /// Checks the names in a body against each other and against those that the pool has. Laying out
@@ -28,6 +28,18 @@ pub fn check_names(
             .map_err(|r| r.at(index).at("hours").at("schedule"))?;
     }
     Ok(())
+}
+
+impl Slots {
+    /// The resource of this name, or else the only one that a person would take it for.
+    pub fn resource_like(&self, name: &str) -> Option<&str> {
+        if let Ok(index) = self.find_resource(name) {
+            return Some(&self.resources[index as usize]);
+        }
+        let wanted = look(name);
+        let mut alike = self.resources.iter().filter(|known| look(known) == wanted);
+        alike.next().filter(|_| alike.next().is_none()).map(String::as_str)
+    }
 }
 
 pub struct Names<'a> {

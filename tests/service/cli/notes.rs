@@ -28,6 +28,7 @@ fn dates_saved_as_midnights_get_a_note() {
         ),
         ("around\n3 Jun 2036 12:00 AM\n", "is not near that day's slots"),
         ("from,to\n2036-06-03T00:00Z,2036-06-03T23:59:59Z\n", "is 2036-06-02T21:00:00-03:00"),
+        ("from,to\n2036-06-01T12:30:00Z,2036-06-03T00:00:00Z\n", "in `to`, every time"),
         ("from,to\n2036-06-03 00:00:00,2036-06-05 00:00:00\n", "leaves out that whole day"),
     ] {
         let notes = notes_on(file);
