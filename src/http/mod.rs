@@ -27,7 +27,6 @@ mod state;
 use std::sync::Arc;
 
 use axum::Router;
-use tokio::sync::Semaphore;
 
 pub use access::{Guard, Protection};
 pub use connection::ConnectionLimits;
@@ -52,12 +51,11 @@ pub fn openapi() -> anyhow::Result<String> {
 pub fn router(service: Service) -> anyhow::Result<Router> {
     let (router, document, table) = routes::all().finish();
     let cors = origins::cors(&service.cors_origins);
-    let body_budget = Arc::new(Semaphore::new(extract::BODY_BUDGET));
     let shared = Arc::new(Shared {
         service,
         routes: table,
         openapi: openapi::yaml::write(&document)?,
-        body_budget,
+        body_budget: extract::BodyBudget::default(),
         answers: Answers::default(),
     });
 

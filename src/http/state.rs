@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use tokio::sync::Semaphore;
-
 use super::access::Guard;
 use super::answers::Answers;
+use super::extract::BodyBudget;
 use super::origins::Origin;
 use super::route_table::RouteTable;
 use super::server::Shutdown;
@@ -25,8 +24,7 @@ pub struct Shared {
     pub service: Service,
     pub routes: RouteTable,
     pub openapi: String,
-    /// Bytes of large bodies that may be in memory at once.
-    pub body_budget: Arc<Semaphore>,
+    pub body_budget: BodyBudget,
     pub answers: Answers,
 }
 

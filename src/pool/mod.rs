@@ -44,7 +44,7 @@ pub use idempotency::{Idempotency, KeyDigest};
 pub use ledger::Ledger;
 pub use meaning::{ChangeType, Subject};
 pub(crate) use object::json_object;
-pub use object::{Update, by_name};
+pub use object::{Entry, UpTo, Update, by_name};
 pub use refusal::{Reason, Refusal};
 pub use request_state::{RequestState, Status};
 pub use state::{Occupancy, Pool};

@@ -1,6 +1,10 @@
 //! Reads JSON more exactly than serde's derives do.
 
+use std::fmt;
+use std::marker::PhantomData;
+
 use serde::de::value::StringDeserializer;
+use serde::de::{IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 /// A field whose absence means something other than null. Give it `#[serde(default)]`.
@@ -19,6 +23,13 @@ impl<T> Update<T> {
         }
     }
 
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Update<U> {
+        match self {
+            Self::Keep => Update::Keep,
+            Self::Set(new) => Update::Set(new.map(change)),
+        }
+    }
+
     pub const fn value(&self) -> Option<&T> {
         match self {
             Self::Keep => None,
@@ -30,6 +41,44 @@ impl<T> Update<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Update<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Option::deserialize(deserializer).map(Self::Set)
+    }
+}
+
+/// A list that is read only as far as its limit, since a short entry can take much memory. It
+/// keeps one entry more, to show that there are too many, or ends at the first that is refused.
+#[derive(Debug)]
+pub struct UpTo<const MOST: usize, T>(pub Vec<T>);
+
+/// An entry of an [`UpTo`].
+pub trait Entry {
+    fn is_refused(&self) -> bool {
+        false
+    }
+}
+
+impl Entry for String {}
+
+impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for UpTo<MOST, T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct List<const MOST: usize, T>(PhantomData<T>);
+        impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Visitor<'de> for List<MOST, T> {
+            type Value = Vec<T>;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("a list")
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Vec<T>, A::Error> {
+                let mut kept = Vec::new();
+                while kept.len() <= MOST && !kept.last().is_some_and(T::is_refused) {
+                    let Some(entry) = list.next_element()? else { return Ok(kept) };
+                    kept.push(entry);
+                }
+                while list.next_element::<IgnoredAny>()?.is_some() {}
+                Ok(kept)
+            }
+        }
+        deserializer.deserialize_seq(List::<MOST, T>(PhantomData)).map(Self)
     }
 }
 

@@ -86,3 +86,25 @@ fn a_pool_at_its_limit_of_events_can_still_end_what_is_live() {
     server.restart();
     assert_eq!((&server.stats()["seq"], &server.stats()["free"]), (&json!(6), &json!(3)));
 }
+
+#[test]
+fn bodies_of_millions_of_short_entries_stay_within_their_budget() {
+    let (_server, admin) = capped(400, "64");
+    admin.create(json!({"slots": 1}));
+    let room = format!("{}/room", crate::support::path_of(&admin.book(0, 0)));
+    let repeated = |entry: &str, count| vec![entry; count].join(",");
+    let hundred = format!(r#"{{"windows":[{}]}}"#, repeated("{}", 100));
+    let (batch, seat) = ("/v1/pools/p/requests/batch", r#"{"index":0,"seat":0}"#);
+    let step = format!(r#"{{"request":"{}","from":{seat},"to":{seat}}}"#, "0".repeat(32));
+    for (path, around, entry) in [
+        (batch, r#"{"requests":[{"windows":[LIST]}]}"#, "{}"),
+        (batch, r#"{"requests":[{"window":{"around":0},"resources":[LIST]}]}"#, r#""a""#),
+        (batch, r#"{"requests":[LIST]}"#, &hundred),
+        (&room, r#"{"moves":[LIST]}"#, &step),
+        ("/v1/pools", r#"{"schedule":{"hours":[LIST]}}"#, r#"{"open":"","close":""}"#),
+        ("/v1/pools", r#"{"slots":[{"resources":[LIST]}]}"#, r#""""#),
+    ] {
+        let body = around.replace("LIST", &repeated(entry, (15 << 20) / (entry.len() + 1)));
+        assert_eq!(at_once(4, |_| admin.send("POST", path, &body).status), [422; 4], "{around}");
+    }
+}

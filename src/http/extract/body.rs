@@ -17,11 +17,26 @@ use crate::http::state::Shared;
 
 const SMALL: usize = 64 << 10;
 const LARGE: usize = 16 << 20;
-/// What all bodies together may take beyond `SMALL` each.
-pub const BODY_BUDGET: usize = 4 * LARGE;
+/// A parsed body takes up to this many times its length: a name of one letter takes 32 bytes.
+const EXPANSION: usize = 8;
 
 const SMALL_TIMEOUT: Duration = Duration::from_secs(10);
 const LARGE_TIMEOUT: Duration = Duration::from_mins(1);
+
+/// The bytes that large bodies may take together.
+pub struct BodyBudget {
+    /// Beyond `SMALL` each. A body that finds no room here is refused.
+    as_sent: Arc<Semaphore>,
+    /// A body that has arrived waits for room here.
+    parsed: Arc<Semaphore>,
+}
+
+impl Default for BodyBudget {
+    fn default() -> Self {
+        let [as_sent, parsed] = [4, EXPANSION].map(|times| Semaphore::new(times * LARGE).into());
+        Self { as_sent, parsed }
+    }
+}
 
 /// Whether a call's body is still unread. Its connection then cannot carry another call.
 #[derive(Clone)]
@@ -50,7 +65,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<Shared>> for Json<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, _) = read(request, SMALL, SMALL_TIMEOUT, &shared.body_budget).await?;
+        let (bytes, _) = read(request, SMALL, SMALL_TIMEOUT, &shared.body_budget.as_sent).await?;
         Ok(Self(parse_json(&bytes)?))
     }
 }
@@ -59,7 +74,12 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJso
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, share) = read(request, LARGE, LARGE_TIMEOUT, &shared.body_budget).await?;
+        let BodyBudget { as_sent, parsed } = &shared.body_budget;
+        let (bytes, mut share) = read(request, LARGE, LARGE_TIMEOUT, as_sent).await?;
+        if bytes.len() > SMALL {
+            let room = Arc::clone(parsed).acquire_many_owned((EXPANSION * bytes.len()) as u32);
+            share.push(room.await.map_err(Problem::internal)?);
+        }
         let parsing = tokio::task::spawn_blocking(move || Ok(Self(parse_json(&bytes)?, share)));
         parsing.await.map_err(Problem::internal)?
     }

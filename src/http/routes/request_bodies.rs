@@ -1,17 +1,17 @@
 //! The bodies that ask for places, as written.
 
-use std::fmt;
-
-use serde::Deserialize;
-use serde::de::{Deserializer, IgnoredAny, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use utoipa::ToSchema;
 
 use crate::pool::{
-    Criteria, Prefer, Reason, Refusal, Update, WantedRequest, WantedWindows, WindowSpec, by_name,
-    json_object, limits,
+    Criteria, Entry, Prefer, Reason, Refusal, UpTo, Update, WantedRequest, WantedWindows,
+    WindowSpec, by_name, json_object, limits,
 };
 
 json_object!(NewRequest, NewBatch, NewWindow);
+
+type Windows = UpTo<{ limits::WINDOWS }, WindowSpec>;
+type Names = UpTo<{ limits::RESOURCES }, String>;
 
 /// Give `window` or `windows`.
 #[derive(Deserialize, ToSchema)]
@@ -20,14 +20,14 @@ json_object!(NewRequest, NewBatch, NewWindow);
 pub struct NewRequest {
     window: Option<WindowSpec>,
     /// Any slot in any of these. Those that are empty or past are dropped.
-    #[schema(min_items = 1, max_items = 100)]
-    windows: Option<Vec<WindowSpec>>,
+    #[schema(value_type = Option<Vec<WindowSpec>>, min_items = 1, max_items = 100)]
+    windows: Option<Windows>,
     /// The caller's own text. Make it an opaque id, never a person's details.
     #[schema(max_length = 256)]
     reference: Option<String>,
     /// Only these resources' places.
-    #[schema(min_items = 1, max_items = 64)]
-    resources: Option<Vec<String>>,
+    #[schema(value_type = Option<Vec<String>>, min_items = 1, max_items = 64)]
+    resources: Option<Names>,
     /// A visit of at least this length: the fewest slots that cover it, each starting as the last
     /// ends, in one window and with one resource.
     #[schema(minimum = 1, maximum = 1440)]
@@ -46,11 +46,11 @@ impl NewRequest {
         let Self { window, windows, reference, resources, minutes, prefer, wait, hold_seconds } =
             self;
         let criteria = Criteria {
-            resources: given(resources),
+            resources: given(resources.map(|names| names.0)),
             minutes: given(minutes),
             prefer: given(prefer),
         };
-        let windows = WantedWindows::new(window, windows)?;
+        let windows = WantedWindows::new(window, windows.map(|all| all.0))?;
         WantedRequest { windows, criteria, wait: wait.unwrap_or(false), hold_seconds, reference }
             .checked()
     }
@@ -67,11 +67,11 @@ fn given<T>(value: Option<T>) -> Update<T> {
 #[schema(examples(json!({"window": {"first": 5, "last": 8}})))]
 pub struct NewWindow {
     window: Option<WindowSpec>,
-    #[schema(min_items = 1, max_items = 100)]
-    windows: Option<Vec<WindowSpec>>,
+    #[schema(value_type = Option<Vec<WindowSpec>>, min_items = 1, max_items = 100)]
+    windows: Option<Windows>,
     #[serde(default)]
     #[schema(value_type = Option<Vec<String>>, min_items = 1, max_items = 64)]
-    resources: Update<Vec<String>>,
+    resources: Update<Names>,
     #[serde(default)]
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 1440)]
     minutes: Update<u32>,
@@ -83,8 +83,8 @@ pub struct NewWindow {
 impl NewWindow {
     pub fn checked(self) -> Result<WantedRequest, Refusal> {
         let Self { window, windows, resources, minutes, prefer } = self;
-        let (windows, criteria) =
-            (WantedWindows::new(window, windows)?, Criteria { resources, minutes, prefer });
+        let windows = WantedWindows::new(window, windows.map(|all| all.0))?;
+        let criteria = Criteria { resources: resources.map(|names| names.0), minutes, prefer };
         WantedRequest { windows, criteria, wait: false, hold_seconds: None, reference: None }
             .checked()
     }
@@ -98,41 +98,37 @@ fn preference<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Update<Prefe
 #[serde(remote = "Self", deny_unknown_fields)]
 #[schema(examples(json!({"requests": [{"window": {"first": 0, "last": 3}}, {"window": {"around": 5}}]})))]
 pub struct NewBatch {
-    #[serde(deserialize_with = "up_to_one_too_many")]
-    #[schema(min_items = 1, max_items = 10_000)]
-    requests: Vec<NewRequest>,
+    #[schema(value_type = Vec<NewRequest>, min_items = 1, max_items = 10_000)]
+    requests: UpTo<{ limits::BATCH }, CheckedRequest>,
 }
 
 impl NewBatch {
     pub fn checked(self) -> Result<Vec<WantedRequest>, Refusal> {
         let size = format!("a batch holds 1 to {} requests", limits::BATCH);
-        match self.requests.len() {
+        match self.requests.0.len() {
             0 => Err(Reason::InvalidField.because(size)),
             1..=limits::BATCH => (0..)
-                .zip(self.requests)
-                .map(|(index, new)| new.checked().map_err(|r| r.at(index)))
+                .zip(self.requests.0)
+                .map(|(index, entry)| entry.0.map_err(|r| r.at(index)))
                 .collect(),
             _ => Err(Reason::LimitExceeded.because(size)),
         }
     }
 }
 
-/// Keeps just enough entries to tell that there are too many.
-fn up_to_one_too_many<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<NewRequest>, D::Error> {
-    struct Bounded;
-    impl<'de> Visitor<'de> for Bounded {
-        type Value = Vec<NewRequest>;
+/// Checked as it is read, because it then takes far less memory than as written.
+#[derive(Deserialize)]
+#[serde(from = "NewRequest")]
+struct CheckedRequest(Result<WantedRequest, Refusal>);
 
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("a list of requests")
-        }
-
-        fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
-            let entries = std::iter::from_fn(|| list.next_element().transpose());
-            let kept: Vec<_> = entries.take(limits::BATCH + 1).collect::<Result<_, _>>()?;
-            while kept.len() > limits::BATCH && list.next_element::<IgnoredAny>()?.is_some() {}
-            Ok(kept)
-        }
+impl From<NewRequest> for CheckedRequest {
+    fn from(new: NewRequest) -> Self {
+        Self(new.checked())
     }
-    list.deserialize_seq(Bounded)
+}
+
+impl Entry for CheckedRequest {
+    fn is_refused(&self) -> bool {
+        self.0.is_err()
+    }
 }

@@ -9,7 +9,9 @@ use crate::allocator::{Proposal, RoomQuery};
 use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{Call, Definition, Id, Plan, Reason, Refusal, Seat, Step, json_object, limits};
+use crate::pool::{
+    Call, Definition, Entry, Id, Plan, Reason, Refusal, Seat, Step, UpTo, json_object, limits,
+};
 
 const MOST_PROPOSALS: u32 = 100;
 
@@ -109,8 +111,8 @@ pub async fn find_room(
 #[serde(remote = "Self")]
 pub struct ChosenRoom {
     slot: ChosenPlace,
-    #[schema(max_items = 1000)]
-    moves: Vec<ChosenMove>,
+    #[schema(value_type = Vec<ChosenMove>, max_items = 1000)]
+    moves: UpTo<{ limits::MOVES as usize }, ChosenMove>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -130,9 +132,11 @@ struct ChosenPlace {
 
 json_object!(ChosenRoom, ChosenMove, ChosenPlace);
 
+impl Entry for ChosenMove {}
+
 impl ChosenRoom {
     fn checked(&self, request: Id) -> Result<Plan, Refusal> {
-        if self.moves.len() > limits::MOVES as usize {
+        if self.moves.0.len() > limits::MOVES as usize {
             return Err(Reason::LimitExceeded
                 .because(format!("give at most {}", limits::MOVES))
                 .at("moves"));
@@ -143,7 +147,7 @@ impl ChosenRoom {
             from: seat(step.from),
             to: seat(step.to),
         };
-        Ok(Plan { request, to: seat(self.slot), moves: self.moves.iter().map(step).collect() })
+        Ok(Plan { request, to: seat(self.slot), moves: self.moves.0.iter().map(step).collect() })
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::matching::Rule;
-use crate::pool::{Refusal, TimeSpec, Update, Zone, by_name, json_object};
+use crate::pool::{Entry, Refusal, TimeSpec, UpTo, Update, Zone, by_name, json_object, limits};
 
 /// How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -140,7 +140,8 @@ pub struct Schedule {
     /// The time between one slot's end and the next one's start; 0 if absent.
     #[schema(maximum = 1440)]
     pub gap_minutes: Option<u32>,
-    pub hours: Vec<Hours>,
+    #[schema(value_type = Vec<Hours>)]
+    pub hours: UpTo<{ limits::HOURS_ENTRIES }, Hours>,
     /// Dates on which no entry opens.
     #[schema(value_type = Option<Vec<String>>)]
     pub closed: Option<Vec<TimeSpec>>,
@@ -175,6 +176,8 @@ pub enum Day {
 }
 
 json_object!(PoolSpec, MoreSlots, SettingsSpec, SlotSpec, Schedule, Hours);
+
+impl Entry for Hours {}
 
 /// By hand, because an untagged derive buffers the whole list and hides which entry is wrong.
 impl<'de> Deserialize<'de> for SlotsSpec {

@@ -28,6 +28,8 @@ impl WantedWindows {
                 };
                 let windows = count(any.len(), limits::WINDOWS)
                     .and_then(|()| (0..).zip(any).map(each).collect());
+                // Collecting may keep the room of the list as written, which is larger.
+                let windows = windows.map(|all: Vec<_>| all.as_slice().to_vec());
                 windows.map(Self::Any).map_err(|r| r.at("windows"))
             }
             (None, None) => {

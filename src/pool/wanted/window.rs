@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use crate::matching::Window;
 use crate::pool::{
-    Definition, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
+    Definition, Entry, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
 };
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
@@ -33,6 +33,8 @@ pub struct WindowSpec {
 }
 
 json_object!(WindowSpec);
+
+impl Entry for WindowSpec {}
 
 /// The pool's `window_length` slots that start nearest a slot, which is named by its index or is
 /// the one that starts nearest a time.
