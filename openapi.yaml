@@ -5696,10 +5696,11 @@ components:
           description: Pass it as `cursor` for the next part; null on the last.
     List_Change:
       type: object
-      description: Part of a list.
+      description: Part of a pool's changes.
       required:
       - items
       - next_cursor
+      - seq
       properties:
         items:
           type: array
@@ -5710,6 +5711,11 @@ components:
           - string
           - 'null'
           description: Pass it as `cursor` for the next part; null on the last.
+        seq:
+          type: integer
+          format: int32
+          description: That of the pool's latest event. If it is less than `after`, the pool was restored or made again.
+          minimum: 0
     List_Key:
       type: object
       description: Part of a list.

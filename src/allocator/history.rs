@@ -114,7 +114,7 @@ impl Allocator {
         if !self.store.is_shared() {
             return Ok(());
         }
-        let known = pool.basis.head;
+        let known = pool.head();
         let stands = match self.store.end(&pool.definition.profile.id, false).await?.head {
             Some(head) if head.key == known.key && head.seq > known.seq => {
                 let last = self.store.read(known.key, known.seq..=known.seq).await?;

@@ -64,7 +64,7 @@ use self::memory::Memory;
 use self::table::PoolTable;
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Moment, limits};
-use crate::store::{PoolKey, RecentEvents, Store};
+use crate::store::{Head, PoolKey, RecentEvents, Store};
 
 /// How many long computations, such as statistics or laying out a schedule, run at once.
 const COMPUTATIONS: usize = 2;
@@ -91,6 +91,17 @@ pub struct PoolHandle {
     /// Whether `definition` is still what the pool was created with.
     is_as_created: bool,
     recent: Arc<RwLock<RecentEvents>>,
+}
+
+impl PoolHandle {
+    /// Where its journal ended when it was looked at.
+    pub const fn head(&self) -> Head {
+        self.basis.head
+    }
+
+    pub const fn seq(&self) -> u32 {
+        self.head().seq
+    }
 }
 
 /// Part of a list, and where the rest starts.

@@ -77,7 +77,7 @@ impl Allocator {
         let (pool, _) = self.request(id, plan.request.into()).await?;
         let movers: Vec<u32> = plan.moves.iter().map(|step| step.request.seq()).collect();
         let are_real = match movers.iter().max() {
-            Some(&latest) if movers.contains(&0) || latest > pool.basis.head.seq => false,
+            Some(&latest) if movers.contains(&0) || latest > pool.seq() => false,
             _ => self
                 .as_made(&pool, &movers)
                 .await?

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use axum::extract::State;
+use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -10,7 +11,7 @@ use super::blocks::Block;
 use super::request_view::RequestView;
 use crate::allocator::CurrentChange;
 use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
-use crate::http::reply::{self, List, Reply};
+use crate::http::reply::{self, Reply};
 use crate::http::state::App;
 use crate::pool::{ChangeType, Definition, Id, LocalTime, Reason};
 
@@ -50,6 +51,18 @@ impl<'a> ChangeView<'a> {
     }
 }
 
+/// Part of a pool's changes.
+#[derive(Serialize, ToSchema)]
+#[schema(as = List_Change)]
+struct Changes<'a> {
+    items: Vec<ChangeView<'a>>,
+    /// Pass it as `cursor` for the next part; null on the last.
+    #[schema(required)]
+    next_cursor: Option<String>,
+    /// That of the pool's latest event. If it is less than `after`, the pool was restored or made again.
+    seq: u32,
+}
+
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -69,7 +82,7 @@ pub struct ChangesQuery {
 /// List changes
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/changes", tag = "changes", params(PoolPath, ChangesQuery),
-    responses((status = 200, description = "Every event once, in `seq` order.", body = List<ChangeView>)),
+    responses((status = 200, description = "Every event once, in `seq` order.", body = Changes)),
 )]
 pub async fn list_changes(
     State(app): App,
@@ -92,8 +105,10 @@ pub async fn list_changes(
         }
     }
     let (pool, page) = allocator.changes(&path.pool, after, query.limit.0).await?;
-    reply::list(
-        page.items.iter().map(|change| ChangeView::new(&pool.definition, change)),
-        page.next,
-    )
+    let changes = Changes {
+        items: page.items.iter().map(|change| ChangeView::new(&pool.definition, change)).collect(),
+        next_cursor: page.next.map(|seq| seq.to_string()),
+        seq: pool.seq(),
+    };
+    reply::with_room_for(changes.items.len(), StatusCode::OK, &changes)
 }

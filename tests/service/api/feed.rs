@@ -10,6 +10,7 @@ use crate::connections::begin;
 use crate::support::{Database, Postgres, Server, eventually, path_of};
 
 on_both_stores!(
+    every_part_has_the_pools_latest_seq,
     every_event_is_listed_once_with_its_subject_as_it_now_stands,
     a_waiting_call_ends_with_the_next_event_or_at_shutdown
 );
@@ -93,4 +94,14 @@ fn waiting_calls_hold_no_connection_and_hear_another_replica() {
         1
     });
     assert_eq!(heard, [1; 41]);
+}
+
+fn every_part_has_the_pools_latest_seq(server: &mut Server) {
+    server.create(json!({"slots": 3}));
+    let seq = |query| server.get(&format!("/v1/pools/p/changes?{query}")).is(200)["seq"].clone();
+    assert_eq!(seq(""), 0);
+    for slot in 0..3 {
+        server.book(slot, slot);
+    }
+    assert_eq!(["limit=1", "after=3", "after=99"].map(seq), [3, 3, 3]);
 }
