@@ -2231,7 +2231,8 @@ paths:
       summary: Export bookings as a calendar
       description: |-
         An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
-        An app that can send no header gives a calendar key as `?key=`.
+        An app that can send no header gives a calendar key as `?key=`. It is sent as gzip to a caller
+        that accepts that.
       operationId: export_calendar
       parameters:
       - name: pool
@@ -2247,13 +2248,33 @@ paths:
         required: false
         schema:
           type: string
+      - name: past_days
+        in: query
+        description: Leaves out the visits that ended more than this many days ago.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 0
+      - name: cancelled
+        in: query
+        description: '`false` leaves out what was cancelled.'
+        required: false
+        schema:
+          type: boolean
       responses:
         '200':
           description: iCalendar (RFC 5545).
+          headers:
+            ETag:
+              schema:
+                type: string
           content:
             text/calendar:
               schema:
                 type: string
+        '304':
+          description: It is as it was when it had the `ETag` in `If-None-Match`.
         '401':
           description: '`unauthorized`: The key is missing or unknown.'
           content:

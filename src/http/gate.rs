@@ -77,7 +77,9 @@ impl Service<Request> for Gate {
             let headers = response.headers_mut();
             headers.insert(REQUEST_ID, id);
             if is_read {
-                headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+                headers
+                    .entry(header::CACHE_CONTROL)
+                    .or_insert(HeaderValue::from_static("no-store"));
                 headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
             }
             shared

@@ -35,7 +35,7 @@ use crate::pool::{Definition, Erasure, Event, Moment, Profile, Subject, Update};
 pub struct PoolKey(i64);
 
 /// Where a pool's journal ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Head {
     pub key: PoolKey,
     pub seq: u32,
@@ -53,7 +53,7 @@ pub struct End {
 
 /// Tells a journal's latest event from any other with the same `seq`. After a restore or a
 /// failover, a journal can grow back to a length that a replica remembers, with other events.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct EventFingerprint(i64);
 
 impl EventFingerprint {

@@ -66,6 +66,7 @@ scenario(
     await press("Copy the address");
     await sees(/The address is (copied|selected)/);
     const address = await field("Address").inputValue();
+    assert.equal(new URL(address).searchParams.get("past_days"), "30");
     const calendar = await (await fetch(address)).text();
     assert.deepEqual([calendar.includes("visit-1"), calendar.includes("visit-2")], [false, true]);
 

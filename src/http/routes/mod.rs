@@ -16,6 +16,8 @@ mod room;
 mod slots;
 pub mod stats;
 
+use tower_http::compression::CompressionLayer;
+use utoipa_axum::router::UtoipaMethodRouterExt;
 use utoipa_axum::routes;
 
 use super::access::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
@@ -82,7 +84,11 @@ pub fn all() -> Api {
         .open_to(Desk, routes!(stats::get_stats), &[])
         .open_to(Desk, routes!(stats::list_bottlenecks), BAD_QUERY)
         .open_to(Desk, routes!(exports::export_csv), BAD_QUERY)
-        .open_to(Calendar, routes!(exports::export_calendar), &[InvalidField, PoolNotTimed])
+        .open_to(
+            Calendar,
+            routes!(exports::export_calendar).layer(CompressionLayer::new()),
+            &[InvalidField, PoolNotTimed],
+        )
         .route(routes!(exports::export_journal), BAD_QUERY)
         .open_to(Desk, routes!(changes::list_changes), BAD_QUERY)
         .route(routes!(erasures::erase_reference), &[LimitExceeded])

@@ -62,6 +62,8 @@ function calendarTask(pool, directory, caller) {
       new URL(`${poolPath(pool.id)}/calendar.ics`, location.href),
       whose.value || null,
     ];
+    // Calendar apps refuse a feed that has grown for years.
+    address.searchParams.set("past_days", "30");
     if (resource) address.searchParams.set("resource", resource);
     if (caller.keys_required) {
       /** @type {{ secret: string }} */

@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::clinic;
-use crate::support::{Server, eventually, slotflip};
+use crate::support::{Run, Server, eventually, isolated, slotflip};
 
 on_both_stores!(
     csv_parses_back_and_runs_no_formula,
@@ -11,6 +11,8 @@ on_both_stores!(
     a_booking_that_leaves_a_resource_is_cancelled_in_its_calendar,
     text_cannot_break_out_of_a_calendar_line,
     a_calendar_is_valid_when_empty_and_stamps_the_latest_change,
+    a_calendar_can_leave_out_the_past_and_the_cancelled,
+    a_calendar_is_sent_compressed_and_only_if_it_has_changed,
     long_exports_hold_every_event_once,
     an_imported_pool_carries_on_where_it_was,
 );
@@ -216,4 +218,51 @@ fn an_imported_pool_carries_on_where_it_was(target: &mut Server) {
     }
     assert_eq!(target.keyed("first").book(0, 5), source.reread(&first));
     assert_eq!(target.book(0, 11)["slot"], source.book(0, 11)["slot"]);
+}
+
+fn a_calendar_can_leave_out_the_past_and_the_cancelled(server: &mut Server) {
+    let at = |hours| jiff::Timestamp::now() + jiff::SignedDuration::from_hours(hours);
+    let slots =
+        [-80, -49, -20, 5, 9].map(|hours| json!({"start": at(hours), "end": at(hours + 2)}));
+    server.create(json!({"slots": slots, "allow_past": true}));
+    let booked = ["a", "b", "c", "d", "e"].map(|reference| {
+        server.request(json!({"window": {"first": 0, "last": 4}, "reference": reference})).is(201)
+    });
+    server.cancel(&booked[3]);
+    for (query, expected) in [
+        ("", "abcde"),
+        ("?past_days=2", "bcde"),
+        ("?past_days=0", "de"),
+        ("?cancelled=false", "abce"),
+        ("?past_days=1&cancelled=false", "ce"),
+    ] {
+        let found: String = events(server, query).iter().map(|event| &*event["SUMMARY"]).collect();
+        assert_eq!(found, expected, "{query}");
+    }
+    server.get("/v1/pools/p/calendar.ics?past_days=-1").is_problem(422, "invalid_field");
+}
+
+fn a_calendar_is_sent_compressed_and_only_if_it_has_changed(server: &mut Server) {
+    const PATH: &str = "/v1/pools/p/calendar.ics";
+    server.create(clinic());
+    book(server, "visit-1042");
+    let whole = server.get(PATH);
+    let tags = format!(r#""other", {}"#, whole.header("etag").unwrap());
+    server.restart();
+    let returning = server.with("If-None-Match", &tags);
+    assert_eq!((returning.get(PATH).status, &*returning.get(PATH).text), (304, ""));
+    returning.get(&format!("{PATH}?resource=Room+2")).is(200);
+
+    let mut curl = isolated("curl");
+    curl.args([
+        "--silent",
+        "--include",
+        "--compressed",
+        &format!("http://{}{PATH}", server.address),
+    ]);
+    let said = Run::of(&mut curl, "").succeeds();
+    assert!(said.contains("content-encoding: gzip") && said.ends_with(&whole.text), "{said}");
+
+    server.post("/v1/pools/p/erasures", json!({"reference": "visit-1042"})).is(200);
+    assert!(!returning.text(PATH).contains("visit-1042"));
 }

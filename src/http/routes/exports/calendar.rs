@@ -27,7 +27,7 @@ pub fn opening(pool: &Profile, resource: Option<&str>) -> Vec<u8> {
     // RFC 7986, and what Outlook and Apple's apps read instead.
     lines.add("REFRESH-INTERVAL;VALUE=DURATION", REFRESH);
     lines.add("X-PUBLISHED-TTL", REFRESH);
-    // A calendar needs at least one component, even while nobody is decided.
+    // A calendar needs at least one component, even while nobody is booked.
     for (name, value) in [
         ("BEGIN", "VTIMEZONE"),
         ("TZID", "UTC"),
@@ -43,9 +43,18 @@ pub fn opening(pool: &Profile, resource: Option<&str>) -> Vec<u8> {
     lines.0.into_bytes()
 }
 
+/// Which visits a calendar has.
+#[derive(Clone, Copy, Hash)]
+pub(super) struct Selection {
+    pub only: Only,
+    /// Those that end before this slot are left out.
+    pub first_slot: u32,
+    pub has_cancelled: bool,
+}
+
 /// One event for each chain of reschedules, written when its last request comes by.
 pub struct Calendar {
-    only: Only,
+    selection: Selection,
     pool: Arc<Definition>,
     unfinished: HashMap<Uuid, Chain>,
 }
@@ -60,8 +69,8 @@ struct Chain {
 }
 
 impl Calendar {
-    pub(super) fn new(only: Only, pool: Arc<Definition>) -> Self {
-        Self { only, pool, unfinished: HashMap::new() }
+    pub(super) fn new(selection: Selection, pool: Arc<Definition>) -> Self {
+        Self { selection, pool, unfinished: HashMap::new() }
     }
 
     /// `requests` come in `seq` order, from one call to the next.
@@ -71,7 +80,7 @@ impl Calendar {
             let CurrentRequest { made, state, .. } = request;
             let uid = made.lineage.map_or(made.id, |lineage| lineage.origin).0;
             let mut chain = self.unfinished.remove(&uid).unwrap_or_default();
-            let belongs = |place: &PlaceId| self.only.keeps(&self.pool, Some(*place));
+            let belongs = |place: &PlaceId| self.selection.only.keeps(&self.pool, Some(*place));
             let current = state
                 .first_place()
                 .filter(belongs)
@@ -88,7 +97,8 @@ impl Calendar {
                 // To a resource, a booking that moved to another is a cancelled one.
                 Status::Assigned if current.is_some() => "CONFIRMED",
                 Status::Pending if current.is_some() => "TENTATIVE",
-                _ => "CANCELLED",
+                _ if self.selection.has_cancelled => "CANCELLED",
+                _ => continue,
             };
             self.event(&mut lines, uid, request, &chain, status);
         }
@@ -106,7 +116,8 @@ impl Calendar {
         let Definition { profile, slots, .. } = &*self.pool;
         let Some((first, last)) = chain.visit else { return };
         let window = Window::new(slots.slot_of(first), slots.slot_of(last));
-        let Some(period) = slots.extent(window) else { return };
+        let period = slots.extent(window).filter(|_| window.last >= self.selection.first_slot);
+        let Some(period) = period else { return };
 
         lines.add("BEGIN", "VEVENT");
         lines.add("UID", &uid.to_string());

@@ -3,18 +3,20 @@
 mod calendar;
 mod spreadsheet;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::{HeaderValue, header};
+use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::response::IntoResponse;
 use axum::{BoxError, Extension};
 use futures_util::{Stream, StreamExt, TryStreamExt, stream};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use self::calendar::Calendar;
+use self::calendar::{Calendar, Selection};
 use crate::allocator::{Allocator, CurrentRequest, Export};
 use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Path, PoolPath, Query};
@@ -32,6 +34,10 @@ type Chunk = Result<Vec<u8>, BoxError>;
 pub struct CalendarQuery {
     /// Keeps the requests that were given a place of this resource.
     resource: Option<String>,
+    /// Leaves out the visits that ended more than this many days ago.
+    past_days: Option<u16>,
+    /// `false` leaves out what was cancelled.
+    cancelled: Option<bool>,
     /// Read at the gate.
     #[serde(rename = "key")]
     #[param(ignore)]
@@ -50,7 +56,7 @@ pub struct CsvQuery {
 }
 
 /// The one resource that an export is about, if any.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 struct Only(Option<u32>);
 
 impl Only {
@@ -94,16 +100,21 @@ pub async fn export_csv(
 /// Export bookings as a calendar
 ///
 /// An event keeps the first request's id as its UID across reschedules, with a rising SEQUENCE.
-/// An app that can send no header gives a calendar key as `?key=`.
+/// An app that can send no header gives a calendar key as `?key=`. It is sent as gzip to a caller
+/// that accepts that.
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/calendar.ics", tag = "exports", params(PoolPath, CalendarQuery),
-    responses((status = 200, description = "iCalendar (RFC 5545).", body = String, content_type = "text/calendar")),
+    responses(
+        (status = 200, description = "iCalendar (RFC 5545).", body = String, content_type = "text/calendar", headers(("ETag" = String))),
+        (status = 304, description = "It is as it was when it had the `ETag` in `If-None-Match`."),
+    ),
 )]
 pub async fn export_calendar(
     State(app): App,
     Extension(caller): Extension<Caller>,
     Path(path): Path<PoolPath>,
     Query(query): Query<CalendarQuery>,
+    headers: HeaderMap,
 ) -> Reply {
     let resource = caller.grant.resource.as_deref().or(query.resource.as_deref());
     if query.resource.as_deref().is_some_and(|asked| Some(asked) != resource) {
@@ -118,11 +129,41 @@ pub async fn export_calendar(
             "a pool without times has no calendar; use requests.csv",
         ));
     }
-    let opening = stream::iter([Ok(calendar::opening(&pool.profile, resource))]);
-    let mut calendar = Calendar::new(Only::named(resource, &pool)?, pool);
-    let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
-    let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
-    download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)
+    let since =
+        query.past_days.map(|days| allocator.now().plus_minutes(-24 * 60 * i64::from(days)));
+    let selection = Selection {
+        only: Only::named(resource, &pool)?,
+        first_slot: pool.slots.periods().partition_point(|slot| Some(slot.end) < since) as u32,
+        has_cancelled: query.cancelled.unwrap_or(true),
+    };
+    let tag = entity_tag((export.pool.head(), selection, resource));
+    let mut response = if is_known(&tag, &headers) {
+        StatusCode::NOT_MODIFIED.into_response()
+    } else {
+        let opening = stream::iter([Ok(calendar::opening(&pool.profile, resource))]);
+        let mut calendar = Calendar::new(selection, pool);
+        let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
+        let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
+        download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)?
+    };
+    response.headers_mut().extend([
+        (header::ETAG, format!("W/{tag}").try_into().map_err(Problem::internal)?),
+        (header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache")),
+    ]);
+    Ok(response)
+}
+
+/// For an answer that follows from `inputs` alone.
+fn entity_tag(inputs: impl Hash) -> String {
+    let mut hasher = DefaultHasher::new();
+    (inputs, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+    format!("\"{:016x}\"", hasher.finish())
+}
+
+fn is_known(tag: &str, headers: &HeaderMap) -> bool {
+    let lists = headers.get_all(header::IF_NONE_MATCH).iter().flat_map(HeaderValue::to_str);
+    let mut known = lists.flat_map(|list| list.split(',')).map(str::trim);
+    known.any(|known| known == "*" || known.trim_start_matches("W/") == tag)
 }
 
 #[derive(Deserialize, IntoParams)]
