@@ -610,6 +610,12 @@ paths:
         schema:
           type: string
           format: uuid
+      - name: cascade
+        in: query
+        description: Also revokes the keys that it made, those that they made, and so on.
+        required: false
+        schema:
+          type: boolean
       responses:
         '204':
           description: It stops working on every replica within 5 s.
@@ -655,6 +661,20 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
         '429':
           description: '`rate_limited`: The key has made too many calls.'
           headers:
@@ -5649,6 +5669,7 @@ components:
       - resource
       - calls_per_minute
       - created_at
+      - created_by
       properties:
         id:
           type:
@@ -5683,6 +5704,12 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Time'
           - type: 'null'
+        created_by:
+          type:
+          - string
+          - 'null'
+          format: uuid
+          description: The id of the key that made it; null if that was one from a variable or a file.
     List_Block:
       type: object
       description: Part of a list.
@@ -5937,7 +5964,9 @@ components:
           - integer
           - 'null'
           format: int32
-          description: Counted by each replica. No limit if absent.
+          description: |-
+            Counted by each replica, with the calls of the keys that it makes. No limit if absent, but
+            for those of the keys that made it.
           minimum: 1
       additionalProperties: false
       examples:

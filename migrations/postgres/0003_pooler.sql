@@ -88,3 +88,17 @@ CREATE FUNCTION slotflip_began_well() RETURNS boolean LANGUAGE sql STABLE AS $$
        AND current_setting('statement_timeout') = '0'
        AND coalesce(current_setting('transaction_timeout', true), '0') = '0'
 $$;
+
+-- Changes with every write to the keys, by a replica of any version. Its lock makes them take turns.
+-- It is random, because a restore would rewind a counter.
+CREATE TABLE slotflip_keys_version (version bigint PRIMARY KEY);
+INSERT INTO slotflip_keys_version VALUES (0);
+
+CREATE FUNCTION slotflip_change_keys_version() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('UPDATE %I.slotflip_keys_version SET version = random() * 9e18', TG_TABLE_SCHEMA);
+    RETURN NULL;
+END $$;
+
+CREATE TRIGGER change_version BEFORE INSERT OR UPDATE OR DELETE OR TRUNCATE ON slotflip_keys
+EXECUTE FUNCTION slotflip_change_keys_version();

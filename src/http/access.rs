@@ -11,7 +11,7 @@ use super::fixed_keys::FixedKeys;
 use super::origins;
 use super::problem::{Code, Problem};
 use crate::allocator;
-use crate::keys::{Grant, Key, Keyring, Role};
+use crate::keys::{Grant, Key, KeyError, Keyring, Role};
 
 // The challenges of RFC 6750.
 const NO_KEY: &str = r#"Bearer realm="slotflip""#;
@@ -102,10 +102,13 @@ impl Guard {
             return Ok(None);
         }
         let caller = self.identify(needed, call).await?;
-        caller.count_call().map_err(|wait| {
+        self.keyring.count_call(&caller).map_err(|wait| {
             let seconds = wait.as_secs() + u64::from(wait.subsec_nanos() > 0);
-            Problem::new(Code::RateLimited, "this key has used up its `calls_per_minute`")
-                .with_header(header::RETRY_AFTER, seconds.into())
+            Problem::new(
+                Code::RateLimited,
+                "this key, or one that made it, has used up its `calls_per_minute`",
+            )
+            .with_header(header::RETRY_AFTER, seconds.into())
         })?;
         let pools = &caller.grant.pools;
         if !pools.is_everything()
@@ -134,10 +137,6 @@ impl Guard {
             ),
             None => None,
         };
-        let refuse = |detail, challenge| {
-            Problem::new(Code::Unauthorized, detail)
-                .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge))
-        };
         match found {
             Some(Some(caller)) => Ok(caller),
             // A key that was revoked must not gain by it.
@@ -145,10 +144,10 @@ impl Guard {
                 Ok(Arc::clone(&self.admin))
             }
             Some(None) if in_header.is_none() => {
-                Err(refuse("`?key=` takes only a calendar key of this service", BAD_KEY))
+                Err(unauthorized("`?key=` takes only a calendar key of this service", BAD_KEY))
             }
-            Some(None) => Err(refuse("this key is not one of the service's", BAD_KEY)),
-            None => Err(refuse("send a key as `Authorization: Bearer KEY`", NO_KEY)),
+            Some(None) => Err(unauthorized("this key is not one of the service's", BAD_KEY)),
+            None => Err(unauthorized("send a key as `Authorization: Bearer KEY`", NO_KEY)),
         }
     }
 
@@ -167,6 +166,22 @@ impl Guard {
             },
         }
     }
+}
+
+impl From<KeyError> for Problem {
+    fn from(error: KeyError) -> Self {
+        match error {
+            KeyError::Revoked => unauthorized(&error.to_string(), BAD_KEY),
+            KeyError::TooWide => forbidden(error.to_string()),
+            KeyError::Refused(refusal) => refusal.into(),
+            KeyError::Store(error) => error.into(),
+        }
+    }
+}
+
+fn unauthorized(detail: &str, challenge: &'static str) -> Problem {
+    Problem::new(Code::Unauthorized, detail)
+        .with_header(header::WWW_AUTHENTICATE, HeaderValue::from_static(challenge))
 }
 
 /// For a key that is real, and does not reach far enough.

@@ -2,10 +2,12 @@
 //! `scope`. The `keyring` has them all in memory, so checking one never asks the database.
 
 mod grant;
+mod key;
 mod keyring;
 mod rate;
 mod scope;
 
 pub use grant::{Grant, Role};
-pub use keyring::{Key, Keyring};
+pub use key::Key;
+pub use keyring::{KeyError, Keyring};
 pub use scope::{Pattern, Scope};

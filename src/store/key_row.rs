@@ -12,6 +12,13 @@ pub struct KeyRow {
     pub grant: String,
 }
 
+#[derive(Debug, Clone)]
+pub enum KeyChange {
+    Add(KeyRow),
+    /// By id.
+    Remove(Vec<String>),
+}
+
 impl KeyRow {
     pub(super) fn checksum(&self) -> Checksum {
         checksum(&[], &[self.id.as_bytes(), &self.digest, self.grant.as_bytes()])

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use error::Error;
-pub use key_row::KeyRow;
+pub use key_row::{KeyChange, KeyRow};
 pub use location::Location;
 pub use pool_row::{Listing, PoolRow};
 pub use postgres::PoolLock;
@@ -249,20 +249,17 @@ impl Store {
         Ok(on_either!(self.keys())?.into_iter().map(KeyRow::checked).collect())
     }
 
-    /// A number that changes whenever another replica changes the access keys.
+    /// A number that changes whenever the access keys do.
     pub async fn keys_version(&self) -> Result<i64, Error> {
         match self {
-            Self::Sqlite(_) => Ok(0),
+            Self::Sqlite(database) => Ok(database.keys_version()),
             Self::Postgres(database) => Box::pin(database.keys_version()).await,
         }
     }
 
-    pub async fn add_key(&self, key: KeyRow) -> Result<(), Error> {
-        on_either!(self.add_key(key))
-    }
-
-    pub async fn remove_key(&self, id: String) -> Result<(), Error> {
-        on_either!(self.remove_key(id))
+    /// Changes the keys if they are still at `version`, and then gives their new one.
+    pub async fn change_keys(&self, version: i64, change: KeyChange) -> Result<Option<i64>, Error> {
+        on_either!(self.change_keys(version, change))
     }
 
     /// Takes or renews the right to send webhooks, for `lease`. False if another replica has it.

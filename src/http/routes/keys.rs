@@ -4,19 +4,17 @@ use axum::Extension;
 use axum::extract::State;
 use axum::http::{HeaderValue, StatusCode, header};
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
 use crate::allocator::Page;
-use crate::http::access::{Caller, forbidden};
+use crate::http::access::Caller;
 use crate::http::extract::{Cursor, Json, KeyPath, PageQuery, Path, Query};
-use crate::http::problem::{Code, Problem};
+use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::keys::{Grant, Key, Keyring, Pattern, Role, Scope};
+use crate::keys::{Grant, Key, Pattern, Role, Scope};
 use crate::pool::{LocalTime, Moment, Reason, Zone, by_name, json_object};
-
-const TOO_WIDE: &str = "an admin key reaches only keys whose pools lie within its own";
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Key)]
@@ -36,6 +34,9 @@ struct KeyView<'a> {
     calls_per_minute: Option<u32>,
     #[schema(required)]
     created_at: Option<LocalTime>,
+    /// The id of the key that made it; null if that was one from a variable or a file.
+    #[schema(required)]
+    created_by: Option<Uuid>,
 }
 
 impl<'a> From<&'a Key> for KeyView<'a> {
@@ -49,6 +50,7 @@ impl<'a> From<&'a Key> for KeyView<'a> {
             resource: resource.as_deref(),
             calls_per_minute: *calls_per_minute,
             created_at: key.created_at.map(|at| Zone::UTC.show(at)),
+            created_by: key.created_by(),
         }
     }
 }
@@ -69,7 +71,8 @@ pub struct NewKey {
     /// Keeps a `calendar` key to this resource's bookings.
     #[schema(max_length = 256)]
     resource: Option<String>,
-    /// Counted by each replica. No limit if absent.
+    /// Counted by each replica, with the calls of the keys that it makes. No limit if absent, but
+    /// for those of the keys that made it.
     #[schema(minimum = 1)]
     calls_per_minute: Option<u32>,
 }
@@ -99,17 +102,10 @@ pub async fn create_key(
         role.ok_or_else(|| Reason::InvalidField.because("missing field `role`").at("role"))?;
     let grant = Grant { name, role, pools: Scope(pools), resource, calls_per_minute };
     grant.check()?;
-    if !caller.grant.pools.covers(&grant.pools) {
-        return Err(forbidden(TOO_WIDE));
-    }
-    let keyring = &app.service.guard.keyring;
-    if keyring.all().await?.len() >= Keyring::MOST_KEYS {
-        let detail = format!("there are {} keys already; revoke some", Keyring::MOST_KEYS);
-        return Err(Reason::LimitExceeded.because(detail).into());
-    }
-    let (key, secret) = keyring.create(grant, app.service.allocator.now()).await?;
+    let now = app.service.allocator.now();
+    let (key, secret) = app.service.guard.keyring.create(&caller, grant, now).await?;
     let mut response =
-        reply::json(StatusCode::CREATED, &CreatedKey { key: (&key).into(), secret: &secret })?;
+        reply::json(StatusCode::CREATED, &CreatedKey { key: (&*key).into(), secret: &secret })?;
     response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     Ok(response)
 }
@@ -160,22 +156,26 @@ pub async fn get_own_key(State(app): App, Extension(caller): Extension<Caller>) 
     reply::ok(&OwnKey { key: (&*caller).into(), keys_required: app.service.guard.needs_keys() })
 }
 
+// Unknown parameters pass, as they do on routes that take none.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct RevokeQuery {
+    /// Also revokes the keys that it made, those that they made, and so on.
+    #[serde(default)]
+    cascade: bool,
+}
+
 /// Revoke a key
 #[utoipa::path(
-    delete, path = "/v1/keys/{id}", tag = "keys", params(KeyPath),
+    delete, path = "/v1/keys/{id}", tag = "keys", params(KeyPath, RevokeQuery),
     responses((status = 204, description = "It stops working on every replica within 5 s.")),
 )]
 pub async fn revoke_key(
     State(app): App,
     Extension(caller): Extension<Caller>,
     Path(path): Path<KeyPath>,
+    Query(query): Query<RevokeQuery>,
 ) -> Result<StatusCode, Problem> {
-    let keyring = &app.service.guard.keyring;
-    let key = keyring.all().await?.into_iter().find(|key| key.id == Some(path.id));
-    let key = key.ok_or_else(|| Problem::new(Code::NotFound, "there is no such key"))?;
-    if !caller.grant.pools.covers(&key.grant.pools) {
-        return Err(forbidden(TOO_WIDE));
-    }
-    keyring.revoke(path.id).await?;
+    app.service.guard.keyring.revoke(&caller, path.id, query.cascade).await?;
     Ok(StatusCode::NO_CONTENT)
 }

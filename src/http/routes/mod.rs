@@ -95,7 +95,7 @@ pub fn all() -> Api {
         .route(routes!(keys::create_key), &[LimitExceeded])
         .route(routes!(keys::list_keys), BAD_QUERY)
         .open_to(AnyKey, routes!(keys::get_own_key), &[])
-        .route(routes!(keys::revoke_key), &[])
+        .route(routes!(keys::revoke_key), BAD_QUERY)
         .open_to(Operator, routes!(operations::get_metrics), &[])
         .open_to(Public, routes!(operations::check_health), &[])
         .open_to(Public, routes!(operations::check_readiness), &[DatabaseUnavailable, ShuttingDown])

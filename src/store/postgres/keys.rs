@@ -1,14 +1,18 @@
 //! The access keys.
 
+use tokio_postgres::Row;
+
 use super::connections::Purpose;
-use super::{Postgres, QUICK, bytes};
-use crate::store::{Error, KeyRow};
+use super::{IMPATIENT, Postgres, QUICK, bytes};
+use crate::store::{Error, KeyChange, KeyRow};
+
+const VERSION: &str = "SELECT version FROM slotflip_keys_version";
 
 impl Postgres {
     pub async fn keys(&self) -> Result<Vec<(KeyRow, Vec<u8>)>, Error> {
         let sql = "SELECT id, digest, allows, checksum FROM slotflip_keys";
         let rows = self.connections.query(Purpose::Read, QUICK, sql, &[]).await?;
-        let key = |row: &tokio_postgres::Row| {
+        let key = |row: &Row| {
             Ok((
                 KeyRow { id: row.try_get(0)?, digest: bytes(row, 1)?, grant: row.try_get(2)? },
                 bytes(row, 3)?,
@@ -17,31 +21,35 @@ impl Postgres {
         rows.iter().map(key).collect()
     }
 
-    /// From the keys themselves, since a restore would rewind a counter.
     pub async fn keys_version(&self) -> Result<i64, Error> {
-        let sql = "SELECT ('x' || left(encode(sha256(coalesce(string_agg(checksum, '' ORDER BY id), '')), 'hex'), 16))::bit(64)::bigint
-                   FROM slotflip_keys";
-        let rows = self.connections.query(Purpose::Read, QUICK, sql, &[]).await?;
-        Ok(rows.first().map(|row| row.try_get(0)).transpose()?.unwrap_or(0))
+        version(&self.connections.query(Purpose::Read, QUICK, VERSION, &[]).await?)
     }
 
-    pub async fn add_key(&self, key: KeyRow) -> Result<(), Error> {
-        let sql = "INSERT INTO slotflip_keys VALUES ($1, $2, $3, $4)";
-        self.connections
-            .query(
-                Purpose::Commit,
-                QUICK,
-                sql,
-                &[&key.id, &key.digest, &key.grant, &&key.checksum()[..]],
-            )
-            .await
-            .map(drop)
+    pub async fn change_keys(&self, known: i64, change: KeyChange) -> Result<Option<i64>, Error> {
+        let transaction = async {
+            let lease = self.connections.lease(Purpose::Commit).await?;
+            lease.begin(IMPATIENT).await?;
+            if version(&lease.query(&format!("{VERSION} FOR UPDATE"), &[]).await?)? != known {
+                return lease.commit().await.map(|()| None);
+            }
+            match &change {
+                KeyChange::Add(key) => {
+                    let sql = "INSERT INTO slotflip_keys VALUES ($1, $2, $3, $4)";
+                    lease
+                        .query(sql, &[&key.id, &key.digest, &key.grant, &&key.checksum()[..]])
+                        .await
+                }
+                KeyChange::Remove(ids) => {
+                    lease.query("DELETE FROM slotflip_keys WHERE id = ANY ($1)", &[ids]).await
+                }
+            }?;
+            let changed = version(&lease.query(VERSION, &[]).await?)?;
+            lease.commit().await.map(|()| Some(changed))
+        };
+        self.connections.within(QUICK, transaction).await
     }
+}
 
-    pub async fn remove_key(&self, id: String) -> Result<(), Error> {
-        self.connections
-            .query(Purpose::Commit, QUICK, "DELETE FROM slotflip_keys WHERE id = $1", &[&id])
-            .await
-            .map(drop)
-    }
+fn version(rows: &[Row]) -> Result<i64, Error> {
+    Ok(rows.first().ok_or_else(|| Error::corrupt("the keys have no version"))?.try_get(0)?)
 }

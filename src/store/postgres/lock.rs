@@ -7,12 +7,9 @@ use tokio::sync::SemaphorePermit;
 
 use super::append::{Append, extend};
 use super::connections::{Lease, Purpose};
-use super::{Postgres, QUICK, SEGMENTS, SLOW, head, segment};
+use super::{IMPATIENT, Postgres, QUICK, SEGMENTS, SLOW, head, segment};
 use crate::pool::Erasure;
 use crate::store::{Appended, Commit, Error, Head, PoolKey};
-
-/// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
-const IMPATIENT: &str = "SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 
 impl Postgres {
     pub async fn lock_pool(&self, key: PoolKey) -> Result<PoolLock<'_>, Error> {

@@ -38,6 +38,8 @@ const SLOW: Duration = Duration::from_mins(2);
 /// How many segments of an imported journal go in one statement.
 const IMPORTED_SEGMENTS: usize = 256;
 
+/// The server ends a transaction whose replica has gone quiet, well before its rivals give up.
+const IMPATIENT: &str = "SET LOCAL idle_in_transaction_session_timeout = '1500ms'";
 /// The settings of a transaction whose work grows with a pool's size.
 const PATIENT: &str =
     "SET LOCAL idle_in_transaction_session_timeout = '10s'; SET LOCAL lock_timeout = '110s'";

@@ -1,7 +1,12 @@
 //! The access keys.
 
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+
+use rusqlite::Connection;
+
 use super::Sqlite;
-use crate::store::{Error, KeyRow};
+use crate::store::{Error, KeyChange, KeyRow};
 
 impl Sqlite {
     pub async fn keys(&self) -> Result<Vec<(KeyRow, Vec<u8>)>, Error> {
@@ -22,19 +27,34 @@ impl Sqlite {
         .await
     }
 
-    pub async fn add_key(&self, key: KeyRow) -> Result<(), Error> {
-        let row = move |db: &rusqlite::Connection| {
-            db.execute(
-                "INSERT INTO access_keys VALUES (?1, ?2, ?3, ?4)",
-                (&key.id, &key.digest, &key.grant, key.checksum()),
-            )
-        };
-        self.write(row).await.map(drop)
+    pub fn keys_version(&self) -> i64 {
+        self.keys_version.load(SeqCst)
     }
 
-    pub async fn remove_key(&self, id: String) -> Result<(), Error> {
-        self.write(move |db| db.execute("DELETE FROM access_keys WHERE id = ?1", [id]))
-            .await
-            .map(drop)
+    pub async fn change_keys(&self, version: i64, change: KeyChange) -> Result<Option<i64>, Error> {
+        let current = Arc::clone(&self.keys_version);
+        let changing = self.writer()?.run(move |writer| {
+            if current.load(SeqCst) != version {
+                return Ok(None);
+            }
+            let written = writer.transaction(|| Ok(write(&writer.db, &change)?));
+            // After a failure too, whose outcome is unknown.
+            current.store(version + 1, SeqCst);
+            written.map(|()| Some(version + 1))
+        });
+        changing.await
+    }
+}
+
+fn write(db: &Connection, change: &KeyChange) -> rusqlite::Result<()> {
+    match change {
+        KeyChange::Add(key) => {
+            let sql = "INSERT INTO access_keys VALUES (?1, ?2, ?3, ?4)";
+            db.execute(sql, (&key.id, &key.digest, &key.grant, key.checksum())).map(drop)
+        }
+        KeyChange::Remove(ids) => {
+            let mut delete = db.prepare("DELETE FROM access_keys WHERE id = ?1")?;
+            ids.iter().try_for_each(|id| delete.execute([id]).map(drop))
+        }
     }
 }

@@ -16,6 +16,7 @@ use std::fs::File;
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
 use std::time::Duration;
 
 use rusqlite::Connection;
@@ -40,6 +41,7 @@ const LOG_PAUSE: Duration = Duration::from_millis(200);
 pub struct Sqlite {
     readers: Readers,
     intake: Arc<Intake>,
+    keys_version: Arc<AtomicI64>,
     /// With the lock on the file. None if it was opened to read.
     writer: Option<(WriterThread, File)>,
 }
@@ -65,7 +67,7 @@ impl Sqlite {
         intake: Arc<Intake>,
         writer: Option<(WriterThread, File)>,
     ) -> Self {
-        Self { readers: Readers::new(readers), intake, writer }
+        Self { readers: Readers::new(readers), intake, keys_version: Arc::default(), writer }
     }
 
     pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {

@@ -3,10 +3,12 @@
 use serde_json::{Value, json};
 
 use super::access::{ADMIN, add_keys, holding};
-use super::{clinic, column};
+use super::{at_once, clinic, column};
 use crate::support::{Client, Database, Postgres, Server, eventually};
 
 on_both_stores!(
+    a_key_cannot_shed_its_rate_through_those_that_it_makes,
+    a_cascade_reaches_past_a_key_that_is_gone,
     a_second_clinic_cannot_see_the_first,
     a_calendar_address_needs_no_header_and_shows_one_resource,
 );
@@ -163,4 +165,62 @@ fn a_key_works_at_once_on_another_replica_and_is_revoked_there_too() {
     );
     operator.delete(&path(&key)).is(204);
     eventually("it is revoked", || client.ask("p", 0, 999).status == 401);
+}
+
+fn admin_of_p() -> Value {
+    json!({"role": "admin", "pools": ["p"]})
+}
+
+fn a_key_cannot_shed_its_rate_through_those_that_it_makes(server: &mut Server) {
+    let limited = json!({"role": "admin", "pools": ["p"], "calls_per_minute": 5});
+    let (first, first_key) = make(server, server, limited);
+    let (second, second_key) = make(server, &first, admin_of_p());
+    assert_eq!(
+        [&first_key["created_by"], &second_key["created_by"]],
+        [&Value::Null, &first_key["id"]]
+    );
+    second.delete(&path(&first_key)).is(204);
+    let (third, _) = make(server, &second, admin_of_p());
+    assert_eq!([&third; 3].map(|key| key.get("/v1/keys/self").status), [200, 200, 429]);
+    second.get("/v1/keys/self").is_problem(429, "rate_limited");
+}
+
+fn a_cascade_reaches_past_a_key_that_is_gone(server: &mut Server) {
+    let (root, root_key) = make(server, server, admin_of_p());
+    let (_, unrelated) = make(server, server, admin_of_p());
+    // More replacements than a key may have makers.
+    let mut latest = make(server, &root, admin_of_p());
+    for _ in 0..40 {
+        let next = make(server, &latest.0, admin_of_p());
+        next.0.delete(&path(&latest.1)).is(204);
+        latest = next;
+    }
+    server.restart();
+    server.delete(&format!("{}?cascade=true", path(&root_key))).is(204);
+    assert_eq!(column(&server.all("/v1/keys"), "/id"), json!([unrelated["id"]]));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_family_of_keys_keeps_to_its_allowance_across_replicas() {
+    let cluster = Postgres::start();
+    let replicas = [(); 2].map(|()| Server::start(&Database::postgres(&cluster), &[]));
+    let (clinic, key) = make(&replicas[0], &replicas[0], admin_of_p());
+    let (_, child) = make(&replicas[0], &clinic, admin_of_p());
+    cluster.sql(&format!(
+        "INSERT INTO slotflip_keys
+         SELECT new, digest, allows, substring(sha256(int8send(36) || new::bytea || int8send(32) || digest
+                                     || int8send(length(allows)) || allows::bytea) FOR 8)
+         FROM (SELECT allows, md5(n::text)::uuid::text AS new, sha256(int4send(n)) AS digest
+               FROM slotflip_keys, generate_series(1, 9995) AS n WHERE id = '{}') AS copies",
+        child["id"].as_str().unwrap()
+    ));
+    let mut statuses = at_once(8, |index| {
+        let secret = [&key, &child][index / 4]["secret"].as_str().unwrap();
+        holding(&replicas[index % 2], secret).post("/v1/keys", admin_of_p()).status
+    });
+    statuses.sort_unstable();
+    assert_eq!(statuses, [201, 201, 201, 422, 422, 422, 422, 422]);
+    let (other_clinic, _) = make(&replicas[1], &replicas[1], admin_of_p());
+    make(&replicas[1], &other_clinic, admin_of_p());
 }
