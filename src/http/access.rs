@@ -123,6 +123,14 @@ impl Guard {
         Ok(Some(caller))
     }
 
+    /// For after a wait, during which the caller's key may have been revoked.
+    pub async fn readmit(&self, caller: Option<&Caller>) -> Result<(), Problem> {
+        match caller {
+            Some(caller) => Ok(self.keyring.recheck(caller).await?),
+            None => Ok(()),
+        }
+    }
+
     async fn identify(&self, needed: Access, call: &Parts) -> Result<Caller, Problem> {
         let in_header = bearer(&call.headers);
         let in_query =

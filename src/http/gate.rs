@@ -65,11 +65,15 @@ impl Service<Request> for Gate {
             let mut response = match admitted {
                 Ok(caller) => {
                     let role = caller.as_ref().map(|caller| caller.grant.role);
+                    let reader = caller.as_ref().filter(|key| is_read && key.id.is_some()).cloned();
                     if let Some(caller) = caller {
                         call.extensions.insert(caller);
                     }
                     let answer = route.call(Request::from_parts(call, body_stream)).await?;
-                    shared.answers.admit(answer, role, is_read)
+                    match shared.service.guard.readmit(reader.as_ref()).await {
+                        Ok(()) => shared.answers.admit(answer, role, is_read),
+                        Err(problem) => problem.into_response(),
+                    }
                 }
                 Err(problem) => problem.into_response(),
             };

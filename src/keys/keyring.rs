@@ -90,6 +90,15 @@ impl Keyring {
         Ok(self.recall(&Sha256::digest(secret)))
     }
 
+    /// Checks again a key that was let in a while ago.
+    pub async fn recheck(&self, key: &Key) -> Result<(), KeyError> {
+        if key.id.is_none() || self.recall(&key.digest).is_some() {
+            return Ok(());
+        }
+        Box::pin(self.refresh(LOOK_INTERVAL)).await?;
+        self.recall(&key.digest).map(drop).ok_or(KeyError::Revoked)
+    }
+
     /// Counts a call, or says how long it is until `key` may make one.
     pub fn count_call(&self, key: &Key) -> Result<(), Duration> {
         key.limits().next().map_or(Ok(()), |_| self.rates.admit(key.limits(), Instant::now()))

@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::json::{BOM, parse_json};
+use crate::http::access::Caller;
 use crate::http::problem::{Code, Problem};
 use crate::http::state::Shared;
 
@@ -65,7 +66,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<Shared>> for Json<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, _) = read(request, SMALL, SMALL_TIMEOUT, &shared.body_budget.as_sent).await?;
+        let (bytes, _) = read(request, SMALL, SMALL_TIMEOUT, shared).await?;
         Ok(Self(parse_json(&bytes)?))
     }
 }
@@ -74,10 +75,10 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJso
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let BodyBudget { as_sent, parsed } = &shared.body_budget;
-        let (bytes, mut share) = read(request, LARGE, LARGE_TIMEOUT, as_sent).await?;
+        let (bytes, mut share) = read(request, LARGE, LARGE_TIMEOUT, shared).await?;
         if bytes.len() > SMALL {
-            let room = Arc::clone(parsed).acquire_many_owned((EXPANSION * bytes.len()) as u32);
+            let room = Arc::clone(&shared.body_budget.parsed)
+                .acquire_many_owned((EXPANSION * bytes.len()) as u32);
             share.push(room.await.map_err(Problem::internal)?);
         }
         let parsing = tokio::task::spawn_blocking(move || Ok(Self(parse_json(&bytes)?, share)));
@@ -89,8 +90,10 @@ async fn read(
     request: Request,
     limit: usize,
     patience: Duration,
-    budget: &Arc<Semaphore>,
+    shared: &Shared,
 ) -> Result<(Vec<u8>, Vec<OwnedSemaphorePermit>), Problem> {
+    let budget = &shared.body_budget.as_sent;
+    let caller = request.extensions().get::<Caller>().cloned();
     let is_encoded = request.headers().contains_key(header::CONTENT_ENCODING);
     let (unread, mut body) = (request.extensions().get::<Unread>().cloned(), request.into_body());
     let too_large =
@@ -132,6 +135,7 @@ async fn read(
                 problem.with_header(header::ACCEPT_ENCODING, HeaderValue::from_static("identity"))
             );
         }
+        shared.service.guard.readmit(caller.as_ref()).await?;
         Ok((bytes, share))
     };
     tokio::time::timeout(patience, reading).await.unwrap_or_else(|_| {

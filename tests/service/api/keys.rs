@@ -1,5 +1,7 @@
 //! Keys that are made through the API.
 
+use std::io::{Read, Write};
+
 use serde_json::{Value, json};
 
 use super::access::{ADMIN, add_keys, holding};
@@ -7,6 +9,7 @@ use super::{at_once, clinic, column};
 use crate::support::{Client, Database, Postgres, Server, eventually};
 
 on_both_stores!(
+    a_key_that_is_revoked_during_its_call_gets_nothing_more,
     a_key_cannot_shed_its_rate_through_those_that_it_makes,
     a_cascade_reaches_past_a_key_that_is_gone,
     a_second_clinic_cannot_see_the_first,
@@ -223,4 +226,40 @@ fn a_family_of_keys_keeps_to_its_allowance_across_replicas() {
     assert_eq!(statuses, [201, 201, 201, 422, 422, 422, 422, 422]);
     let (other_clinic, _) = make(&replicas[1], &replicas[1], admin_of_p());
     make(&replicas[1], &other_clinic, admin_of_p());
+}
+
+fn a_key_that_is_revoked_during_its_call_gets_nothing_more(server: &mut Server) {
+    server.create(json!({"slots": 2}));
+    let request = json!({"window": {"first": 0, "last": 0}, "reference": "r".repeat(250)});
+    // Its export is more than the kernel buffers.
+    for _ in 0..4 {
+        server
+            .post("/v1/pools/p/requests/batch", json!({"requests": vec![&request; 10_000]}))
+            .is(201);
+    }
+    let (_, key) = make(server, server, admin_of_p());
+    let begin = |line: &str, headers: &str| {
+        let secret = key["secret"].as_str().unwrap();
+        let head =
+            format!("{line} HTTP/1.1\r\nConnection: close\r\nAuthorization: Bearer {secret}");
+        crate::connections::begin(server, &format!("{head}\r\n{headers}\r\n"))
+    };
+    let body = request.to_string();
+    let length = format!("Expect: 100-continue\r\nContent-Length: {}\r\n", body.len());
+    let poll = begin("GET /v1/pools/p/changes?after=40000&wait=10", "");
+    let mut export = begin("GET /v1/pools/p/journal", "");
+    let mut slow = begin("POST /v1/pools/p/requests", &length);
+    // Their first bytes show that they were let in.
+    for stream in [&mut export, &mut slow] {
+        stream.read_exact(&mut [0; 12]).unwrap();
+    }
+
+    server.delete(&path(&key)).is(204);
+    slow.write_all(body.as_bytes()).unwrap();
+    assert_eq!(server.book(1, 1)["seq"], 40_001);
+    for stream in [poll, slow] {
+        let answer = std::io::read_to_string(stream).unwrap();
+        assert!(answer.contains("HTTP/1.1 401"), "{answer}");
+    }
+    assert!(std::io::read_to_string(export).is_err(), "the export was not cut short");
 }

@@ -22,7 +22,7 @@ use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, Reply};
-use crate::http::state::App;
+use crate::http::state::{App, Shared};
 use crate::pool::journal::{Record, header_parts};
 use crate::pool::{Definition, PlaceId, Refusal};
 
@@ -79,6 +79,7 @@ impl Only {
 )]
 pub async fn export_csv(
     State(app): App,
+    Extension(caller): Extension<Caller>,
     Path(path): Path<PoolPath>,
     Query(query): Query<CsvQuery>,
 ) -> Reply {
@@ -94,7 +95,13 @@ pub async fn export_csv(
     });
     let header = [if query.bom { "\u{feff}" } else { "" }, spreadsheet::HEADER].concat();
     let chunks = stream::iter([Ok(header.into())]).chain(rows);
-    download("text/csv; charset=utf-8", &format!("{}-requests.csv", path.pool), chunks)
+    download(
+        &app,
+        caller,
+        "text/csv; charset=utf-8",
+        &format!("{}-requests.csv", path.pool),
+        chunks,
+    )
 }
 
 /// Export bookings as a calendar
@@ -116,7 +123,8 @@ pub async fn export_calendar(
     Query(query): Query<CalendarQuery>,
     headers: HeaderMap,
 ) -> Reply {
-    let resource = caller.grant.resource.as_deref().or(query.resource.as_deref());
+    let key_resource = caller.grant.resource.clone();
+    let resource = key_resource.as_deref().or(query.resource.as_deref());
     if query.resource.as_deref().is_some_and(|asked| Some(asked) != resource) {
         return Err(forbidden("this key is for another resource's calendar"));
     }
@@ -144,7 +152,13 @@ pub async fn export_calendar(
         let mut calendar = Calendar::new(selection, pool);
         let events = requests(allocator, export).map_ok(move |part| calendar.events(&part));
         let chunks = opening.chain(events).chain(stream::iter([Ok(calendar::CLOSING.into())]));
-        download("text/calendar; charset=utf-8", &format!("{}.ics", path.pool), chunks)?
+        download(
+            &app,
+            caller,
+            "text/calendar; charset=utf-8",
+            &format!("{}.ics", path.pool),
+            chunks,
+        )?
     };
     response.headers_mut().extend([
         (header::ETAG, format!("W/{tag}").try_into().map_err(Problem::internal)?),
@@ -184,6 +198,7 @@ pub struct JournalQuery {
 )]
 pub async fn export_journal(
     State(app): App,
+    Extension(caller): Extension<Caller>,
     Path(path): Path<PoolPath>,
     Query(query): Query<JournalQuery>,
 ) -> Reply {
@@ -216,7 +231,13 @@ pub async fn export_journal(
             Ok(lines)
         },
     );
-    download("application/x-ndjson", &format!("{}-journal.ndjson", path.pool), header.chain(events))
+    download(
+        &app,
+        caller,
+        "application/x-ndjson",
+        &format!("{}-journal.ndjson", path.pool),
+        header.chain(events),
+    )
 }
 
 fn requests(
@@ -246,10 +267,17 @@ where
 
 /// A failure half way breaks the connection, so that a client cannot take a part for the whole.
 fn download(
+    app: &Shared,
+    caller: Caller,
     content_type: &'static str,
     name: &str,
     chunks: impl Stream<Item = Chunk> + Send + 'static,
 ) -> Reply {
+    let keyring = Arc::clone(&app.service.guard.keyring);
+    let chunks = chunks.and_then(move |chunk| {
+        let (keyring, caller) = (Arc::clone(&keyring), Arc::clone(&caller));
+        async move { Ok(keyring.recheck(&caller).await.map(|()| chunk)?) }
+    });
     let chunks = chunks.inspect_err(|error| tracing::error!(%error, "an export was cut short"));
     let mut response = reply::document(content_type, Body::from_stream(chunks));
     let disposition = HeaderValue::try_from(format!("attachment; filename=\"{name}\""));
