@@ -110,6 +110,10 @@ pub struct Undelivered {
     pub head: u32,
 }
 
+/// A stretch of time in which a database has lost no event. A failover or a restore starts another.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Epoch(i64);
+
 pub enum Store {
     Sqlite(Sqlite),
     Postgres(Postgres),
@@ -262,11 +266,17 @@ impl Store {
         on_either!(self.change_keys(version, change))
     }
 
-    /// Takes or renews the right to send webhooks, for `lease`. False if another replica has it.
+    /// Takes or renews the right to send webhooks, for `lease`. None if another replica has it.
     /// The very first call counts every event so far as delivered.
-    pub async fn claim_webhooks(&self, sender: i64, lease: Duration) -> Result<bool, Error> {
+    pub async fn claim_webhooks(
+        &self,
+        sender: i64,
+        lease: Duration,
+    ) -> Result<Option<Epoch>, Error> {
         match self {
-            Self::Sqlite(database) => database.start_webhooks().await.map(|()| true),
+            Self::Sqlite(database) => {
+                database.start_webhooks().await.map(|()| Some(Epoch::default()))
+            }
             Self::Postgres(database) => Box::pin(database.claim_webhooks(sender, lease)).await,
         }
     }
@@ -280,9 +290,17 @@ impl Store {
         on_either!(self.undelivered(after.map_or(i64::MIN, |key| key.0), limit))
     }
 
-    /// Notes how far each of these pools has been delivered.
-    pub async fn mark_delivered(&self, progress: Vec<(PoolKey, u32)>) -> Result<(), Error> {
-        on_either!(self.mark_delivered(progress))
+    /// Notes how far each of these pools has been delivered. If that was learnt in an `epoch` that
+    /// is over, those `seq`s may now be other events, so it notes nothing and returns false.
+    pub async fn mark_delivered(
+        &self,
+        progress: Vec<(PoolKey, u32)>,
+        epoch: Epoch,
+    ) -> Result<bool, Error> {
+        match self {
+            Self::Sqlite(database) => database.mark_delivered(progress).await.map(|()| true),
+            Self::Postgres(database) => Box::pin(database.mark_delivered(progress, epoch)).await,
+        }
     }
 
     async fn exists(&self, key: PoolKey) -> Result<bool, Error> {

@@ -14,7 +14,7 @@ use crate::allocator::{Allocator, CurrentChange};
 use crate::http::ChangeView;
 use crate::metrics::Metrics;
 use crate::pool::{ChangeType, Definition, LocalTime, Reason};
-use crate::store::{Error, PoolKey, Store, Undelivered};
+use crate::store::{Epoch, Error, PoolKey, Store, Undelivered};
 
 /// How often to look for pools that are behind.
 const INTERVAL: Duration = Duration::from_millis(250);
@@ -58,9 +58,10 @@ struct Progress {
     last_turn: Option<Instant>,
 }
 
-/// One replica's time as the sender.
+/// One replica's time as the sender, within one epoch of the store.
 #[derive(Default)]
 struct Term {
+    epoch: Option<Epoch>,
     pools: HashMap<PoolKey, Progress>,
     sending: JoinSet<(Undelivered, Result<(), String>)>,
     /// Those that are behind, and whose turn has not come yet.
@@ -96,18 +97,21 @@ impl Dispatcher {
         }
     }
 
-    /// Sends for as long as this replica has the lease.
+    /// Sends for as long as this replica has the lease, and the epoch lasts.
     async fn serve_term(self: &Arc<Self>, sender: i64, term: &mut Term) -> Result<(), Error> {
         let mut renewed = None::<Instant>;
         loop {
             let began = Instant::now();
             if renewed.is_none_or(|at| at.elapsed() > RENEWAL) {
-                if !self.store.claim_webhooks(sender, LEASE).await? {
-                    return Ok(());
+                match self.store.claim_webhooks(sender, LEASE).await? {
+                    Some(epoch) if epoch == *term.epoch.get_or_insert(epoch) => {}
+                    _ => return Ok(()),
                 }
                 renewed = Some(began);
             }
-            self.plan(term).await?;
+            if !self.plan(term).await? {
+                return Ok(());
+            }
             let lease_end = renewed.unwrap_or(began) + LEASE;
             // Counted from here, so that a slow store still leaves time to send.
             let next_plan = Instant::now() + INTERVAL;
@@ -126,8 +130,8 @@ impl Dispatcher {
         }
     }
 
-    /// Stores what has been delivered, and queues what has not.
-    async fn plan(&self, term: &mut Term) -> Result<(), Error> {
+    /// Stores what has been delivered, and queues what has not. False if the epoch is over.
+    async fn plan(&self, term: &mut Term) -> Result<bool, Error> {
         let mut behind: Vec<Undelivered> = Vec::new();
         loop {
             let part =
@@ -153,8 +157,9 @@ impl Dispatcher {
         self.metrics.webhook_backlog.set(
             behind.iter().map(|pool| i64::from(pool.head.saturating_sub(pool.delivered))).sum(),
         );
-        if !news.is_empty() {
-            self.store.mark_delivered(news).await?;
+        let epoch = term.epoch.unwrap_or_default();
+        if !news.is_empty() && !self.store.mark_delivered(news, epoch).await? {
+            return Ok(false);
         }
         // Those that have had a turn lately go last. The queue is taken from its end.
         behind.retain(|pool| pool.delivered < pool.head);
@@ -162,7 +167,7 @@ impl Dispatcher {
             Reverse(term.pools.get(&pool.key).and_then(|known| known.last_turn))
         });
         term.queue = behind;
-        Ok(())
+        Ok(true)
     }
 
     fn fill(self: &Arc<Self>, term: &mut Term, lease_end: Instant) {

@@ -4,7 +4,11 @@ use std::time::Duration;
 
 use super::connections::Purpose;
 use super::{Postgres, QUICK, seq};
-use crate::store::{Error, PoolKey, Undelivered};
+use crate::store::{Epoch, Error, PoolKey, Undelivered};
+
+/// A promoted standby started at another time, and a restore makes the table's file anew.
+const EPOCH: &str = "(extract(epoch FROM pg_postmaster_start_time()) * 1e6)::bigint
+                     # pg_relation_filenode('slotflip_pools')::bigint";
 
 /// The server's clock decides, so replicas' clocks need not agree.
 const CLAIM: &str = "
@@ -17,16 +21,20 @@ const CLAIM: &str = "
         INSERT INTO slotflip_deliveries
         SELECT key, head FROM slotflip_pools WHERE NOT EXISTS (SELECT FROM slotflip_webhook)
         ON CONFLICT (pool) DO UPDATE SET seq = excluded.seq
-    )
-    SELECT FROM claimed";
+    )";
 
 impl Postgres {
-    pub async fn claim_webhooks(&self, sender: i64, lease: Duration) -> Result<bool, Error> {
-        Ok(!self
+    pub async fn claim_webhooks(
+        &self,
+        sender: i64,
+        lease: Duration,
+    ) -> Result<Option<Epoch>, Error> {
+        let sql = format!("{CLAIM} SELECT {EPOCH} FROM claimed");
+        let rows = self
             .connections
-            .query(Purpose::Commit, QUICK, CLAIM, &[&sender, &lease.as_secs_f64()])
-            .await?
-            .is_empty())
+            .query(Purpose::Commit, QUICK, &sql, &[&sender, &lease.as_secs_f64()])
+            .await?;
+        Ok(rows.first().map(|row| row.try_get(0).map(Epoch)).transpose()?)
     }
 
     pub async fn undelivered(&self, after: i64, limit: u32) -> Result<Vec<Undelivered>, Error> {
@@ -47,13 +55,23 @@ impl Postgres {
 
     /// A pool that is being deleted is passed over. So is one that is locked for some other
     /// reason, whose events are then at worst sent again.
-    pub async fn mark_delivered(&self, progress: Vec<(PoolKey, u32)>) -> Result<(), Error> {
-        let sql = "INSERT INTO slotflip_deliveries AS old
-                   SELECT key, new.seq FROM slotflip_pools JOIN unnest($1::bigint[], $2::integer[]) AS new (key, seq) USING (key)
-                   FOR KEY SHARE OF slotflip_pools SKIP LOCKED
-                   ON CONFLICT (pool) DO UPDATE SET seq = greatest(old.seq, excluded.seq)";
+    pub async fn mark_delivered(
+        &self,
+        progress: Vec<(PoolKey, u32)>,
+        epoch: Epoch,
+    ) -> Result<bool, Error> {
+        let sql = format!(
+            "WITH marked AS (
+                INSERT INTO slotflip_deliveries AS old
+                SELECT key, new.seq FROM slotflip_pools JOIN unnest($1, $2) AS new (key, seq) USING (key)
+                WHERE {EPOCH} = $3 FOR KEY SHARE OF slotflip_pools SKIP LOCKED
+                ON CONFLICT (pool) DO UPDATE SET seq = greatest(old.seq, excluded.seq))
+            SELECT WHERE {EPOCH} = $3"
+        );
         let (keys, seqs): (Vec<_>, Vec<_>) =
             progress.iter().map(|(key, seq)| (key.0, seq.cast_signed())).unzip();
-        self.connections.query(Purpose::Commit, QUICK, sql, &[&keys, &seqs]).await.map(drop)
+        let rows =
+            self.connections.query(Purpose::Commit, QUICK, &sql, &[&keys, &seqs, &epoch.0]).await?;
+        Ok(!rows.is_empty())
     }
 }

@@ -35,7 +35,11 @@ pub struct Relay {
 
 impl Relay {
     pub fn to(target: u16) -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        Self::between(0, target)
+    }
+
+    pub fn between(port: u16, target: u16) -> Self {
+        let listener = TcpListener::bind(("127.0.0.1", port)).unwrap();
         let relay = Self {
             port: listener.local_addr().unwrap().port(),
             fault: Arc::new(Mutex::new(Fault::None)),

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::{BACKLOG, SECRET, count, settings};
 use crate::api::column;
-use crate::support::{Database, Postgres, Server, eventually, isolated, reserve_port};
+use crate::support::{Database, Postgres, Relay, Server, eventually, isolated, reserve_port};
 
 const POOLS: [&str; 3] = ["a", "b", "c"];
 
@@ -112,4 +112,30 @@ fn every_change_arrives_in_order_while_the_receiver_and_replicas_fail() {
         assert_eq!(column(&receiver.accepted(pool), "/data"), json!(feed));
     }
     assert_eq!(receiver.records("unverified"), [Value::Null; 0]);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn events_that_take_the_seqs_of_delivered_and_lost_ones_are_delivered() {
+    let (primary, receiver) = (Postgres::start(), super::Receiver::start());
+    let port = reserve_port();
+    let url = format!("postgres://postgres@127.0.0.1:{},127.0.0.1:{port}/postgres", primary.port);
+    let server = Server::start(&Database::direct(&primary).at(url), &settings(&receiver.url));
+    server.create(json!({"slots": 9}));
+    let standby = primary.standby();
+    standby.crash();
+    // The sender is then left with progress that it could not store.
+    primary.sql("ALTER TABLE slotflip_deliveries ADD CONSTRAINT stuck CHECK (seq = 0)");
+    super::book_many(&server, 2);
+    receiver.up_to("p", 2);
+    eventually("it cannot note that", || server.log().contains("cannot send webhooks"));
+
+    primary.crash();
+    standby.resume();
+    standby.promote();
+    let successor = Server::start(&Database::direct(&standby), &[]);
+    let booked = [(); 3].map(|()| successor.book(0, 8));
+    let _relay = Relay::between(port, standby.port);
+    let attempts = receiver.up_to("p", 3);
+    assert_eq!(super::sent(&attempts[2..], "/data/request"), json!(booked));
 }
