@@ -25,6 +25,7 @@ mod matching;
 
 mod budget;
 mod metrics;
+mod race;
 
 #[cfg(test)]
 mod testing;

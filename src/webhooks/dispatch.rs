@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 use tokio::task::JoinSet;
 
-use super::Receiver;
+use super::receiver::{Failure, Receiver};
 use crate::allocator::{Allocator, CurrentChange};
 use crate::http::ChangeView;
 use crate::metrics::Metrics;
@@ -25,6 +25,7 @@ const RENEWAL: Duration = Duration::from_secs(2);
 const TURN: Duration = Duration::from_secs(2);
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 const LONGEST_RETRY: Duration = Duration::from_mins(10);
+const LONGEST_ASKED: Duration = Duration::from_hours(1);
 /// Pools that send at once. Those that failed last time get only half.
 const MOST_SENDING: usize = 128;
 /// Changes read longer ago are read again, since a reference in them may have been erased.
@@ -63,7 +64,7 @@ struct Progress {
 struct Term {
     epoch: Option<Epoch>,
     pools: HashMap<PoolKey, Progress>,
-    sending: JoinSet<(Undelivered, Result<(), String>)>,
+    sending: JoinSet<(Undelivered, Result<(), Failure>)>,
     /// Those that are behind, and whose turn has not come yet.
     queue: Vec<Undelivered>,
     retries: usize,
@@ -193,13 +194,13 @@ impl Dispatcher {
     }
 
     /// One pool's turn. It starts no message after `lease_end`, when another replica may be sending.
-    async fn send(&self, pool: &mut Undelivered, lease_end: Instant) -> Result<(), String> {
+    async fn send(&self, pool: &mut Undelivered, lease_end: Instant) -> Result<(), Failure> {
         let (began, mut limit) = (Instant::now(), CHANGES_AT_A_TIME);
         while began.elapsed() < TURN {
             let before = pool.delivered;
             let (found, page) = match self.allocator.changes(&pool.id, before, limit).await {
                 Ok((found, page)) if found.key == pool.key => (found, page),
-                Err(error) if !error.is(Reason::NotFound) => return Err(error.to_string()),
+                Err(error) if !error.is(Reason::NotFound) => return Err(error.into()),
                 // The pool was deleted, and its changes with it.
                 _ => break,
             };
@@ -224,26 +225,26 @@ impl Dispatcher {
         Ok(())
     }
 
-    async fn post(&self, pool: &Definition, change: &CurrentChange) -> Result<(), String> {
+    async fn post(&self, pool: &Definition, change: &CurrentChange) -> Result<(), Failure> {
         let data = ChangeView::new(pool, change);
         let body = serde_json::to_vec(&Message { kind: data.kind, timestamp: data.at, data });
         // The time tells a pool from an earlier one with its id.
         let id = format!("msg_{}_{}_{:x}", pool.profile.id, change.seq, change.at.micros());
-        let posted = self.receiver.post(&id, body.map_err(|error| error.to_string())?).await;
+        let posted = self.receiver.post(&id, body?).await;
         self.metrics.count_webhook(posted.is_ok());
         posted
     }
 }
 
 impl Term {
-    fn note(&mut self, (pool, sent): (Undelivered, Result<(), String>)) {
+    fn note(&mut self, (pool, sent): (Undelivered, Result<(), Failure>)) {
         let progress = self.pools.entry(pool.key).or_default();
         self.retries -= usize::from(progress.failures > 0);
         let failures = if pool.delivered > progress.delivered { 0 } else { progress.failures };
         let last_turn = Some(Instant::now());
         *progress = Progress { delivered: pool.delivered, last_turn, ..Progress::default() };
-        if let Err(cause) = sent {
-            let pause = pause_after(failures);
+        if let Err(Failure { cause, retry_after }) = sent {
+            let pause = with_jitter(pause_after(failures, retry_after));
             (progress.failures, progress.retry_at) = (failures + 1, Some(Instant::now() + pause));
             let seq = pool.delivered + 1;
             tracing::warn!(pool = pool.id, seq, cause, retry_in = ?pause, "a webhook failed");
@@ -251,8 +252,18 @@ impl Term {
     }
 }
 
-fn pause_after(earlier_failures: u32) -> Duration {
-    FIRST_RETRY.saturating_mul(2_u32.saturating_pow(earlier_failures)).min(LONGEST_RETRY)
+fn pause_after(earlier_failures: u32, asked: Option<Duration>) -> Duration {
+    match asked {
+        Some(asked) => asked.clamp(Duration::from_secs(1), LONGEST_ASKED),
+        None => {
+            FIRST_RETRY.saturating_mul(2_u32.saturating_pow(earlier_failures)).min(LONGEST_RETRY)
+        }
+    }
+}
+
+/// Up to a fifth longer, so that pools that failed together do not all come back together.
+fn with_jitter(pause: Duration) -> Duration {
+    pause + pause / 1000 * (getrandom::u32().unwrap_or(0) % 200)
 }
 
 #[cfg(test)]
@@ -260,8 +271,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn pauses_double_from_five_seconds_to_ten_minutes() {
-        let seconds = [0, 1, 2, 6, 7, u32::MAX].map(|failures| pause_after(failures).as_secs());
+    fn pauses_double_from_five_seconds_to_ten_minutes_unless_the_receiver_names_one() {
+        let seconds =
+            [0, 1, 2, 6, 7, u32::MAX].map(|failures| pause_after(failures, None).as_secs());
         assert_eq!(seconds, [5, 10, 20, 320, 600, 600]);
+        let asked = |seconds| pause_after(3, Some(Duration::from_secs(seconds))).as_secs();
+        assert_eq!([0, 2, 900, u64::MAX].map(asked), [1, 2, 900, 3600]);
+    }
+
+    #[test]
+    fn jitter_spreads_pauses_and_shortens_none() {
+        let pauses = [FIRST_RETRY; 50].map(with_jitter);
+        assert!(pauses.iter().all(|pause| (FIRST_RETRY..FIRST_RETRY * 6 / 5).contains(pause)));
+        assert!(pauses.iter().any(|&pause| pause != pauses[0]));
     }
 }

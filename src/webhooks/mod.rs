@@ -4,6 +4,7 @@
 //! away costs no memory. One replica at a time runs the `dispatch`, which gives each pool that is
 //! behind a task that sends its changes, in order, to the `receiver`.
 
+mod connector;
 mod dispatch;
 mod receiver;
 mod signature;

@@ -1,6 +1,7 @@
 //! Every change is posted to the operator's receiver, whatever that receiver does.
 
 mod failover;
+mod manners;
 mod receiver;
 mod tls;
 

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use serde_json::Value;
@@ -24,6 +25,24 @@ struct State {
     attempts: Vec<Attempt>,
     /// By pool; 204 for the rest. With `None`, the answer is held back.
     statuses: HashMap<String, Option<u16>>,
+    manner: Manner,
+}
+
+/// How it answers, whatever the pool.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Each ends with a line break.
+    pub headers: &'static str,
+    pub delay: Duration,
+    /// How long the connection then stays open, with nothing more read from it.
+    pub linger: Duration,
+}
+
+impl Default for Manner {
+    fn default() -> Self {
+        let headers = "Location: /elsewhere\r\nConnection: close\r\n";
+        Self { headers, delay: Duration::ZERO, linger: Duration::ZERO }
+    }
 }
 
 pub struct Receiver {
@@ -59,6 +78,15 @@ impl Receiver {
         self.state.lock().statuses.insert(pool.into(), Some(status));
     }
 
+    pub fn behave(&self, manner: Manner) {
+        self.state.lock().manner = manner;
+    }
+
+    /// Every attempt so far.
+    pub fn attempts(&self) -> Vec<Attempt> {
+        self.state.lock().attempts.clone()
+    }
+
     /// Answers nothing for this pool until `answer` is called.
     pub fn hang(&self, pool: &str) {
         self.state.lock().statuses.insert(pool.into(), None);
@@ -91,8 +119,12 @@ fn serve(mut stream: impl Read + Write, state: &Mutex<State>) -> io::Result<()> 
         status = status.or_else(|| status_in(&state.lock()));
         status.is_some()
     });
-    let headers = "Location: /elsewhere\r\nContent-Length: 0\r\nConnection: close";
-    stream.write_all(format!("HTTP/1.1 {} -\r\n{headers}\r\n\r\n", status.unwrap()).as_bytes())
+    let Manner { headers, delay, linger } = state.lock().manner;
+    thread::sleep(delay);
+    let answer = format!("HTTP/1.1 {} -\r\n{headers}Content-Length: 0\r\n\r\n", status.unwrap());
+    stream.write_all(answer.as_bytes())?;
+    thread::sleep(linger);
+    Ok(())
 }
 
 fn read(stream: impl Read) -> io::Result<Attempt> {

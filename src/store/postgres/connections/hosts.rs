@@ -4,11 +4,9 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures_util::StreamExt;
-use futures_util::stream::FuturesUnordered;
 use parking_lot::Mutex;
 use tokio::net::lookup_host;
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 use tokio_postgres::Config;
 use tokio_postgres::config::{Host, LoadBalanceHosts, SslMode, SslNegotiation};
 use tokio_postgres_rustls::MakeRustlsConnect;
@@ -16,10 +14,8 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 use super::session::Session;
 use super::tls::{self, Security};
 use super::url::{Server, Target};
+use crate::race::first_to_succeed;
 use crate::store::Error;
-
-/// Every candidate is tried within this time, which leaves a call the rest of its own.
-const ALL_TRIED: Duration = Duration::from_secs(2);
 
 pub struct Hosts {
     config: Config,
@@ -57,7 +53,8 @@ impl Hosts {
                 Err(error) => Err(error),
             }
         });
-        let (session, found) = first_to_succeed(attempts.collect()).await?;
+        let (session, found) =
+            first_to_succeed(attempts.collect()).await.map_err(Error::Unavailable)?;
         *self.last.lock() = found;
         Ok(session)
     }
@@ -95,9 +92,9 @@ impl Hosts {
         let attempts = addresses.into_iter().map(|address| {
             let mut config = config.clone();
             config.hostaddr(address);
-            async move { Ok((open(config, tls).await?, Some(address))) }
+            async move { Ok::<_, Error>((open(config, tls).await?, Some(address))) }
         });
-        first_to_succeed(attempts.collect()).await
+        first_to_succeed(attempts.collect()).await.map_err(Error::Unavailable)
     }
 }
 
@@ -107,29 +104,6 @@ async fn open(config: Config, tls: &MakeRustlsConnect) -> Result<Session, Error>
     timeout(patience, Session::open(config, tls.clone())).await.unwrap_or_else(|_| {
         Err(Error::Unavailable(format!("no answer within connect_timeout, {patience:?}")))
     })
-}
-
-/// Starts each attempt when an earlier one fails or has had its share of the time. The earlier
-/// ones carry on, so that a server which is merely slow is still reached.
-async fn first_to_succeed<T>(
-    attempts: Vec<impl Future<Output = Result<T, Error>>>,
-) -> Result<T, Error> {
-    let share = ALL_TRIED / attempts.len().max(1) as u32;
-    let (mut waiting, mut running) = (attempts.into_iter(), FuturesUnordered::new());
-    let mut failures = Vec::new();
-    loop {
-        running.extend(waiting.next());
-        tokio::select! {
-            ended = running.next() => match ended {
-                Some(Ok(found)) => return Ok(found),
-                Some(Err(error)) => failures.push(error.to_string()),
-                None => break,
-            },
-            () = sleep(share), if waiting.len() > 0 => {}
-        }
-    }
-    failures.dedup();
-    Err(Error::Unavailable(failures.join("; ")))
 }
 
 fn random_below(count: usize) -> usize {
