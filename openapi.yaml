@@ -5248,6 +5248,196 @@ paths:
       security:
       - admin_key: []
       - desk_key: []
+  /v1/pools/{pool}/webhooks/skip:
+    post:
+      tags:
+      - changes
+      summary: Skip a webhook
+      description: |-
+        For a change that the receiver will never take, and that holds up the pool's later ones. It and
+        all before it count as delivered. They stay in the list of changes.
+      operationId: skip_webhook
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Skip'
+        required: true
+      responses:
+        '204':
+          description: Delivery goes on with the next change.
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
 components:
   schemas:
     AddedSlots:
@@ -5366,6 +5556,7 @@ components:
       - request
       - block
       - erased
+      - erased_count
       properties:
         seq:
           type: integer
@@ -5394,6 +5585,12 @@ components:
           items:
             $ref: '#/components/schemas/Id'
           description: For `reference.erased`, the requests that lost it.
+        erased_count:
+          type:
+          - integer
+          - 'null'
+          description: How many those are. A webhook lists only the first 400, here and in `still_assigned`.
+          minimum: 0
     ChangeType:
       anyOf:
       - type: string
@@ -6614,6 +6811,19 @@ components:
             type: string
           description: Dates on which no entry opens.
       additionalProperties: false
+    Skip:
+      type: object
+      required:
+      - seq
+      properties:
+        seq:
+          type: integer
+          format: int32
+          description: That of the change, as the log names it.
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - seq: 1
     Slot:
       type: object
       required:

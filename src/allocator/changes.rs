@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cache::Need;
 use super::history::{CurrentRequest, States};
 use super::{Allocator, BlockReport, Error, Export, Page, PoolHandle};
-use crate::pool::{Change, ChangeType, Event, Id, Moment, Subject};
+use crate::pool::{Change, ChangeType, Event, Id, Moment, Reason, Subject};
 
 /// How often a waiting call looks for another replica's events. Calls share each look.
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
@@ -23,6 +23,15 @@ pub struct CurrentChange {
     pub block: Option<BlockReport>,
     /// The requests that lost their reference.
     pub erased: Vec<Id>,
+    pub erased_count: usize,
+}
+
+impl CurrentChange {
+    /// Keeps the first `most` of the requests that it lists. Its counts stay.
+    pub fn list_at_most(&mut self, most: usize) {
+        self.erased.truncate(most);
+        self.block.iter_mut().for_each(|report| report.assigned.truncate(most));
+    }
 }
 
 impl Allocator {
@@ -92,9 +101,21 @@ impl Allocator {
                 _ => None,
             },
             erased: event.erased().iter().filter_map(|&seq| Some(request(seq)?.made.id)).collect(),
+            erased_count: event.erased().len(),
         };
         let next = events.last().map(|event| event.seq).filter(|&seq| seq < head);
         Ok((pool, Page { items: events.iter().map(change).collect(), next }))
+    }
+
+    /// Counts a pool's changes up to `seq` as delivered to the receiver of webhooks.
+    pub async fn skip_webhooks(&self, id: &str, seq: u32) -> Result<(), Error> {
+        let pool = self.export(id).await?.pool;
+        if !(1..=pool.seq()).contains(&seq) {
+            let detail = format!("the pool's events run from 1 to {}", pool.seq());
+            return Err(Reason::InvalidField.because(detail).at("seq").into());
+        }
+        self.store.mark_delivered(vec![(pool.key, seq)], None).await?;
+        Ok(())
     }
 
     /// Reports on the blocks that `events` made and that are still in force, by `seq`. If they

@@ -295,7 +295,7 @@ impl Store {
     pub async fn mark_delivered(
         &self,
         progress: Vec<(PoolKey, u32)>,
-        epoch: Epoch,
+        epoch: Option<Epoch>,
     ) -> Result<bool, Error> {
         match self {
             Self::Sqlite(database) => database.mark_delivered(progress).await.map(|()| true),

@@ -30,6 +30,8 @@ const LONGEST_ASKED: Duration = Duration::from_hours(1);
 const MOST_SENDING: usize = 128;
 /// Changes read longer ago are read again, since a reference in them may have been erased.
 const FRESH: Duration = Duration::from_millis(50);
+/// So many ids take 16 KB, and receivers often refuse much more than 20.
+const MOST_IDS: usize = 400;
 const CHANGES_AT_A_TIME: usize = 50;
 const POOLS_AT_A_TIME: u32 = 10_000;
 
@@ -148,18 +150,19 @@ impl Dispatcher {
         });
         let mut news = Vec::new();
         for pool in &mut behind {
-            if let Some(progress) =
-                term.pools.get(&pool.key).filter(|known| known.delivered > pool.delivered)
-            {
+            let Some(progress) = term.pools.get_mut(&pool.key) else { continue };
+            if progress.delivered > pool.delivered {
                 pool.delivered = progress.delivered;
                 news.push((pool.key, pool.delivered));
+            } else if progress.delivered < pool.delivered {
+                // The operator has skipped the change that failed.
+                progress.retry_at = None;
             }
         }
         self.metrics.webhook_backlog.set(
             behind.iter().map(|pool| i64::from(pool.head.saturating_sub(pool.delivered))).sum(),
         );
-        let epoch = term.epoch.unwrap_or_default();
-        if !news.is_empty() && !self.store.mark_delivered(news, epoch).await? {
+        if !news.is_empty() && !self.store.mark_delivered(news, term.epoch).await? {
             return Ok(false);
         }
         // Those that have had a turn lately go last. The queue is taken from its end.
@@ -198,17 +201,18 @@ impl Dispatcher {
         let (began, mut limit) = (Instant::now(), CHANGES_AT_A_TIME);
         while began.elapsed() < TURN {
             let before = pool.delivered;
-            let (found, page) = match self.allocator.changes(&pool.id, before, limit).await {
+            let (found, mut page) = match self.allocator.changes(&pool.id, before, limit).await {
                 Ok((found, page)) if found.key == pool.key => (found, page),
                 Err(error) if !error.is(Reason::NotFound) => return Err(error.into()),
                 // The pool was deleted, and its changes with it.
                 _ => break,
             };
             let read_at = Instant::now();
-            for change in &page.items {
+            for change in &mut page.items {
                 if Instant::now() >= lease_end {
                     return Ok(());
                 }
+                change.list_at_most(MOST_IDS);
                 self.post(&found.definition, change).await?;
                 pool.delivered = change.seq;
                 if read_at.elapsed() > FRESH {

@@ -11,4 +11,4 @@ mod signature;
 
 pub use dispatch::Dispatcher;
 pub use receiver::Receiver;
-pub use signature::Secret;
+pub use signature::Secrets;

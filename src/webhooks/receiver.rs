@@ -14,7 +14,7 @@ use jiff::fmt::rfc2822::DateTimeParser;
 use rustls::{ClientConfig, RootCertStore};
 use tokio::time::{Instant, timeout_at};
 
-use super::Secret;
+use super::Secrets;
 use super::connector::Connector;
 
 const PATIENCE: Duration = Duration::from_secs(15);
@@ -36,7 +36,7 @@ impl<E: Into<anyhow::Error>> From<E> for Failure {
 /// The client follows no redirect and uses no proxy, so it connects nowhere but to `url`.
 pub struct Receiver {
     url: Uri,
-    secret: Secret,
+    secrets: Secrets,
     client: Client<HttpsConnector<Connector>, Full<Bytes>>,
     /// Makes a new connection for each message.
     fresh_client: Client<HttpsConnector<Connector>, Full<Bytes>>,
@@ -44,7 +44,7 @@ pub struct Receiver {
 
 impl Receiver {
     /// No error, here or later, repeats `url`, whose path may hold a token.
-    pub fn new(url: &str, secret: Secret) -> Result<Self, &'static str> {
+    pub fn new(url: &str, secrets: Secrets) -> Result<Self, &'static str> {
         const SHAPE: &str =
             "expected an http:// or https:// URL, with no user name and no fragment";
         let url: Uri = Some(url)
@@ -89,7 +89,7 @@ impl Receiver {
             // Below the 5 s after which many servers close an idle connection.
             .pool_idle_timeout(Duration::from_secs(4))
             .build(connector);
-        Ok(Self { url, secret, client, fresh_client })
+        Ok(Self { url, secrets, client, fresh_client })
     }
 
     /// Succeeds on a 2xx.
@@ -100,7 +100,7 @@ impl Receiver {
             .header(header::USER_AGENT, concat!("slotflip/", env!("CARGO_PKG_VERSION")))
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
-            .header("webhook-signature", self.secret.sign(id, timestamp, &body))
+            .header("webhook-signature", self.secrets.sign(id, timestamp, &body))
             .body(Full::from(body))?;
         let exchange = async {
             match self.client.request(request.clone()).await {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow, bail};
 
 use crate::cli::input;
-use crate::webhooks::{Receiver, Secret};
+use crate::webhooks::{Receiver, Secrets};
 
 const SECRET: &str = "SLOTFLIP_WEBHOOK_SECRET";
 
@@ -15,7 +15,7 @@ pub struct Args {
     /// Post every change of every pool here
     #[arg(long, env = "SLOTFLIP_WEBHOOK_URL", hide_env_values = true, value_name = "URL")]
     webhook_url: Option<String>,
-    /// A file with the secret that signs webhooks
+    /// A file with the secrets that sign webhooks
     #[arg(long, env = "SLOTFLIP_WEBHOOK_SECRET_FILE", value_name = "PATH")]
     webhook_secret_file: Option<PathBuf>,
 }
@@ -35,7 +35,7 @@ impl Args {
             (None, Some(_)) => bail!("a webhook secret is set, and no --webhook-url"),
             (Some(_), None) => bail!("--webhook-url needs {SECRET} or --webhook-secret-file"),
             (Some(url), Some(secret)) => {
-                let secret = Secret::parse(&secret)
+                let secret = Secrets::parse(&secret)
                     .map_err(|why| anyhow!("the webhook secret is refused: {why}"))?;
                 Receiver::new(url, secret).map(Some).map_err(|why| anyhow!("--webhook-url: {why}"))
             }

@@ -1,4 +1,4 @@
-//! `/v1/pools/{pool}/changes`
+//! `/v1/pools/{pool}/changes` and `/v1/pools/{pool}/webhooks/skip`
 
 use std::time::Duration;
 
@@ -10,10 +10,11 @@ use utoipa::{IntoParams, ToSchema};
 use super::blocks::Block;
 use super::request_view::RequestView;
 use crate::allocator::CurrentChange;
-use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
+use crate::http::extract::{Cursor, Json, Limit, Path, PoolPath, Query};
+use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{ChangeType, Definition, Id, LocalTime, Reason};
+use crate::pool::{ChangeType, Definition, Id, LocalTime, Reason, json_object};
 
 const MOST_WAIT_SECONDS: u32 = 10;
 
@@ -35,6 +36,9 @@ pub struct ChangeView<'a> {
     /// For `reference.erased`, the requests that lost it.
     #[schema(required)]
     erased: Option<&'a [Id]>,
+    /// How many those are. A webhook lists only the first 400, here and in `still_assigned`.
+    #[schema(required)]
+    erased_count: Option<usize>,
 }
 
 impl<'a> ChangeView<'a> {
@@ -47,6 +51,7 @@ impl<'a> ChangeView<'a> {
             request: change.request.as_ref().map(|request| RequestView::new(pool, request)),
             block: change.block.as_ref().map(|report| Block::new(pool, report)),
             erased: Some(&change.erased[..]).filter(|ids| !ids.is_empty()),
+            erased_count: Some(change.erased_count).filter(|&count| count > 0),
         }
     }
 }
@@ -111,4 +116,32 @@ pub async fn list_changes(
         seq: pool.seq(),
     };
     reply::with_room_for(changes.items.len(), StatusCode::OK, &changes)
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+#[schema(examples(json!({"seq": 1})))]
+pub struct Skip {
+    /// That of the change, as the log names it.
+    #[schema(minimum = 1)]
+    seq: u32,
+}
+
+json_object!(Skip);
+
+/// Skip a webhook
+///
+/// For a change that the receiver will never take, and that holds up the pool's later ones. It and
+/// all before it count as delivered. They stay in the list of changes.
+#[utoipa::path(
+    post, path = "/v1/pools/{pool}/webhooks/skip", tag = "changes", params(PoolPath), request_body = Skip,
+    responses((status = 204, description = "Delivery goes on with the next change.")),
+)]
+pub async fn skip_webhook(
+    State(app): App,
+    Path(path): Path<PoolPath>,
+    Json(skip): Json<Skip>,
+) -> Result<StatusCode, Problem> {
+    app.service.allocator.skip_webhooks(&path.pool, skip.seq).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

@@ -91,6 +91,7 @@ pub fn all() -> Api {
         )
         .route(routes!(exports::export_journal), BAD_QUERY)
         .open_to(Desk, routes!(changes::list_changes), BAD_QUERY)
+        .open_to(Operator, routes!(changes::skip_webhook), &[])
         .route(routes!(erasures::erase_reference), &[LimitExceeded])
         .route(routes!(keys::create_key), &[LimitExceeded])
         .route(routes!(keys::list_keys), BAD_QUERY)

@@ -58,20 +58,22 @@ impl Postgres {
     pub async fn mark_delivered(
         &self,
         progress: Vec<(PoolKey, u32)>,
-        epoch: Epoch,
+        epoch: Option<Epoch>,
     ) -> Result<bool, Error> {
         let sql = format!(
             "WITH marked AS (
                 INSERT INTO slotflip_deliveries AS old
                 SELECT key, new.seq FROM slotflip_pools JOIN unnest($1, $2) AS new (key, seq) USING (key)
-                WHERE {EPOCH} = $3 FOR KEY SHARE OF slotflip_pools SKIP LOCKED
+                WHERE ({EPOCH} = $3) IS NOT FALSE FOR KEY SHARE OF slotflip_pools SKIP LOCKED
                 ON CONFLICT (pool) DO UPDATE SET seq = greatest(old.seq, excluded.seq))
-            SELECT WHERE {EPOCH} = $3"
+            SELECT WHERE ({EPOCH} = $3) IS NOT FALSE"
         );
         let (keys, seqs): (Vec<_>, Vec<_>) =
             progress.iter().map(|(key, seq)| (key.0, seq.cast_signed())).unzip();
-        let rows =
-            self.connections.query(Purpose::Commit, QUICK, &sql, &[&keys, &seqs, &epoch.0]).await?;
+        let rows = self
+            .connections
+            .query(Purpose::Commit, QUICK, &sql, &[&keys, &seqs, &epoch.map(|epoch| epoch.0)])
+            .await?;
         Ok(!rows.is_empty())
     }
 }

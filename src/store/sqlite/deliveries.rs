@@ -51,6 +51,7 @@ impl Sqlite {
 }
 
 pub fn mark(db: &Connection, key: PoolKey, seq: u32) -> rusqlite::Result<()> {
-    let sql = "REPLACE INTO deliveries SELECT key, ?2 FROM pools WHERE key = ?1";
+    let sql = "INSERT INTO deliveries SELECT key, ?2 FROM pools WHERE key = ?1
+               ON CONFLICT (pool) DO UPDATE SET seq = max(seq, excluded.seq)";
     db.prepare_cached(sql)?.execute((key.0, seq)).map(drop)
 }

@@ -34,3 +34,17 @@ fn one_that_names_a_pause_gets_it() {
         |index: usize| receiver.attempts()[index].headers["webhook-timestamp"].parse::<u64>();
     assert!(sent_at(1).unwrap() >= sent_at(0).unwrap() + 7);
 }
+
+#[test]
+fn one_that_takes_only_20_kb_gets_every_change() {
+    let mut server = Server::on_sqlite();
+    server.create(json!({"slots": 1, "capacity": 3000}));
+    book_many(&server, 3000);
+    let receiver = turn_on(&mut server);
+    server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 0}})).is(201);
+    server.post("/v1/pools/p/erasures", json!({"reference": "visit-1042"})).is(200);
+    let attempts = receiver.up_to("p", 3004);
+    assert!(attempts.iter().all(|attempt| attempt.body.len() < 20_000));
+    assert_eq!(attempts[0].message["data"]["block"]["still_assigned_count"], 3000);
+    assert_eq!(super::sent(&attempts, "/data/erased_count"), json!([null, 1000, 1000, 1000]));
+}

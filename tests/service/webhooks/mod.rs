@@ -23,6 +23,7 @@ on_both_stores!(
     a_restart_keeps_the_backlog_and_repeats_nothing_that_was_noted,
     a_message_that_waited_behind_an_erasure_has_no_reference,
     a_pool_made_again_starts_over_with_other_ids,
+    the_operator_can_skip_a_change_that_is_refused_for_good,
 );
 
 const SECRET: &str = "whsec_c2VjcmV0LWZvci10ZXN0cy1vZi13ZWJob29rcw==";
@@ -54,8 +55,8 @@ fn wait_for(server: &Server, series: &str, value: u32) {
     eventually(&format!("{series} is {value}"), || count(server, series) == value);
 }
 
-fn signature_of(attempt: &Attempt) -> String {
-    let key = STANDARD.decode(SECRET.strip_prefix("whsec_").unwrap()).unwrap();
+fn signature_of(attempt: &Attempt, secret: &str) -> String {
+    let key = STANDARD.decode(secret.strip_prefix("whsec_").unwrap()).unwrap();
     let [id, time] = ["webhook-id", "webhook-timestamp"].map(|name| &attempt.headers[name]);
     let mac = Hmac::<Sha256>::new_from_slice(&key).unwrap();
     let mac = mac.chain_update(format!("{id}.{time}.{}", attempt.body));
@@ -83,7 +84,7 @@ fn later_changes_arrive_signed_and_as_the_feed_lists_them(server: &mut Server) {
     for attempt in &attempts {
         assert_eq!(attempt.request_line, "POST /hook?token=in-the-url HTTP/1.1");
         assert_eq!(attempt.headers["content-type"], "application/json");
-        assert_eq!(attempt.headers["webhook-signature"], signature_of(attempt));
+        assert_eq!(attempt.headers["webhook-signature"], signature_of(attempt, SECRET));
     }
     wait_for(server, DELIVERED, 121);
     wait_for(server, BACKLOG, 0);
@@ -210,16 +211,18 @@ fn an_absent_receiver_is_logged_without_its_address() {
 }
 
 #[test]
-fn the_secret_can_come_from_a_file() {
+fn each_of_several_secrets_signs_and_they_can_come_from_a_file() {
+    let next = format!("whsec_{}", "A".repeat(32));
     let (receiver, file) = (Receiver::start(), tempfile::NamedTempFile::new().unwrap());
-    std::fs::write(&file, format!("{SECRET}\n")).unwrap();
+    std::fs::write(&file, format!("{SECRET}, {next}\n")).unwrap();
     let path = file.path().to_str().unwrap();
     let settings = [("WEBHOOK_URL", &*receiver.url), ("WEBHOOK_SECRET_FILE", path)];
     let server = Server::start(&Database::sqlite(), &settings);
     server.create(json!({"slots": 1}));
     server.book(0, 0);
     let attempt = &receiver.up_to("p", 1)[0];
-    assert_eq!(attempt.headers["webhook-signature"], signature_of(attempt));
+    let signatures = [SECRET, &next].map(|secret| signature_of(attempt, secret));
+    assert_eq!(attempt.headers["webhook-signature"], signatures.join(" "));
 }
 
 #[test]
@@ -242,4 +245,22 @@ fn a_bad_url_or_secret_is_refused_at_start_and_not_repeated() {
         let said = Run::of(serve.env("SLOTFLIP_WEBHOOK_SECRET", secret), "").fails(1, saying);
         assert!(!said.contains("private") && !said.contains(&SECRET[6..30]), "{said}");
     }
+}
+
+fn the_operator_can_skip_a_change_that_is_refused_for_good(server: &mut Server) {
+    let receiver = turn_on(server);
+    receiver.behave(receiver::Manner { headers: "Retry-After: 3600\r\n", ..Default::default() });
+    receiver.answer("p", 422);
+    server.create(json!({"slots": 1}));
+    book_many(server, 3);
+    wait_for(server, FAILED, 1);
+    receiver.answer("p", 204);
+    let skip = |seq| server.post("/v1/pools/p/webhooks/skip", json!({"seq": seq}));
+    skip(4).is_problem(422, "invalid_field");
+    skip(1).is(204);
+    assert_eq!(sent(&receiver.up_to("p", 3), "/data/seq"), json!([1, 2, 3]));
+    wait_for(server, BACKLOG, 0);
+    skip(1).is(204);
+    book_many(server, 1);
+    assert_eq!(sent(&receiver.up_to("p", 4), "/data/seq"), json!([1, 2, 3, 4]));
 }

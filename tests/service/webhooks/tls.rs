@@ -60,7 +60,7 @@ fn a_message_goes_only_to_a_receiver_whose_certificate_checks_out() {
     let genuine = receiver(directory, "127.0.0.1");
     let _server = book_with(&genuine, &directory.join("root.crt"));
     let attempt = &genuine.up_to("p", 1)[0];
-    assert_eq!(attempt.headers["webhook-signature"], signature_of(attempt));
+    assert_eq!(attempt.headers["webhook-signature"], signature_of(attempt, super::SECRET));
 
     for (address, roots) in [("127.0.0.1", "stranger.crt"), ("127.0.0.2", "root.crt")] {
         let server = book_with(&receiver(directory, address), &directory.join(roots));

@@ -18,7 +18,7 @@ macro_rules! parameters {
 
 parameters! {
     INT4: i32;
-    INT8: i64;
+    INT8: i64, Option<i64>;
     FLOAT8: f64;
     TEXT: &str, String;
     BYTEA: &[u8], Vec<u8>;
