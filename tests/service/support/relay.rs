@@ -24,6 +24,8 @@ pub enum Fault {
     LoseAcknowledgement,
     /// What the replica sends with these bytes in it waits until the fault is changed.
     Delay(&'static [u8]),
+    /// It waits for half a second.
+    Slow(&'static [u8]),
 }
 
 pub struct Relay {
@@ -97,6 +99,9 @@ fn pump(
         if is_delayed() {
             delayed.fetch_add(1, SeqCst);
             eventually("the delay ends", || !is_delayed());
+        }
+        if matches!(*fault.lock(), Fault::Slow(mark) if contains(bytes, mark)) {
+            thread::sleep(std::time::Duration::from_millis(500));
         }
         let mut fault = fault.lock();
         match *fault {

@@ -4,6 +4,7 @@ mod failover;
 mod manners;
 mod receiver;
 mod tls;
+mod turns;
 
 use std::time::Duration;
 
