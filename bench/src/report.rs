@@ -91,6 +91,19 @@ pub fn print(samples: &Samples) {
     );
 }
 
+pub fn compare(samples: &Samples, others: &Samples) {
+    let rows = CASES.iter().filter_map(|case| {
+        let (ours, theirs) = samples.median(case.name).zip(others.median(case.name))?;
+        let (least, most) = others.range(case.name)?;
+        Some(format!(
+            "`{}` | {theirs:.0} | {least:.0} to {most:.0} | {:.2}x",
+            case.name,
+            ours / theirs
+        ))
+    });
+    table("Name | Calls a second of `--beside` | Range | slotflip against it", rows);
+}
+
 fn growth(
     samples: &Samples,
     rows: &[Row],

@@ -27,6 +27,9 @@ pub struct Options {
     /// The binary to measure
     #[arg(long)]
     slotflip: PathBuf,
+    /// Another binary, such as an earlier release, to put under the same loads in the same rounds
+    #[arg(long)]
+    beside: Option<PathBuf>,
     #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u8).range(1..))]
     rounds: u8,
     /// The length of each run of wrk
@@ -65,11 +68,20 @@ pub fn run(options: &Options) -> Result<()> {
         |name: &str| options.only.is_empty() || options.only.iter().any(|only| only == name);
     let disk = if options.slow_sync { Disk::slow()? } else { Disk::default() };
     let mut samples = Samples::default();
+    let mut others = Samples::default();
     for round in 1..=options.rounds {
         eprintln!("round {round} of {}", options.rounds);
         samples.add("sync", machine::sync_micros()?);
         for case in CASES.iter().filter(|case| wanted(case.name)) {
-            case.measure(options, &disk, round, &mut samples).context(case.name)?;
+            let mut binaries = vec![(&options.slotflip, &mut samples)];
+            binaries.extend(options.beside.as_ref().map(|binary| (binary, &mut others)));
+            // So that neither always has the machine as the other left it.
+            if round.is_multiple_of(2) {
+                binaries.reverse();
+            }
+            for (binary, samples) in binaries {
+                case.measure(binary, options, &disk, round, samples).context(case.name)?;
+            }
         }
         if wanted("decision") {
             decision::measure(round, &mut samples)?;
@@ -90,6 +102,7 @@ pub fn run(options: &Options) -> Result<()> {
         options.rounds, options.seconds
     );
     report::print(&samples);
+    report::compare(&samples, &others);
     Ok(())
 }
 

@@ -3,6 +3,7 @@
 mod cases;
 mod workload;
 
+use std::path::Path;
 use std::process::Command;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -27,6 +28,7 @@ struct Run {
 impl Case {
     pub fn measure(
         &self,
+        binary: &Path,
         options: &Options,
         disk: &Disk,
         round: u8,
@@ -37,7 +39,7 @@ impl Case {
             Target::Redis => Database::redis(disk),
             Target::Statement | Target::Postgres | Target::Balanced(_) => Database::postgres(disk),
         }?;
-        let services = self.start(options, disk, &database.location)?;
+        let services = self.start(binary, disk, &database.location)?;
         let (service, is_balanced) = (&services[0], matches!(self.target, Target::Balanced(_)));
         let nginx = is_balanced.then(|| Nginx::before(&services)).transpose()?;
         let given = self.prepare(service)?;
@@ -65,10 +67,9 @@ impl Case {
         matches!(self.target, Target::Sqlite | Target::Postgres | Target::Balanced(_))
     }
 
-    fn start(&self, options: &Options, disk: &Disk, location: &str) -> Result<Vec<Service>> {
-        let slotflip = || {
-            Service::slotflip_with(&options.slotflip, location, disk, &self.workload.variables())
-        };
+    fn start(&self, binary: &Path, disk: &Disk, location: &str) -> Result<Vec<Service>> {
+        let slotflip =
+            || Service::slotflip_with(binary, location, disk, &self.workload.variables());
         Ok(match self.target {
             Target::Bare => vec![Service::baseline("bare", "")?],
             Target::Redis => vec![Service::baseline("redis", location)?],
