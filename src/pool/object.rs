@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Deref;
 
 use serde::de::value::StringDeserializer;
 use serde::de::{IgnoredAny, SeqAccess, Visitor};
@@ -46,8 +47,16 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Update<T> {
 
 /// A list that is read only as far as its limit, since a short entry can take much memory. It
 /// keeps one entry more, to show that there are too many, or ends at the first that is refused.
-#[derive(Debug)]
-pub struct UpTo<const MOST: usize, T>(pub Vec<T>);
+#[derive(Debug, PartialEq)]
+pub struct UpTo<const MOST: usize, T>(pub Box<[T]>);
+
+impl<const MOST: usize, T> Deref for UpTo<MOST, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
 
 /// An entry of an [`UpTo`].
 pub trait Entry {
@@ -56,7 +65,12 @@ pub trait Entry {
     }
 }
 
-impl Entry for String {}
+/// The lists of text are of names.
+impl Entry for String {
+    fn is_refused(&self) -> bool {
+        self.is_empty()
+    }
+}
 
 impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for UpTo<MOST, T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -78,7 +92,7 @@ impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for U
                 Ok(kept)
             }
         }
-        deserializer.deserialize_seq(List::<MOST, T>(PhantomData)).map(Self)
+        deserializer.deserialize_seq(List::<MOST, T>(PhantomData)).map(|kept| Self(kept.into()))
     }
 }
 

@@ -88,8 +88,8 @@ fn a_pool_at_its_limit_of_events_can_still_end_what_is_live() {
 }
 
 #[test]
-fn bodies_of_millions_of_short_entries_stay_within_their_budget() {
-    let (_server, admin) = capped(400, "64");
+fn bodies_of_many_short_entries_stay_within_their_budget() {
+    let (_server, admin) = capped(250, "64");
     admin.create(json!({"slots": 1}));
     let room = format!("{}/room", crate::support::path_of(&admin.book(0, 0)));
     let repeated = |entry: &str, count| vec![entry; count].join(",");
@@ -104,7 +104,7 @@ fn bodies_of_millions_of_short_entries_stay_within_their_budget() {
         ("/v1/pools", r#"{"schedule":{"hours":[LIST]}}"#, r#"{"open":"","close":""}"#),
         ("/v1/pools", r#"{"slots":[{"resources":[LIST]}]}"#, r#""""#),
     ] {
-        let body = around.replace("LIST", &repeated(entry, (15 << 20) / (entry.len() + 1)));
+        let body = around.replace("LIST", &repeated(entry, (3 << 20) / (entry.len() + 1)));
         assert_eq!(at_once(4, |_| admin.send("POST", path, &body).status), [422; 4], "{around}");
     }
 }

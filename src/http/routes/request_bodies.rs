@@ -46,11 +46,11 @@ impl NewRequest {
         let Self { window, windows, reference, resources, minutes, prefer, wait, hold_seconds } =
             self;
         let criteria = Criteria {
-            resources: given(resources.map(|names| names.0)),
+            resources: given(resources.map(|names| names.0.into())),
             minutes: given(minutes),
             prefer: given(prefer),
         };
-        let windows = WantedWindows::new(window, windows.map(|all| all.0))?;
+        let windows = WantedWindows::new(window, windows.map(|all| all.0.into()))?;
         WantedRequest { windows, criteria, wait: wait.unwrap_or(false), hold_seconds, reference }
             .checked()
     }
@@ -83,8 +83,9 @@ pub struct NewWindow {
 impl NewWindow {
     pub fn checked(self) -> Result<WantedRequest, Refusal> {
         let Self { window, windows, resources, minutes, prefer } = self;
-        let windows = WantedWindows::new(window, windows.map(|all| all.0))?;
-        let criteria = Criteria { resources: resources.map(|names| names.0), minutes, prefer };
+        let windows = WantedWindows::new(window, windows.map(|all| all.0.into()))?;
+        let criteria =
+            Criteria { resources: resources.map(|names| names.0.into()), minutes, prefer };
         WantedRequest { windows, criteria, wait: false, hold_seconds: None, reference: None }
             .checked()
     }
@@ -105,7 +106,7 @@ pub struct NewBatch {
 impl NewBatch {
     pub fn checked(self) -> Result<Vec<WantedRequest>, Refusal> {
         let size = format!("a batch holds 1 to {} requests", limits::BATCH);
-        match self.requests.0.len() {
+        match self.requests.len() {
             0 => Err(Reason::InvalidField.because(size)),
             1..=limits::BATCH => (0..)
                 .zip(self.requests.0)

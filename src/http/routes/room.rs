@@ -136,7 +136,7 @@ impl Entry for ChosenMove {}
 
 impl ChosenRoom {
     fn checked(&self, request: Id) -> Result<Plan, Refusal> {
-        if self.moves.0.len() > limits::MOVES as usize {
+        if self.moves.len() > limits::MOVES as usize {
             return Err(Reason::LimitExceeded
                 .because(format!("give at most {}", limits::MOVES))
                 .at("moves"));
@@ -147,7 +147,7 @@ impl ChosenRoom {
             from: seat(step.from),
             to: seat(step.to),
         };
-        Ok(Plan { request, to: seat(self.slot), moves: self.moves.0.iter().map(step).collect() })
+        Ok(Plan { request, to: seat(self.slot), moves: self.moves.iter().map(step).collect() })
     }
 }
 

@@ -22,7 +22,7 @@ pub fn check_names(
             names.add(resources).map_err(|r| r.at(index).at("slots"))?;
         }
     }
-    for (index, hours) in schedule.iter().flat_map(|schedule| &schedule.hours.0).enumerate() {
+    for (index, hours) in schedule.iter().flat_map(|schedule| &*schedule.hours).enumerate() {
         names
             .add(hours.resources.as_deref())
             .map_err(|r| r.at(index).at("hours").at("schedule"))?;

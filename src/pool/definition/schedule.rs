@@ -39,15 +39,15 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
         return Err(invalid(format!("must be from 0 to {DAY}")).at("gap_minutes"));
     }
     let step = length + gap;
-    if schedule.hours.0.is_empty() {
+    if schedule.hours.is_empty() {
         return Err(invalid("give at least one entry").at("hours"));
     }
-    if schedule.hours.0.len() > limits::HOURS_ENTRIES {
+    if schedule.hours.len() > limits::HOURS_ENTRIES {
         let detail = format!("a schedule holds at most {} entries", limits::HOURS_ENTRIES);
         return Err(Reason::LimitExceeded.because(detail).at("hours"));
     }
     let mut assembler = Assembler::new(zone);
-    let shifts = schedule.hours.0.iter().enumerate().map(|(index, hours)| {
+    let shifts = schedule.hours.iter().enumerate().map(|(index, hours)| {
         Shift::of(hours, capacity, &mut assembler).map_err(|r| r.at(index).at("hours"))
     });
     let shifts = shifts.collect::<Result<Vec<_>, _>>()?;

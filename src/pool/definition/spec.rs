@@ -107,6 +107,8 @@ pub enum SlotsSpec {
     List(Vec<Option<Box<SlotSpec>>>),
 }
 
+type ResourceNames = UpTo<{ limits::PLACES as usize }, String>;
+
 /// One listed slot. Either all have `start` and `end`, or none has.
 #[derive(Debug, Default, PartialEq, Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
@@ -122,7 +124,7 @@ pub struct SlotSpec {
     pub capacity: Option<u64>,
     /// Names of interchangeable staff or rooms: one place each, in this order.
     #[schema(value_type = Option<Vec<String>>)]
-    pub resources: Option<Box<[String]>>,
+    pub resources: Option<ResourceNames>,
 }
 
 /// Weekly opening hours, from which timed slots are generated.
@@ -160,7 +162,8 @@ pub struct Hours {
     pub close: String,
     /// Not with `resources`.
     pub capacity: Option<u64>,
-    pub resources: Option<Vec<String>>,
+    #[schema(value_type = Option<Vec<String>>)]
+    pub resources: Option<ResourceNames>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, ToSchema)]
