@@ -8,7 +8,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::api::access::{ADMIN, holding};
-use crate::replicas::upgrade::V0_1;
+use crate::replicas::upgrade::{V0_1, V0_2};
 use crate::support::{Database, ROOT, Run, Server, isolated};
 
 const SPEC: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi.yaml");
@@ -91,10 +91,12 @@ fn names(spec: &Value) -> BTreeSet<String> {
 
 #[test]
 #[ignore = "needs .ci/build-released"]
-fn the_last_releases_schema_names_and_operation_ids_remain() {
-    let released = parse(&Run::of(isolated(V0_1).arg("openapi"), "").succeeds());
-    let lost = &names(&released) - &names(&spec());
-    assert!(lost.is_empty(), "{lost:?}");
+fn each_releases_schema_names_and_operation_ids_remain() {
+    for release in [V0_1, V0_2] {
+        let released = parse(&Run::of(isolated(release).arg("openapi"), "").succeeds());
+        let lost = &names(&released) - &names(&spec());
+        assert!(lost.is_empty(), "{lost:?}");
+    }
 }
 
 #[test]

@@ -115,7 +115,8 @@ fn every_route_in_the_spec_admits_just_its_roles_in_just_their_pools(server: &mu
         let expected = [Some(401), Some(401), (!roles.contains('b')).then_some(403), None];
         assert_eq!((fixed.each_ref().map(refusal), schemes), (expected, roles.len()), "{name}");
         for (role, client) in &scoped {
-            let may = roles.contains(role) && name != "GET /metrics";
+            let may = roles.contains(role)
+                && !["GET /metrics", "POST {pool}/webhooks/skip"].contains(&&*name);
             assert_eq!(refusal(client), (!may).then_some(403), "{name} as {role}");
             for other in ["other", "%6Fther"].iter().filter(|_| route.contains("{pool}")) {
                 assert_eq!(call(client, other).text, no_pool, "{name} as {role}");

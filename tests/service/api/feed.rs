@@ -73,7 +73,7 @@ fn a_waiting_call_ends_with_the_next_event_or_at_shutdown(server: &mut Server) {
     server.book(0, 0);
     assert!(answer(first).contains("request.created"));
     server.signal(Signal::INT);
-    assert!(answer(second).ends_with(r#"{"items":[],"next_cursor":null}"#));
+    assert!(answer(second).contains(r#"{"items":[],"next_cursor":null,"#));
     assert_eq!(server.exit_code(), Some(0));
 }
 

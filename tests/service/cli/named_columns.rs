@@ -97,7 +97,7 @@ fn only_the_column_that_is_missing_is_named() {
 #[test]
 fn a_resource_is_found_in_any_case_and_quoted_if_it_is_unknown() {
     let pool = super::saved_files::pool_file(r#"{"slots": [{"resources": ["Adler", "Dr Öz"]}]}"#);
-    let flags = ["--pool", pool.path().to_str().unwrap(), "--column", "resources=who", "--json"];
+    let flags = ["--pool", pool.path().to_str().unwrap(), "--column", "resources=who"];
     let said = replay(&flags, "first,last,who\n0,0,ADLER\n0,0,adler\n0,0,dr  öz\n").succeeds();
     assert!(said.contains(r#""optimum": 2"#), "{said}");
     replay(&flags, "first,last,who\n0,0,Adler;Alder\n").fails(1, "no resource `Alder`");

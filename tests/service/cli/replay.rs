@@ -134,7 +134,7 @@ fn a_stray_quote_cannot_hide_rows() {
 fn a_file_that_cannot_be_used_says_why() {
     for (file, why) in [
         ("", "empty"),
-        ("0,1\n1,2\n", "no header names the columns"),
+        ("0,1\n1,2\n", "no header names `first` and `last`"),
         ("first,last,First\n", "`first` twice"),
         ("first,last,from,to\n", "--columns"),
         ("from,to\n2036-06-02,2036-06-02\n", "--pool"),

@@ -21,6 +21,7 @@ impl Scene {
         let (relay, database) = (Relay::to(cluster.port), Database::postgres(&cluster));
         let other = Server::start(&database, &[]);
         let slow = Server::start(&database.at(Postgres::url(relay.port)), &[]);
+        slow.create(json!({"slots": 2}));
         Self { cluster, relay, slow, other }
     }
 
@@ -54,18 +55,17 @@ fn hold(reference: &str) -> Value {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_command_does_not_reach_the_request_that_has_taken_its_seq() {
-    let scene = Scene::new();
-    let server = &scene.slow;
     let window = json!({"window": {"first": 1, "last": 1}});
     for (action, body) in [("cancel", json!({})), ("confirm", json!({})), ("reschedule", window)] {
-        server.create(json!({"slots": 2}));
+        let scene = Scene::new();
+        let server = &scene.slow;
         let mine = server.request(hold("mine")).is(201);
         let call = || server.act(&mine, action, body);
         scene.across_a_failover(b"slotflip_append", call).is_problem(404, "not_found");
-        server.delete("/v1/pools/p").is(204);
     }
 
-    server.create(json!({"slots": 2}));
+    let scene = Scene::new();
+    let server = &scene.slow;
     server.request(hold("mine")).is(201);
     let erase = || server.post("/v1/pools/p/erasures", json!({"reference": "mine"}));
     assert_eq!(scene.across_a_failover(b"FOR NO KEY UPDATE", erase).is(200)["requests"], 0);
@@ -76,7 +76,6 @@ fn a_command_does_not_reach_the_request_that_has_taken_its_seq() {
 fn a_read_does_not_show_the_request_that_has_taken_its_seq() {
     let scene = Scene::new();
     let server = &scene.slow;
-    server.create(json!({"slots": 2}));
     let mine = server.request(hold("mine")).is(201);
     // After an erasure, memory has no copy of the events.
     server.post("/v1/pools/p/erasures", json!({"reference": "mine"})).is(200);

@@ -92,7 +92,8 @@ fn the_old_replica_fails_no_booking_while_a_backup_holds_the_migration_up(releas
         eventually("the migration ends or gives way", || new.is_finished() || gave_way() > 3);
         workload.advance(100);
         backup.wait().unwrap();
-        assert_eq!(workload.finish(&new.join().unwrap()), 0);
+        new.join().unwrap().get("/readyz").is(200);
+        assert_eq!(workload.finish(&old), 0);
     });
 }
 
