@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cache::Need;
 use super::history::{CurrentRequest, States};
 use super::{Allocator, BlockReport, Error, Export, Page, PoolHandle};
-use crate::pool::{Change, ChangeType, Event, Id, Moment, Reason, Subject};
+use crate::pool::{At, Change, ChangeType, Event, Id, Moment, Subject, limits};
 
 /// How often a waiting call looks for another replica's events. Calls share each look.
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
@@ -110,10 +110,7 @@ impl Allocator {
     /// Counts a pool's changes up to `seq` as delivered to the receiver of webhooks.
     pub async fn skip_webhooks(&self, id: &str, seq: u32) -> Result<(), Error> {
         let pool = self.export(id).await?.pool;
-        if !(1..=pool.seq()).contains(&seq) {
-            let detail = format!("the pool's events run from 1 to {}", pool.seq());
-            return Err(Reason::InvalidField.because(detail).at("seq").into());
-        }
+        limits::within(seq, 1..=pool.seq()).at("seq")?;
         self.store.mark_delivered(vec![(pool.key, seq)], None).await?;
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Whether another replica has lately written to a pool. If so, commits take the pool's lock
 //! first; otherwise the quickest replica would win every race.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
 const LOCKED_COMMITS: u8 = 8;
 

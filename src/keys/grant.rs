@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Scope;
-use crate::pool::{Reason, Refusal, limits};
+use crate::pool::{At, Refusal, invalid, limits};
 
 const MOST_PATTERNS: usize = 100;
 
@@ -37,17 +37,14 @@ impl Grant {
     }
 
     pub fn check(&self) -> Result<(), Refusal> {
-        let invalid = |field, why: &str| Err(Reason::InvalidField.because(why).at(field));
-        limits::check_text(self.name.as_deref()).map_err(|r| r.at("name"))?;
-        limits::check_text(self.resource.as_deref()).map_err(|r| r.at("resource"))?;
-        if self.pools.0.as_ref().is_some_and(|pools| !(1..=MOST_PATTERNS).contains(&pools.len())) {
-            invalid("pools", &format!("give 1 to {MOST_PATTERNS}, or null for every pool"))
-        } else if self.resource.is_some() && self.role != Role::Calendar {
-            invalid("resource", "only a `calendar` key can be kept to one resource")
-        } else if self.calls_per_minute == Some(0) {
-            invalid("calls_per_minute", "must be at least 1, or null for no limit")
-        } else {
-            Ok(())
+        limits::check_text(self.name.as_deref()).at("name")?;
+        limits::check_text(self.resource.as_deref()).at("resource")?;
+        let patterns = limits::within(self.pools.0.as_ref().map(Vec::len), 1..=MOST_PATTERNS);
+        patterns.map_err(|r| invalid(format!("their number {r}"))).at("pools")?;
+        limits::within(self.calls_per_minute, 1..=u32::MAX).at("calls_per_minute")?;
+        if self.resource.is_some() && self.role != Role::Calendar {
+            return Err(invalid("only a `calendar` key can be kept to one resource").at("resource"));
         }
+        Ok(())
     }
 }

@@ -1,6 +1,9 @@
 //! The sizes that bound a pool's memory.
 
-use super::{Reason, Refusal};
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::{Reason, Refusal, invalid};
 
 pub const SLOTS: u32 = 10_000_000;
 pub const TIMED_SLOTS: u32 = 1_000_000;
@@ -30,11 +33,30 @@ pub fn at_most(count: u64, most: u32, what: &str) -> Result<u32, Refusal> {
     })
 }
 
+/// Refuses a number outside `range`, if there is one.
+pub fn within<T: PartialOrd + Display>(
+    number: impl Into<Option<T>>,
+    range: RangeInclusive<T>,
+) -> Result<(), Refusal> {
+    let fits = number.into().is_none_or(|number| range.contains(&number));
+    fits.then_some(())
+        .ok_or_else(|| invalid(format!("must be from {} to {}", range.start(), range.end())))
+}
+
+/// Refuses a list whose `length` is outside `range`.
+pub fn check_list(length: usize, range: RangeInclusive<usize>) -> Result<(), Refusal> {
+    let reason = if length == 0 { Reason::InvalidField } else { Reason::LimitExceeded };
+    range
+        .contains(&length)
+        .then_some(())
+        .ok_or_else(|| reason.because(format!("give {} to {}", range.start(), range.end())))
+}
+
 /// Checks a name, label or reference. The refusal never repeats the text.
 pub fn check_text(text: Option<&str>) -> Result<(), Refusal> {
     let Some(text) = text else { return Ok(()) };
     if text.contains('\0') {
-        return Err(Reason::InvalidField.because("text cannot hold the NUL character"));
+        return Err(invalid("text cannot hold the NUL character"));
     }
     match text.chars().count() {
         0..=TEXT_CHARS => Ok(()),

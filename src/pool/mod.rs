@@ -45,7 +45,7 @@ pub use ledger::Ledger;
 pub use meaning::{ChangeType, Subject};
 pub(crate) use object::json_object;
 pub use object::{Entry, UpTo, Update, by_name};
-pub use refusal::{Reason, Refusal};
+pub use refusal::{At, Reason, Refusal, invalid};
 pub use request_state::{RequestState, Status};
 pub use state::{Occupancy, Pool};
 pub use stats::{Analysis, Guarantee, Policies, Snapshot, WithRoom, WorstOrder};

@@ -47,6 +47,22 @@ impl Refusal {
     }
 }
 
+/// [`Refusal::at`] for a result.
+pub trait At {
+    #[must_use]
+    fn at(self, path: impl Display) -> Self;
+}
+
+impl<T> At for Result<T, Refusal> {
+    fn at(self, path: impl Display) -> Self {
+        self.map_err(|refusal| refusal.at(path))
+    }
+}
+
+pub fn invalid(detail: impl Into<String>) -> Refusal {
+    Reason::InvalidField.because(detail)
+}
+
 impl Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.pointer.is_empty() {

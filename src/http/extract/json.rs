@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_path_to_error::{Path, Segment};
 
-use crate::pool::{Reason, Refusal};
+use crate::pool::{Reason, Refusal, invalid};
 
 pub(super) const BOM: &[u8] = "\u{feff}".as_bytes();
 
@@ -79,7 +79,7 @@ pub(super) fn wrong_field(path: &Path, message: &str) -> Refusal {
         .find_map(|name| Some(format!("{}a whole number, 0 or more", message.strip_suffix(name)?)))
         .or_else(|| Some(format!("{}a whole number", message.strip_suffix("i64")?)))
         .unwrap_or_else(|| message.replace("expected a sequence", "expected a list"));
-    let mut refusal = Reason::InvalidField.because(format!("{message:.400}"));
+    let mut refusal = invalid(format!("{message:.400}"));
     if let Some(name) = message.strip_prefix("missing field `") {
         refusal = refusal.at(name.trim_end_matches('`'));
     }

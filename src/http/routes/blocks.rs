@@ -11,7 +11,7 @@ use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Window;
-use crate::pool::{Call, Definition, Id, WantedWindow, WindowSpec, json_object};
+use crate::pool::{At, Call, Definition, Id, WantedWindow, WindowSpec, json_object};
 
 /// Places taken out of use.
 #[derive(Serialize, ToSchema)]
@@ -69,7 +69,7 @@ pub async fn create_block(
     key: IdempotencyKey,
     Json(new): Json<NewBlock>,
 ) -> Reply {
-    let wanted = WantedWindow::try_from(new.window).map_err(|r| r.at("window"))?;
+    let wanted = WantedWindow::try_from(new.window).at("window")?;
     let (pool, report, replayed) =
         app.service.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);

@@ -14,7 +14,7 @@ use crate::http::extract::{Cursor, Json, Limit, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{ChangeType, Definition, Id, LocalTime, Reason, json_object};
+use crate::pool::{At, ChangeType, Definition, Id, LocalTime, json_object, limits};
 
 const MOST_WAIT_SECONDS: u32 = 10;
 
@@ -96,12 +96,7 @@ pub async fn list_changes(
 ) -> Reply {
     let after = query.after.max(query.cursor.map(|cursor| cursor.0)).unwrap_or(0);
     let (allocator, wait) = (&app.service.allocator, query.wait.unwrap_or(0));
-    if wait > MOST_WAIT_SECONDS {
-        return Err(Reason::InvalidField
-            .because(format!("must be from 0 to {MOST_WAIT_SECONDS}"))
-            .at("wait")
-            .into());
-    }
+    limits::within(wait, 0..=MOST_WAIT_SECONDS).at("wait")?;
     if wait > 0 {
         tokio::select! {
             changed = allocator.wait_for_change(&path.pool, after) => changed?,

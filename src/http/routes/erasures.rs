@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::http::extract::{Json, Path, PoolPath};
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{Call, json_object, limits};
+use crate::pool::{At, Call, json_object, limits};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
@@ -39,7 +39,7 @@ pub async fn erase_reference(
     Path(path): Path<PoolPath>,
     Json(new): Json<NewErasure>,
 ) -> Reply {
-    limits::check_text(Some(&new.reference)).map_err(|r| r.at("reference"))?;
+    limits::check_text(Some(&new.reference)).at("reference")?;
     reply::ok(&Erasure {
         requests: app.service.allocator.erase(&path.pool, &new.reference, call).await?,
     })

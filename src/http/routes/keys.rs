@@ -14,7 +14,7 @@ use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::keys::{Grant, Key, Pattern, Role, Scope};
-use crate::pool::{LocalTime, Moment, Reason, Zone, by_name, json_object};
+use crate::pool::{LocalTime, Moment, Zone, by_name, invalid, json_object};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Key)]
@@ -98,8 +98,7 @@ pub async fn create_key(
     Json(new): Json<NewKey>,
 ) -> Reply {
     let NewKey { name, role, pools, resource, calls_per_minute } = new;
-    let role =
-        role.ok_or_else(|| Reason::InvalidField.because("missing field `role`").at("role"))?;
+    let role = role.ok_or_else(|| invalid("missing field `role`").at("role"))?;
     let grant = Grant { name, role, pools: Scope(pools), resource, calls_per_minute };
     grant.check()?;
     let now = app.service.allocator.now();
@@ -125,9 +124,10 @@ pub async fn list_keys(
     let parse = |text: &str| {
         text.split_once('_').and_then(|(micros, id)| micros.parse().ok().zip(id.parse().ok()))
     };
-    let after = query.cursor.as_deref().map(|text| {
-        parse(text).ok_or_else(|| Reason::InvalidField.because(Cursor::EXPECTED).at("cursor"))
-    });
+    let after = query
+        .cursor
+        .as_deref()
+        .map(|text| parse(text).ok_or_else(|| invalid(Cursor::EXPECTED).at("cursor")));
     let (after, all) = (after.transpose()?, app.service.guard.keyring.all().await?);
     let listed = all
         .iter()

@@ -12,7 +12,7 @@ use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Rule;
-use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, Reason, SettingsSpec, is_pool_id};
+use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, SettingsSpec, invalid, is_pool_id};
 
 /// An ordered list of slots, numbered from 0, with one policy.
 #[derive(Serialize, ToSchema)]
@@ -104,7 +104,7 @@ pub async fn list_pools(
     Query(query): Query<PageQuery>,
 ) -> Reply {
     if query.cursor.as_deref().is_some_and(|cursor| !is_pool_id(cursor)) {
-        return Err(Reason::InvalidField.because(Cursor::EXPECTED).at("cursor").into());
+        return Err(invalid(Cursor::EXPECTED).at("cursor").into());
     }
     let page = app
         .service

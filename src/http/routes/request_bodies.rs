@@ -4,8 +4,8 @@ use serde::{Deserialize, Deserializer};
 use utoipa::ToSchema;
 
 use crate::pool::{
-    Criteria, Entry, Prefer, Reason, Refusal, UpTo, Update, WantedRequest, WantedWindows,
-    WindowSpec, by_name, json_object, limits,
+    At, Criteria, Entry, Prefer, Refusal, UpTo, Update, WantedRequest, WantedWindows, WindowSpec,
+    by_name, json_object, limits,
 };
 
 json_object!(NewRequest, NewBatch, NewWindow);
@@ -105,15 +105,8 @@ pub struct NewBatch {
 
 impl NewBatch {
     pub fn checked(self) -> Result<Vec<WantedRequest>, Refusal> {
-        let size = format!("a batch holds 1 to {} requests", limits::BATCH);
-        match self.requests.len() {
-            0 => Err(Reason::InvalidField.because(size)),
-            1..=limits::BATCH => (0..)
-                .zip(self.requests.0)
-                .map(|(index, entry)| entry.0.map_err(|r| r.at(index)))
-                .collect(),
-            _ => Err(Reason::LimitExceeded.because(size)),
-        }
+        limits::check_list(self.requests.len(), 1..=limits::BATCH)?;
+        (0..).zip(self.requests.0).map(|(index, entry)| entry.0.at(index)).collect()
     }
 }
 

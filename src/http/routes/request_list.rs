@@ -11,7 +11,7 @@ use crate::allocator::{Filter, ListOrder, Position};
 use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::pool::{PlaceId, Status, limits};
+use crate::pool::{At, PlaceId, Status, limits};
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -76,7 +76,7 @@ pub async fn list_requests(
     Query(query): Query<RequestsQuery>,
 ) -> Reply {
     let RequestsQuery { status, reference, from, to, resource, order, limit, cursor } = query;
-    limits::check_text(reference.as_deref()).map_err(|r| r.at("reference"))?;
+    limits::check_text(reference.as_deref()).at("reference")?;
     let filter = Filter {
         status,
         reference,

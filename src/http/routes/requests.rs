@@ -14,7 +14,7 @@ use crate::http::extract::{
 use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{Call, Command};
+use crate::pool::{At, Call, Command};
 
 /// Ask for a slot
 ///
@@ -71,7 +71,7 @@ pub async fn create_batch(
     key: IdempotencyKey,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
-    let command = Command::Batch(batch.checked().map_err(|r| r.at("requests"))?);
+    let command = Command::Batch(batch.checked().at("requests")?);
     let decided = app.service.allocator.book(&path.pool, command, key.on(flag.on(call))).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),

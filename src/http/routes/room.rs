@@ -10,7 +10,7 @@ use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{
-    Call, Definition, Entry, Id, Plan, Reason, Refusal, Seat, Step, UpTo, json_object, limits,
+    At, Call, Definition, Entry, Id, Plan, Refusal, Seat, Step, UpTo, invalid, json_object, limits,
 };
 
 const MOST_PROPOSALS: u32 = 100;
@@ -61,12 +61,8 @@ pub struct FindQuery {
 
 impl FindQuery {
     fn checked(self) -> Result<RoomQuery, Refusal> {
-        let within = |field, number: u32, least, most| {
-            let refusal = || {
-                Reason::InvalidField.because(format!("must be from {least} to {most}")).at(field)
-            };
-            Some(number).filter(|number| (least..=most).contains(number)).ok_or_else(refusal)
-        };
+        limits::within(self.most_moves, 0..=limits::MOVES).at("most_moves")?;
+        limits::within(self.limit, 1..=MOST_PROPOSALS).at("limit")?;
         let ids = self
             .keep
             .iter()
@@ -75,11 +71,9 @@ impl FindQuery {
             .filter(|id| !id.is_empty());
         let keep = ids.map(|id| id.parse().map(Id)).collect::<Result<_, _>>();
         Ok(RoomQuery {
-            most_moves: within("most_moves", self.most_moves.unwrap_or(3), 0, limits::MOVES)?,
-            limit: within("limit", self.limit.unwrap_or(5), 1, MOST_PROPOSALS)? as usize,
-            keep: keep.map_err(|_| {
-                Reason::InvalidField.because("expected ids, separated by commas").at("keep")
-            })?,
+            most_moves: self.most_moves.unwrap_or(3),
+            limit: self.limit.unwrap_or(5) as usize,
+            keep: keep.map_err(|_| invalid("expected ids, separated by commas").at("keep"))?,
         })
     }
 }
@@ -136,11 +130,7 @@ impl Entry for ChosenMove {}
 
 impl ChosenRoom {
     fn checked(&self, request: Id) -> Result<Plan, Refusal> {
-        if self.moves.len() > limits::MOVES as usize {
-            return Err(Reason::LimitExceeded
-                .because(format!("give at most {}", limits::MOVES))
-                .at("moves"));
-        }
+        limits::check_list(self.moves.len(), 0..=limits::MOVES as usize).at("moves")?;
         let seat = |ChosenPlace { index, seat }| Seat { index, seat };
         let step = |step: &ChosenMove| Step {
             request: step.request,

@@ -10,7 +10,7 @@ use std::ops::Range;
 pub use room::{Plan, Step};
 
 use super::{
-    Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
+    At, Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
     limits,
 };
 use crate::metrics::Tally;
@@ -105,7 +105,7 @@ impl Decision<'_> {
             Command::Book(request) => self.book(request),
             Command::Batch(requests) => {
                 (0..).zip(requests).try_for_each(|(index, request): (u32, _)| {
-                    self.book(request).map_err(|r| r.at(index).at("requests"))
+                    self.book(request).at(index).at("requests")
                 })
             }
             Command::Reschedule { old, wanted, .. } => self.reschedule(old, wanted),

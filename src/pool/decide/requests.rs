@@ -3,8 +3,8 @@
 use super::Decision;
 use crate::pool::choice::Accepted;
 use crate::pool::{
-    Change, Id, Lineage, Moment, Notice, Placement, Pool, Reason, Refusal, Request, RequestState,
-    Status, WantedRequest, limits,
+    At, Change, Id, Lineage, Moment, Notice, Placement, Pool, Reason, Refusal, Request,
+    RequestState, Status, WantedRequest, limits,
 };
 
 impl Decision<'_> {
@@ -14,8 +14,7 @@ impl Decision<'_> {
         request.placement = self.pool.decide(&request, self.now);
         if request.status() == Status::Waiting {
             let waiting = self.pool.waiting.len() as u64 + 1;
-            limits::at_most(waiting, limits::WAITING, "waiting requests")
-                .map_err(|r| r.at("wait"))?;
+            limits::at_most(waiting, limits::WAITING, "waiting requests").at("wait")?;
         }
         self.record(Change::Request(request))
     }

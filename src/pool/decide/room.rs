@@ -2,7 +2,7 @@
 
 use super::Decision;
 use crate::pool::choice::Accepted;
-use crate::pool::{Change, Id, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status};
+use crate::pool::{Change, Id, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status, invalid};
 
 /// `request` takes the place `to`, which the first of `moves` gives up, and so on.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Decision<'_> {
         let mut vacated = std::iter::once(plan.to).chain(plan.moves.iter().map(|step| step.to));
         if let Some(index) = plan.moves.iter().position(|step| Some(step.from) != vacated.next()) {
             let detail = "each move must give up the place that the one before it takes";
-            return Err(Reason::InvalidField.because(detail).at("from").at(index).at("moves"));
+            return Err(invalid(detail).at("from").at(index).at("moves"));
         }
         // From the far end, so that each goes to a place that is free by then.
         for step in plan.moves.iter().rev() {

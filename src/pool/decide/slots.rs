@@ -5,8 +5,8 @@ use crate::matching::PlaceSet;
 use crate::pool::choice::{Accepted, Chooser};
 use crate::pool::meaning::Proof;
 use crate::pool::{
-    Addition, Block, Change, Id, Notice, Pool, Reason, Refusal, SettingsSpec, Slots, WantedWindow,
-    limits,
+    Addition, At, Block, Change, Id, Notice, Pool, Reason, Refusal, SettingsSpec, Slots,
+    WantedWindow, limits,
 };
 
 impl Decision<'_> {
@@ -17,7 +17,7 @@ impl Decision<'_> {
     ) -> Result<(), Refusal> {
         let (pool, blocks) = (&self.pool.definition, self.pool.blocks.len() as u64);
         limits::at_most(blocks + 1, limits::BLOCKS as u32, "blocks at a time")?;
-        let span = wanted.for_block(pool).map_err(|r| r.at("window"))?;
+        let span = wanted.for_block(pool).at("window")?;
         let resource = pool.slots.find_optional_resource(resource)?;
         self.record(Change::Block(Block { id: Id::mint(self.pool.seq() + 1), span, resource }))
     }

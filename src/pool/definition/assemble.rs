@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::slots::UNNAMED;
 use super::{Slots, invalid};
 use crate::matching::Line;
-use crate::pool::{Period, Reason, Refusal, Zone, limits};
+use crate::pool::{At, Period, Reason, Refusal, Zone, limits};
 
 /// A slot before merging.
 pub struct Draft<'a> {
@@ -52,7 +52,7 @@ impl<'a> Assembler<'a> {
         let Some(resources) = resources else {
             let capacity = capacity.unwrap_or(default.into());
             let capacity = limits::at_most(capacity, limits::PLACES, "places");
-            return Ok((capacity.map_err(|r| r.at("capacity"))?, Vec::new()));
+            return Ok((capacity.at("capacity")?, Vec::new()));
         };
         if capacity.is_some() {
             return Err(invalid("give `capacity` or `resources`, not both").at("capacity"));

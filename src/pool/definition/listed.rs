@@ -2,7 +2,7 @@
 
 use super::spec::SlotSpec;
 use super::{Assembler, Draft, Slots, invalid};
-use crate::pool::{Period, Refusal, Zone, limits};
+use crate::pool::{At, Period, Refusal, Zone, limits};
 
 pub fn lay_out(
     mut list: Vec<Option<Box<SlotSpec>>>,
@@ -12,7 +12,7 @@ pub fn lay_out(
     let mut timed = Vec::new();
     for (index, slot) in list.iter().enumerate() {
         let period = slot.as_deref().map_or(Ok(None), |slot| period_of(slot, zone));
-        let period = period.map_err(|r| r.at(index))?;
+        let period = period.at(index)?;
         if timed.len() != if period.is_some() { index } else { 0 } {
             return Err(invalid("either all slots have `start` and `end`, or none has").at(index));
         }
@@ -24,7 +24,7 @@ pub fn lay_out(
     for position in 0..list.len() {
         let (period, index) = timed.get(position).map_or((None, position), |&(p, i)| (Some(p), i));
         let slot = list[index].take().map(|slot| *slot).unwrap_or_default();
-        add(&mut assembler, slot, period, capacity).map_err(|r| r.at(index))?;
+        add(&mut assembler, slot, period, capacity).at(index)?;
     }
     Ok(assembler.finish())
 }
@@ -35,7 +35,7 @@ fn add(
     period: Option<Period>,
     default_capacity: u32,
 ) -> Result<(), Refusal> {
-    limits::check_text(slot.label.as_deref()).map_err(|r| r.at("label"))?;
+    limits::check_text(slot.label.as_deref()).at("label")?;
     let (capacity, seats) =
         assembler.seating(slot.capacity, slot.resources.as_deref(), default_capacity)?;
     assembler.push(Draft { label: slot.label, period, capacity, seats: &seats })

@@ -23,7 +23,7 @@ pub use settings::Settings;
 pub use slots::Slots;
 pub use spec::{MoreSlots, Policy, PoolSpec, SettingsSpec, SlotsSpec};
 
-use super::{LocalTime, Moment, Reason, Refusal, TimeSpec, Zone, limits};
+use super::{At, LocalTime, Moment, Refusal, TimeSpec, Zone, invalid, limits};
 use crate::matching::{Rule, Seed};
 
 /// The chance that goes into a new pool.
@@ -89,13 +89,7 @@ impl Definition {
         }
 
         let slot_count = slots.line().slots();
-        let window_length = match spec.window_length {
-            Some(length) if !(1..=u64::from(slot_count)).contains(&length) => {
-                let detail = format!("must be from 1 to the pool's {slot_count} slots");
-                return Err(invalid(detail).at("window_length"));
-            }
-            length => length.map(|length| length as u32),
-        };
+        limits::within(spec.window_length, 1..=u64::from(slot_count)).at("window_length")?;
         let policy = spec.policy.unwrap_or(Policy::Flip);
         let profile = Profile {
             id,
@@ -105,7 +99,7 @@ impl Definition {
             seed: draw.seed,
             slot_count,
             places: slots.line().places(),
-            window_length,
+            window_length: spec.window_length.map(|length| length as u32),
             timed: !slots.periods().is_empty(),
             time_zone,
             allow_past: spec.allow_past.unwrap_or(false),
@@ -201,25 +195,21 @@ impl MoreSlots {
 
     fn lay_out(self, zone: &Zone) -> Result<Slots, Refusal> {
         let field = self.field();
-        let capacity = positive(self.capacity.unwrap_or(1), limits::PLACES, "places")
-            .map_err(|r| r.at("capacity"))?;
+        let capacity =
+            positive(self.capacity.unwrap_or(1), limits::PLACES, "places").at("capacity")?;
         let slots = match (self.slots, self.schedule) {
             (Some(SlotsSpec::Count(count)), None) => Slots::counted(count, capacity),
             (Some(SlotsSpec::List(list)), None) => listed::lay_out(list, capacity, zone),
             (None, Some(schedule)) => schedule::lay_out(&schedule, capacity, zone),
             _ => return Err(invalid("give exactly one of `slots` and `schedule`").at("slots")),
         };
-        slots.map_err(|r| r.at(field))
+        slots.at(field)
     }
 }
 
 pub fn is_pool_id(id: &str) -> bool {
     (1..=64).contains(&id.len())
         && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
-}
-
-fn invalid(detail: impl Into<String>) -> Refusal {
-    Reason::InvalidField.because(detail)
 }
 
 fn positive(count: u64, most: u32, what: &str) -> Result<u32, Refusal> {

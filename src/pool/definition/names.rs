@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::spec::Schedule;
 use super::{Slots, SlotsSpec, invalid};
-use crate::pool::Refusal;
+use crate::pool::{At, Refusal};
 
 /// Checks the names in a body against each other and against those that the pool has. Laying out
 /// slots does not check this, because stored pools and journals may hold such names.
@@ -19,13 +19,11 @@ pub fn check_names(
     if let Some(SlotsSpec::List(list)) = slots {
         for (index, slot) in list.iter().enumerate() {
             let resources = slot.as_ref().and_then(|slot| slot.resources.as_deref());
-            names.add(resources).map_err(|r| r.at(index).at("slots"))?;
+            names.add(resources).at(index).at("slots")?;
         }
     }
     for (index, hours) in schedule.iter().flat_map(|schedule| &*schedule.hours).enumerate() {
-        names
-            .add(hours.resources.as_deref())
-            .map_err(|r| r.at(index).at("hours").at("schedule"))?;
+        names.add(hours.resources.as_deref()).at(index).at("hours").at("schedule")?;
     }
     Ok(())
 }

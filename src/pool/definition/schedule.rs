@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use super::spec::{Hours, Schedule};
 use super::{Assembler, Draft, Slots, invalid};
-use crate::pool::{Period, Reason, Refusal, TimeSpec, Zone, limits, weekday};
+use crate::pool::{At, Period, Refusal, TimeSpec, Zone, limits, weekday};
 
 const DAY: i64 = 24 * 60;
 
@@ -31,25 +31,18 @@ struct Dates {
 pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots, Refusal> {
     let dates = Dates::of(schedule)?;
     let length = i64::from(schedule.slot_minutes);
-    if !(1..=DAY).contains(&length) {
-        return Err(invalid(format!("must be from 1 to {DAY}")).at("slot_minutes"));
-    }
+    limits::within(length, 1..=DAY).at("slot_minutes")?;
     let gap = i64::from(schedule.gap_minutes.unwrap_or(0));
-    if gap > DAY {
-        return Err(invalid(format!("must be from 0 to {DAY}")).at("gap_minutes"));
-    }
+    limits::within(gap, 0..=DAY).at("gap_minutes")?;
     let step = length + gap;
-    if schedule.hours.is_empty() {
-        return Err(invalid("give at least one entry").at("hours"));
-    }
-    if schedule.hours.len() > limits::HOURS_ENTRIES {
-        let detail = format!("a schedule holds at most {} entries", limits::HOURS_ENTRIES);
-        return Err(Reason::LimitExceeded.because(detail).at("hours"));
-    }
+    limits::check_list(schedule.hours.len(), 1..=limits::HOURS_ENTRIES).at("hours")?;
+
     let mut assembler = Assembler::new(zone);
-    let shifts = schedule.hours.iter().enumerate().map(|(index, hours)| {
-        Shift::of(hours, capacity, &mut assembler).map_err(|r| r.at(index).at("hours"))
-    });
+    let shifts = schedule
+        .hours
+        .iter()
+        .enumerate()
+        .map(|(index, hours)| Shift::of(hours, capacity, &mut assembler).at(index).at("hours"));
     let shifts = shifts.collect::<Result<Vec<_>, _>>()?;
     check_size(&shifts, dates.open_days_by_weekday(), step, gap)?;
 
@@ -71,7 +64,7 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
         let Shift { capacity, ref seats, .. } = shifts[index];
         let period = Some(Period { start, end: start.plus_minutes(length) });
         let draft = Draft { label: None, period, capacity, seats };
-        assembler.push(draft).map_err(|r| r.at(index).at("hours"))?;
+        assembler.push(draft).at(index).at("hours")?;
     }
     Ok(assembler.finish())
 }
@@ -141,13 +134,13 @@ impl Dates {
             TimeSpec::Date(date) => Ok(date),
             _ => Err(invalid("expected a date alone, such as 2036-06-02")),
         };
-        let from = date(schedule.from).map_err(|r| r.at("from"))?;
-        let to = date(schedule.to).map_err(|r| r.at("to"))?;
+        let from = date(schedule.from).at("from")?;
+        let to = date(schedule.to).at("to")?;
         if to < from {
             return Err(invalid(format!("{to} is before `from`, {from}")).at("to"));
         }
         let closed = schedule.closed.iter().flatten().enumerate();
-        let closed = closed.map(|(index, &spec)| date(spec).map_err(|r| r.at(index).at("closed")));
+        let closed = closed.map(|(index, &spec)| date(spec).at(index).at("closed"));
         Ok(Self { from, to, closed: closed.collect::<Result<_, _>>()? })
     }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Policy, Profile, SettingsSpec, invalid};
-use crate::pool::{Refusal, limits};
+use crate::pool::{At, Refusal, limits};
 
 /// A pool's settings after a change.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,19 +45,13 @@ impl Profile {
 
 impl Settings {
     pub fn check(&self, timed: bool) -> Result<(), Refusal> {
-        limits::check_text(self.name.as_deref()).map_err(|r| r.at("name"))?;
+        limits::check_text(self.name.as_deref()).at("name")?;
         if self.policy == Some(Policy::Flip) {
             return Err(invalid("the coin is tossed once, when a pool is created").at("policy"));
         }
-        match self.notice_minutes {
-            Some(_) if !timed => {
-                Err(invalid("this pool's slots have no times").at("notice_minutes"))
-            }
-            Some(minutes) if minutes > limits::NOTICE_MINUTES => {
-                Err(invalid(format!("must be from 0 to {}", limits::NOTICE_MINUTES))
-                    .at("notice_minutes"))
-            }
-            _ => Ok(()),
+        if self.notice_minutes.is_some() && !timed {
+            return Err(invalid("this pool's slots have no times").at("notice_minutes"));
         }
+        limits::within(self.notice_minutes, 0..=limits::NOTICE_MINUTES).at("notice_minutes")
     }
 }

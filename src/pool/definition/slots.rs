@@ -12,7 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::numbering::Numbering;
 use super::positive;
 use crate::matching::{Lanes, Line, Window};
-use crate::pool::{Moment, Period, PlaceId, Reason, Refusal, limits};
+use crate::pool::{At, Moment, Period, PlaceId, Refusal, invalid, limits};
 
 /// Marks a seat that has no resource.
 pub(super) const UNNAMED: u32 = u32::MAX;
@@ -175,12 +175,12 @@ impl Slots {
         exact
             .or_else(|| self.resources.iter().position(|known| known.nfc().eq(name.nfc())))
             .map(|index| index as u32)
-            .ok_or_else(|| Reason::InvalidField.because("the pool has no resource of that name"))
+            .ok_or_else(|| invalid("the pool has no resource of that name"))
     }
 
     /// For a field or parameter named `resource`.
     pub fn find_optional_resource(&self, name: Option<&str>) -> Result<Option<u32>, Refusal> {
-        name.map(|name| self.find_resource(name)).transpose().map_err(|r| r.at("resource"))
+        name.map(|name| self.find_resource(name)).transpose().at("resource")
     }
 
     /// The places of `slot`, if any of them has a resource.

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::*;
+use crate::pool::Reason;
 use crate::testing::{define, seeded};
 
 fn one_day(zone: &str, day: &str, open: &str, close: &str, minutes: u32) -> Vec<String> {

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 
 use crate::pool::definition::{Assembler, Draft};
-use crate::pool::{Moment, Period, Reason, Refusal, Slots, Zone, limits};
+use crate::pool::{Moment, Period, Refusal, Slots, Zone, invalid, limits};
 
 /// No body is larger.
 const LABEL_BYTES: u32 = 16 << 20;
@@ -75,9 +75,7 @@ pub fn assemble(resources: &[String], runs: &[Run], zone: &Zone) -> Result<Slots
     for run in runs {
         limits::check_text(run.label.as_deref())?;
         if ![0, run.capacity as usize].contains(&run.seats.len()) {
-            return Err(
-                Reason::InvalidField.because("a slot's `seats` do not match its `capacity`")
-            );
+            return Err(invalid("a slot's `seats` do not match its `capacity`"));
         }
         let period = run.start.zip(run.end).map(|(start, end)| Period { start, end });
         for _ in 0..run.count {

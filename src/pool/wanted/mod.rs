@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 pub use window::{Around, WantedWindow, WindowSpec};
 
-use super::{Definition, Moment, Notice, Prefer, Reason, Refusal, Span, Terms, Update, limits};
+use super::{
+    At, Definition, Moment, Notice, Prefer, Reason, Refusal, Span, Terms, Update, invalid, limits,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum WantedWindows {
@@ -19,18 +21,15 @@ impl WantedWindows {
     /// From a body's `window` and `windows`.
     pub fn new(one: Option<WindowSpec>, any: Option<Vec<WindowSpec>>) -> Result<Self, Refusal> {
         match (one, any) {
-            (Some(one), None) => {
-                Ok(Self::One(WantedWindow::try_from(one).map_err(|r| r.at("window"))?))
-            }
+            (Some(one), None) => Ok(Self::One(WantedWindow::try_from(one).at("window")?)),
             (None, Some(any)) => {
-                let each = |(index, spec): (u32, _)| {
-                    WantedWindow::try_from(spec).map_err(|r: Refusal| r.at(index))
-                };
-                let windows = count(any.len(), limits::WINDOWS)
-                    .and_then(|()| (0..).zip(any).map(each).collect());
-                // Collecting may keep the room of the list as written, which is larger.
-                let windows = windows.map(|all: Vec<_>| all.as_slice().to_vec());
-                windows.map(Self::Any).map_err(|r| r.at("windows"))
+                limits::check_list(any.len(), 1..=limits::WINDOWS).at("windows")?;
+                // Collecting would keep the capacity of the list as written, which is larger.
+                let mut windows = Vec::with_capacity(any.len());
+                for (index, spec) in any.into_iter().enumerate() {
+                    windows.push(WantedWindow::try_from(spec).at(index).at("windows")?);
+                }
+                Ok(Self::Any(windows))
             }
             (None, None) => {
                 Err(invalid("missing field `window`; give that, or `windows`").at("window"))
@@ -50,10 +49,7 @@ impl WantedWindows {
     ) -> Result<(Span, Box<[Span]>), Refusal> {
         let any = match self {
             Self::One(one) => {
-                return Ok((
-                    one.for_request(pool, now, notice).map_err(|r| r.at("window"))?,
-                    Box::default(),
-                ));
+                return Ok((one.for_request(pool, now, notice).at("window")?, Box::default()));
             }
             Self::Any(any) => any,
         };
@@ -87,12 +83,12 @@ pub struct Criteria {
 impl Criteria {
     pub fn check(&self) -> Result<(), Refusal> {
         if let Some(names) = self.resources.value() {
-            count(names.len(), limits::RESOURCES).map_err(|r| r.at("resources"))?;
+            limits::check_list(names.len(), 1..=limits::RESOURCES).at("resources")?;
             for (index, name) in names.iter().enumerate() {
-                limits::check_text(Some(name)).map_err(|r| r.at(index).at("resources"))?;
+                limits::check_text(Some(name)).at(index).at("resources")?;
             }
         }
-        up_to(self.minutes.value(), limits::VISIT_MINUTES).map_err(|r| r.at("minutes"))
+        limits::within(self.minutes.value().copied(), 1..=limits::VISIT_MINUTES).at("minutes")
     }
 }
 
@@ -120,9 +116,8 @@ impl From<WantedWindow> for WantedRequest {
 
 impl WantedRequest {
     pub fn checked(self) -> Result<Self, Refusal> {
-        limits::check_text(self.reference.as_deref()).map_err(|r| r.at("reference"))?;
-        up_to(self.hold_seconds.as_ref(), limits::HOLD_SECONDS)
-            .map_err(|r| r.at("hold_seconds"))?;
+        limits::check_text(self.reference.as_deref()).at("reference")?;
+        limits::within(self.hold_seconds, 1..=limits::HOLD_SECONDS).at("hold_seconds")?;
         self.criteria.check().map(|()| self)
     }
 
@@ -160,30 +155,8 @@ impl WantedRequest {
 fn find_all(names: &[String], pool: &Definition) -> Result<Box<[u32]>, Refusal> {
     let mut indexes = Vec::new();
     for (position, name) in names.iter().enumerate() {
-        let index = pool.slots.find_resource(name).map_err(|r| r.at(position).at("resources"))?;
+        let index = pool.slots.find_resource(name).at(position).at("resources")?;
         indexes.extend(Some(index).filter(|index| !indexes.contains(index)));
     }
     Ok(indexes.into())
-}
-
-fn count(length: usize, most: usize) -> Result<(), Refusal> {
-    let reason = if length == 0 { Reason::InvalidField } else { Reason::LimitExceeded };
-    if (1..=most).contains(&length) {
-        Ok(())
-    } else {
-        Err(reason.because(format!("give 1 to {most}")))
-    }
-}
-
-fn up_to(number: Option<&u32>, most: u32) -> Result<(), Refusal> {
-    match number {
-        Some(number) if !(1..=most).contains(number) => {
-            Err(invalid(format!("must be from 1 to {most}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn invalid(detail: impl Into<String>) -> Refusal {
-    Reason::InvalidField.because(detail)
 }

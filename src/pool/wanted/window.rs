@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use crate::matching::Window;
 use crate::pool::{
-    Definition, Entry, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
+    At, Definition, Entry, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
 };
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
@@ -62,7 +62,7 @@ impl TryFrom<WindowSpec> for WantedWindow {
             (Some(first), Some(last), None, None, None) => Ok(Self::Slots { first, last }),
             (None, None, Some(from), Some(to), None) => Ok(Self::Times { from, to }),
             (None, None, None, None, Some(around)) => Ok(Self::Around(around)),
-            _ => Err(invalid("a window is `first` and `last`, or `from` and `to`, or `around`")),
+            _ => Err(bad_window("a window is `first` and `last`, or `from` and `to`, or `around`")),
         }
     }
 }
@@ -136,13 +136,11 @@ impl WantedWindow {
     ) -> Result<(Window, Option<Period>), Refusal> {
         match self {
             Self::Slots { first, last } => {
-                let window = Window::new(
-                    slot(pool, first).map_err(|r| r.at("first"))?,
-                    slot(pool, last).map_err(|r| r.at("last"))?,
-                );
+                let window =
+                    Window::new(slot(pool, first).at("first")?, slot(pool, last).at("last")?);
                 if window.first > window.last {
                     let starts = pool.times(window.first).zip(pool.times(window.last));
-                    return Err(invalid(match starts {
+                    return Err(bad_window(match starts {
                         Some(((from, _), (to, _))) => format!(
                             "windows go by time: `first`, slot {first}, starts at {from}, after \
                              `last`, slot {last}, at {to}"
@@ -157,9 +155,7 @@ impl WantedWindow {
                 let slots = pool.slots.inside(Some(period.start), Some(period.end));
                 Ok((window_of(slots, "lies wholly", pool, period)?, Some(period)))
             }
-            Self::Around(around) => {
-                Ok((centred(pool, around, first_open).map_err(|r| r.at("around"))?, None))
-            }
+            Self::Around(around) => Ok((centred(pool, around, first_open).at("around")?, None)),
         }
     }
 }
@@ -168,18 +164,18 @@ fn slot(pool: &Definition, index: i64) -> Result<u32, Refusal> {
     let count = pool.profile.slot_count;
     let known = u32::try_from(index).ok().filter(|&index| index < count);
     known.map(|index| pool.slots.slot_at(index)).ok_or_else(|| {
-        invalid(format!("there is no slot {index}; this pool's run from 0 to {}", count - 1))
+        bad_window(format!("there is no slot {index}; this pool's run from 0 to {}", count - 1))
     })
 }
 
 fn period(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Period, Refusal> {
     require_times(pool)?;
     let zone = &pool.profile.time_zone;
-    let start = from.as_start(zone).map_err(|why| invalid(why).at("from"))?;
-    let end = to.as_window_end(zone).map_err(|why| invalid(why).at("to"))?;
+    let start = from.as_start(zone).map_err(|why| bad_window(why).at("from"))?;
+    let end = to.as_window_end(zone).map_err(|why| bad_window(why).at("to"))?;
     if start > end {
         let (start, end) = (zone.show(start), zone.show(end));
-        return Err(invalid(format!("`from` is {start}, after `to`, {end}")));
+        return Err(bad_window(format!("`from` is {start}, after `to`, {end}")));
     }
     Ok(Period { start, end })
 }
@@ -201,7 +197,7 @@ fn window_of(
 
 fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window, Refusal> {
     let Some(length) = pool.profile.window_length else {
-        return Err(invalid("`around` needs a pool with a `window_length`"));
+        return Err(bad_window("`around` needs a pool with a `window_length`"));
     };
     let centre = match around {
         Around::Slot(index) => slot(pool, index)?,
@@ -238,10 +234,10 @@ fn first_of_nearest(pool: &Definition, centre: u32, length: u32) -> u32 {
 fn nearest(pool: &Definition, time: TimeSpec) -> Result<u32, Refusal> {
     require_times(pool)?;
     if matches!(time, TimeSpec::Date(_)) {
-        return Err(invalid("`around` needs a time of day, not a date alone"));
+        return Err(bad_window("`around` needs a time of day, not a date alone"));
     }
     let (zone, periods) = (&pool.profile.time_zone, pool.slots.periods());
-    let time = time.as_start(zone).map_err(invalid)?;
+    let time = time.as_start(zone).map_err(bad_window)?;
     let date = zone.date_of(time);
     let day = zone.day(date);
     let touches_day = periods.get(periods.partition_point(|period| period.end <= day.start));
@@ -258,11 +254,11 @@ fn require_times(pool: &Definition) -> Result<(), Refusal> {
     if pool.profile.timed {
         Ok(())
     } else {
-        Err(invalid("this pool's slots have no times; name slots by their index"))
+        Err(bad_window("this pool's slots have no times; name slots by their index"))
     }
 }
 
-fn invalid(detail: impl Into<String>) -> Refusal {
+fn bad_window(detail: impl Into<String>) -> Refusal {
     Reason::InvalidWindow.because(detail)
 }
 

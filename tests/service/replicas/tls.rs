@@ -1,10 +1,9 @@
 //! `sslmode`, against servers with each usual kind of certificate.
 
-use std::fs;
 use std::io::Read;
 use std::net::TcpListener;
 use std::sync::Arc;
-use std::thread;
+use std::{fs, thread};
 
 use serde_json::json;
 
