@@ -10,13 +10,19 @@ use crate::{allocator, store};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
 
-/// Declares each code once, with its status and the title that goes with it.
+/// Declares each code once, with any `Reason` that it stands for, its status and its title.
 macro_rules! codes {
-    ($($variant:ident $name:literal $status:ident $title:literal,)+) => {
+    ($($variant:ident $(($reason:ident))? $name:literal $status:ident $title:literal,)+) => {
         /// What went wrong. A code keeps its meaning; expect new ones.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
         #[serde(rename_all = "snake_case")]
         pub enum Code { $($variant),+ }
+
+        impl From<Reason> for Code {
+            fn from(reason: Reason) -> Self {
+                match reason { $($(Reason::$reason => Self::$variant,)?)+ }
+            }
+        }
 
         impl Code {
             pub const fn name(self) -> &'static str {
@@ -35,30 +41,30 @@ macro_rules! codes {
 }
 
 codes! {
-    InvalidJson "invalid_json" BAD_REQUEST "The body is not JSON",
+    InvalidJson(InvalidJson) "invalid_json" BAD_REQUEST "The body is not JSON",
     Unauthorized "unauthorized" UNAUTHORIZED "The key is missing or unknown",
     Forbidden "forbidden" FORBIDDEN "This key, origin or host may not make this call",
-    NotFound "not_found" NOT_FOUND "There is no such thing",
+    NotFound(NotFound) "not_found" NOT_FOUND "There is no such thing",
     MethodNotAllowed "method_not_allowed" METHOD_NOT_ALLOWED "The route lacks this method",
     RequestTimeout "request_timeout" REQUEST_TIMEOUT "The body did not arrive in time",
-    PoolExists "pool_exists" CONFLICT "The id belongs to a pool with another definition",
-    NoSlot "no_slot" CONFLICT "Nothing is free in the window",
-    RequestCancelled "request_cancelled" CONFLICT "The request is already cancelled",
-    RequestExpired "request_expired" CONFLICT "The request's hold has run out",
-    TooLate "too_late" CONFLICT "The booking starts within the pool's notice",
-    PlaceBlocked "place_blocked" CONFLICT "The hold's place is out of use",
-    PlanOutdated "plan_outdated" CONFLICT "The moves no longer fit",
-    RoomNotApplicable "room_not_applicable" CONFLICT "Room cannot be made for this request",
+    PoolExists(PoolExists) "pool_exists" CONFLICT "The id belongs to a pool with another definition",
+    NoSlot(NoSlot) "no_slot" CONFLICT "Nothing is free in the window",
+    RequestCancelled(RequestCancelled) "request_cancelled" CONFLICT "The request is already cancelled",
+    RequestExpired(RequestExpired) "request_expired" CONFLICT "The request's hold has run out",
+    TooLate(TooLate) "too_late" CONFLICT "The booking starts within the pool's notice",
+    PlaceBlocked(PlaceBlocked) "place_blocked" CONFLICT "The hold's place is out of use",
+    PlanOutdated(PlanOutdated) "plan_outdated" CONFLICT "The moves no longer fit",
+    RoomNotApplicable(RoomNotApplicable) "room_not_applicable" CONFLICT "Room cannot be made for this request",
     BodyTooLarge "body_too_large" PAYLOAD_TOO_LARGE "The body is too large",
     UnsupportedEncoding "unsupported_encoding" UNSUPPORTED_MEDIA_TYPE "The body is compressed",
-    InvalidField "invalid_field" UNPROCESSABLE_ENTITY "A field is wrong",
-    InvalidWindow "invalid_window" UNPROCESSABLE_ENTITY "The window does not fit the pool",
-    WindowLengthMismatch "window_length_mismatch" UNPROCESSABLE_ENTITY "The window has the wrong length",
-    EmptyWindow "empty_window" UNPROCESSABLE_ENTITY "The window holds no slot",
-    WindowInPast "window_in_past" UNPROCESSABLE_ENTITY "The window has passed",
-    LimitExceeded "limit_exceeded" UNPROCESSABLE_ENTITY "A limit would be exceeded",
-    SlotsClash "slots_clash" UNPROCESSABLE_ENTITY "Two slots clash",
-    IdempotencyKeyReused "idempotency_key_reused" UNPROCESSABLE_ENTITY "The key was used for another call",
+    InvalidField(InvalidField) "invalid_field" UNPROCESSABLE_ENTITY "A field is wrong",
+    InvalidWindow(InvalidWindow) "invalid_window" UNPROCESSABLE_ENTITY "The window does not fit the pool",
+    WindowLengthMismatch(WindowLengthMismatch) "window_length_mismatch" UNPROCESSABLE_ENTITY "The window has the wrong length",
+    EmptyWindow(EmptyWindow) "empty_window" UNPROCESSABLE_ENTITY "The window holds no slot",
+    WindowInPast(WindowInPast) "window_in_past" UNPROCESSABLE_ENTITY "The window has passed",
+    LimitExceeded(LimitExceeded) "limit_exceeded" UNPROCESSABLE_ENTITY "A limit would be exceeded",
+    SlotsClash(SlotsClash) "slots_clash" UNPROCESSABLE_ENTITY "Two slots clash",
+    IdempotencyKeyReused(KeyReused) "idempotency_key_reused" UNPROCESSABLE_ENTITY "The key was used for another call",
     PoolNotTimed "pool_not_timed" UNPROCESSABLE_ENTITY "The pool's slots have no times",
     RateLimited "rate_limited" TOO_MANY_REQUESTS "The key has made too many calls",
     Internal "internal" INTERNAL_SERVER_ERROR "The service failed",
@@ -119,27 +125,7 @@ impl Problem {
 
 impl From<Refusal> for Problem {
     fn from(refusal: Refusal) -> Self {
-        let code = match refusal.reason {
-            Reason::InvalidJson => Code::InvalidJson,
-            Reason::InvalidField => Code::InvalidField,
-            Reason::InvalidWindow => Code::InvalidWindow,
-            Reason::WindowLengthMismatch => Code::WindowLengthMismatch,
-            Reason::EmptyWindow => Code::EmptyWindow,
-            Reason::WindowInPast => Code::WindowInPast,
-            Reason::LimitExceeded => Code::LimitExceeded,
-            Reason::SlotsClash => Code::SlotsClash,
-            Reason::KeyReused => Code::IdempotencyKeyReused,
-            Reason::NoSlot => Code::NoSlot,
-            Reason::RequestCancelled => Code::RequestCancelled,
-            Reason::RequestExpired => Code::RequestExpired,
-            Reason::TooLate => Code::TooLate,
-            Reason::PlaceBlocked => Code::PlaceBlocked,
-            Reason::PlanOutdated => Code::PlanOutdated,
-            Reason::RoomNotApplicable => Code::RoomNotApplicable,
-            Reason::PoolExists => Code::PoolExists,
-            Reason::NotFound => Code::NotFound,
-        };
-        let problem = Self::new(code, refusal.to_string());
+        let problem = Self::new(refusal.reason.into(), refusal.to_string());
         Self { pointer: Some(refusal.pointer).filter(|pointer| !pointer.is_empty()), ..problem }
     }
 }
