@@ -93,7 +93,7 @@ fn find_assigned(
     slots: &Slots,
     blocks: Page<Block>,
 ) -> Page<(Block, Vec<u32>, usize)> {
-    let spans = blocks.items.iter().map(|block| slots.line().places_in(block.span.touched(slots)));
+    let spans = blocks.items.iter().map(|block| slots.line.places_in(block.span.touched(slots)));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
     let taken = ledger
         .live(0)
@@ -104,7 +104,7 @@ fn find_assigned(
     let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
     let mut listed = 0;
     for block in blocks.items {
-        let places = slots.line().places_in(block.span.touched(slots));
+        let places = slots.line.places_in(block.span.touched(slots));
         let [start, end] = [places.start, places.end].map(|p| taken.partition_point(|h| h.0 < p));
         let under = taken[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
         let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();

@@ -101,7 +101,7 @@ impl Allocator {
         })?;
         Ok(match outcome.events().first().map(|event| &event.change) {
             Some(Change::AddSlots { addition, .. }) => {
-                (pool, addition.new_slots, addition.slots.line().places())
+                (pool, addition.new_slots, addition.slots.line.places())
             }
             _ => (pool, 0, 0),
         })

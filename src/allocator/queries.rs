@@ -123,8 +123,7 @@ impl Filter {
     ) -> Result<Page<u32, Position>, Refusal> {
         let slots = &pool.slots;
         let within = pool.slots_between(self.from, self.to)?;
-        let within =
-            slots.line().places_before(within.start)..slots.line().places_before(within.end);
+        let within = slots.line.places_before(within.start)..slots.line.places_before(within.end);
         let resource = pool.slots.find_optional_resource(self.resource.as_deref())?;
         let needs_place = self.from.is_some() || self.to.is_some() || resource.is_some();
         let has_place = |place| {

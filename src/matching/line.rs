@@ -39,7 +39,7 @@ impl Window {
 }
 
 /// All places of a pool, ordered by slot and then by seat.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Line {
     /// Every slot has the same capacity, which is at least 1.
     Even { slots: u32, capacity: u32 },

@@ -91,7 +91,7 @@ impl Pool {
         let totals = Totals {
             revisions: totals.revisions + u32::from(meaning.revises),
             proof: totals.proof.max(meaning.leaves),
-            needs_version_2: totals.needs_version_2 || meaning.needs_version_2,
+            format: totals.format.max(meaning.format),
             latest_at: Some(event.at),
             ..totals
         };
@@ -174,7 +174,7 @@ impl Pool {
         let terms = request.terms.as_deref();
         let windows = terms.iter().flat_map(|terms| &terms.windows);
         windows.chain([&request.span]).try_for_each(|&span| self.check_span(span))?;
-        let known = self.definition.slots.resources().len() as u32;
+        let known = self.definition.slots.resources.len() as u32;
         let mut resources = terms.iter().flat_map(|terms| &terms.resources);
         require(resources.all(|&index| index < known), "asks for a resource that the pool lacks")
     }
@@ -189,10 +189,7 @@ impl Pool {
 
     fn check_span(&self, span: Span) -> Fit {
         let slots = &self.definition.slots;
-        require(
-            slots.line().contains(slots.window_at(span.indexes)),
-            "has a window outside the pool",
-        )
+        require(slots.line.contains(slots.window_at(span.indexes)), "has a window outside the pool")
     }
 
     fn check_placement(

@@ -1,8 +1,5 @@
 //! What happened in a pool. Events hold outcomes, so reading them back needs no clock, zone
 //! data or random generator.
-//!
-//! Those that derive `Serialize` are stored in postcard's encoding: the order of their fields and
-//! variants is a stored format.
 
 use std::fmt;
 use std::sync::Arc;
@@ -94,7 +91,7 @@ pub enum Change {
     Erase(Vec<u32>),
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Request {
     pub id: Id,
     /// With several windows, from the start of the first to the end of the last.
@@ -106,7 +103,7 @@ pub struct Request {
 }
 
 /// Where a rescheduled request came from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Lineage {
     pub replaces: Id,
     /// The first request of the chain.
@@ -124,7 +121,7 @@ impl Lineage {
 }
 
 /// The use of an idempotency key, for a run of events.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct KeyUse {
     pub call: Idempotency,
     pub events: u32,

@@ -1,6 +1,5 @@
 //! How a repeated call is recognised.
 
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{
@@ -20,7 +19,7 @@ impl KeyDigest {
 
 /// An idempotency key and the call that it came with, as truncated SHA-256 digests: the key
 /// itself is never stored. Both are a stored format, so what goes into them must not change.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Idempotency {
     pub key: [u8; 16],
     pub fingerprint: [u8; 8],
@@ -138,13 +137,14 @@ impl CallHasher {
     }
 
     fn request(&mut self, request: &WantedRequest) -> &mut Self {
-        self.windows(&request.windows).criteria(&request.criteria);
-        if request.wait {
+        let WantedRequest { windows, criteria, wait, hold_seconds, reference } = request;
+        self.windows(windows).criteria(criteria);
+        if *wait {
             self.text("wait");
         }
-        if let Some(seconds) = request.hold_seconds {
+        if let Some(seconds) = *hold_seconds {
             self.text("hold").number(seconds);
         }
-        self.optional("reference", request.reference.as_deref())
+        self.optional("reference", reference.as_deref())
     }
 }

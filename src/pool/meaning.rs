@@ -53,7 +53,6 @@ pub enum Subject {
 }
 
 #[derive(Debug, Clone, Copy)]
-#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct EventMeaning {
     pub subject: Subject,
     pub shows_as: ChangeType,
@@ -65,8 +64,8 @@ pub struct EventMeaning {
     pub rewrites_history: bool,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,
-    /// Whether a reader of version 1 of the formats would get it wrong.
-    pub needs_version_2: bool,
+    /// The oldest version of the formats that can hold it.
+    pub format: u32,
 }
 
 impl Change {
@@ -83,10 +82,10 @@ impl Change {
             revises: true,
             rewrites_history: false,
             may_be_slow: false,
-            needs_version_2: false,
+            format: 1,
         };
         let second = |subject, shows_as, counts_as, leaves| EventMeaning {
-            needs_version_2: true,
+            format: 2,
             ..first(subject, shows_as, counts_as, leaves)
         };
         let slow = |meaning| EventMeaning { may_be_slow: true, ..meaning };
@@ -162,7 +161,7 @@ impl Request {
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
             may_be_slow: false,
             rewrites_history: false,
-            needs_version_2: terms.is_some(),
+            format: if terms.is_some() { 2 } else { 1 },
         }
     }
 }

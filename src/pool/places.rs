@@ -70,7 +70,7 @@ impl Places {
 
     /// Applies `block` to the places from `first_place` on.
     pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
-        self.blocks.resize(slots.line().places() as usize, 0);
+        self.blocks.resize(slots.line.places() as usize, 0);
         for place in block.places(slots, first_place) {
             self.blocks[place as usize] += 1;
             if self.free().contains(place) {
@@ -93,7 +93,7 @@ impl Places {
     /// The taken places from `first_place` on.
     pub fn taken(&self, slots: &Slots, first_place: u32) -> Vec<PlaceId> {
         let is_taken = |&place: &u32| self.usable.contains(place) && !self.free().contains(place);
-        (first_place..slots.line().places())
+        (first_place..slots.line.places())
             .filter(is_taken)
             .map(|place| slots.place_id(place))
             .collect()
@@ -101,7 +101,7 @@ impl Places {
 
     /// Starts afresh from `first_place` on, where `slots` have changed, with nothing blocked.
     pub fn refill(&mut self, slots: &Slots, first_place: u32, taken: &[PlaceId]) {
-        let (mut free, places) = (self.free().clone(), first_place..slots.line().places());
+        let (mut free, places) = (self.free().clone(), first_place..slots.line.places());
         free.refill(places.clone());
         for &id in taken {
             free.remove(slots.place_at(id));
@@ -122,11 +122,11 @@ impl Places {
 
 impl Block {
     pub fn resource_name(self, slots: &Slots) -> Option<&str> {
-        slots.resources().get(self.resource? as usize).map(String::as_str)
+        slots.resources.get(self.resource? as usize).map(String::as_str)
     }
 
     fn places(self, slots: &Slots, first_place: u32) -> impl Iterator<Item = u32> {
-        let places = slots.line().places_in(self.span.touched(slots));
+        let places = slots.line.places_in(self.span.touched(slots));
         (places.start.max(first_place)..places.end)
             .filter(move |&place| self.concerns(place, slots))
     }

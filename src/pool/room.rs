@@ -62,7 +62,7 @@ impl RoomSearch {
                 accepted.from(first_open).runs(slots, runs);
             }
         });
-        let open = slots.line().places_before(first_open)..;
+        let open = slots.line.places_before(first_open)..;
         for (seq, booking) in ledger
             .live(0)
             .filter(|(_, r)| r.status == Status::Assigned && r.later_places().is_empty())

@@ -31,7 +31,7 @@ pub(super) struct KeyedCall {
 pub(super) struct Totals {
     pub revisions: u32,
     pub proof: Proof,
-    pub needs_version_2: bool,
+    pub format: u32,
     /// How many changed the definition.
     pub redefinitions: u32,
     /// No request has asked for a time after this.
@@ -73,10 +73,7 @@ impl Pool {
     pub fn new(definition: Arc<Definition>) -> Self {
         Self {
             places: Places::new(definition.profile.places),
-            totals: Totals {
-                needs_version_2: definition.profile.needs_version_2(),
-                ..Totals::default()
-            },
+            totals: Totals { format: definition.profile.format(), ..Totals::default() },
             definition,
             ledger: Ledger::default(),
             blocks: BTreeMap::new(),
@@ -107,7 +104,7 @@ impl Pool {
 
     /// The oldest version of the formats that can hold this pool.
     pub const fn format_version(&self) -> u32 {
-        if self.totals.needs_version_2 { 2 } else { 1 }
+        self.totals.format
     }
 
     /// The pool's time when a clock shows `clock`. Replicas' clocks differ, so it is no earlier than
@@ -147,7 +144,7 @@ impl Pool {
         let (slots, free) = (&self.definition.slots, self.places.free());
         let vacant = free.count_in(places.clone());
         let named =
-            places.clone().take(if past || slots.resources().is_empty() { 0 } else { usize::MAX });
+            places.clone().take(if past || slots.resources.is_empty() { 0 } else { usize::MAX });
         Occupancy {
             capacity: places.len() as u32,
             free: if past { 0 } else { vacant },
@@ -163,7 +160,7 @@ impl Pool {
 
     /// What statistics and the search for room need, in a form that later events do not disturb.
     pub fn snapshot(&self, now: Moment) -> Snapshot {
-        let line = self.definition.slots.line();
+        let line = &self.definition.slots.line;
         let first_open = self.first_open_slot(now);
         Snapshot {
             definition: Arc::clone(&self.definition),

@@ -8,8 +8,7 @@ use super::{Moment, Period, Slots};
 use crate::matching::Window;
 
 /// The lasting name of a place.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PlaceId(pub u32);
 
 /// A place as callers name it.
@@ -21,19 +20,19 @@ pub struct Seat {
 
 impl Seat {
     pub fn of(id: PlaceId, slots: &Slots) -> Self {
-        let (slot, seat) = slots.line().locate(slots.place_at(id));
+        let (slot, seat) = slots.line.locate(slots.place_at(id));
         Self { index: slots.index(slot), seat }
     }
 
     pub fn find(self, slots: &Slots) -> Option<PlaceId> {
-        let places = (self.index < slots.line().slots())
-            .then(|| slots.line().places_of(slots.slot_at(self.index)));
+        let places = (self.index < slots.line.slots())
+            .then(|| slots.line.places_of(slots.slot_at(self.index)));
         places?.nth(self.seat as usize).map(|place| slots.place_id(place))
     }
 }
 
 /// A window in a form that keeps its meaning when slots are added.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Span {
     /// Of the first and last slot that it had when it was made.
     pub indexes: Window,
@@ -92,7 +91,7 @@ pub enum Prefer {
 }
 
 /// All that a request asks beyond any place in one window.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Terms {
     /// Empty unless it was given `windows`.
     pub windows: Box<[Span]>,
@@ -112,7 +111,7 @@ impl Terms {
 }
 
 /// The place that a request has, or one in each slot of a longer visit.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Placement {
     pub first: PlaceId,
     pub rest: Box<[PlaceId]>,

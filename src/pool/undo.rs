@@ -118,7 +118,7 @@ impl Pool {
     pub(super) fn add_slots(&mut self, merged: Merged) {
         self.log_definition();
         let (start, slots) = (merged.start, &self.definition.slots);
-        let first_place = slots.line().places_before(start);
+        let first_place = slots.line.places_before(start);
         let taken = self.places.taken(slots, first_place);
         Arc::make_mut(&mut self.definition).grow(merged);
 
@@ -131,7 +131,7 @@ impl Pool {
             self.places.block(block, slots, first_place);
         }
         self.waiting.forget_positions();
-        self.waiting.note_freed(|| Window::new(start, slots.line().slots() - 1));
+        self.waiting.note_freed(|| Window::new(start, slots.line.slots() - 1));
     }
 
     pub(super) fn change_settings(&mut self, settings: &Settings) {

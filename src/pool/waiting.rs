@@ -122,7 +122,7 @@ impl Waiting {
             });
             for slot in freed.into_iter().flat_map(|window| window.first..=window.last) {
                 index
-                    .holding(slot, slots.line().slots())
+                    .holding(slot, slots.line.slots())
                     .for_each(|seq| add(seq, Window::new(slot, slot)));
             }
         }

@@ -12,16 +12,12 @@
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::Error;
-use crate::matching::Window;
-use crate::pool::{
-    Addition, Block, Change, Event, Id, KeyUse, Lineage, Moment, Period, PlaceId, Placement,
-    Request, Settings, Span,
-};
+use super::format::{Stored, v1, v2};
+use crate::pool::{Block, Change, Event, Id, Moment, PlaceId, Request, Span};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EventBytes {
@@ -32,68 +28,64 @@ pub struct EventBytes {
 #[derive(Serialize, Deserialize)]
 enum Kind<'a> {
     // Version 1.
-    Request {
-        id: Id,
-        window: Window,
-        place: Option<PlaceId>,
-        reference: Option<&'a str>,
-        lineage: Option<Lineage>,
-        key_use: Option<KeyUse>,
-    },
+    Request(Id, v1::Window, Option<u32>, Option<&'a str>, Option<v1::Lineage>, Option<v1::KeyUse>),
     Cancel(Id),
-    Block(Id, Window, Option<u32>),
-    Unblock(Id, Window, Option<u32>),
+    Block(Id, v1::Window, Option<u32>),
+    Unblock(Id, v1::Window, Option<u32>),
     // Version 2.
-    RequestWithTerms(Cow<'a, Request>),
-    Place(u32, Cow<'a, Placement>),
-    Move(u32, Option<PlaceId>, PlaceId),
+    RequestWithTerms(v2::Request),
+    Place(u32, v2::Placement),
+    Move(u32, Option<u32>, u32),
     Confirm(u32),
     Expire(u32),
     Lapse(u32),
-    AddSlots(Arc<Addition>, bool),
-    ChangeSettings(Cow<'a, Settings>),
+    AddSlots(Box<v2::Addition<'a>>, bool),
+    ChangeSettings(v2::Settings),
     Erase(Cow<'a, [u32]>),
 }
 
 #[derive(Serialize, Deserialize)]
 enum Note {
-    KeyUse(KeyUse),
+    KeyUse(v1::KeyUse),
     /// They matter only once slots are added, which version 1 cannot follow anyway.
-    Times(Period),
+    Times(v1::Period),
 }
 
 impl EventBytes {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
-        let (mut key_use, mut times) = (event.key_use, None);
-        let mut window = |span: Span| {
-            times = span.times;
-            span.indexes
+        let mut key_use = event.key_use.as_ref().map(v1::KeyUse::store);
+        let mut times = None;
+        let mut window = |span: &Span| {
+            times = Stored::store(&span.times);
+            Stored::store(&span.indexes)
         };
         let kind = match &event.change {
-            Change::Request(request) if request.terms.is_some() => {
-                Kind::RequestWithTerms(Cow::Borrowed(request))
+            Change::Request(Request { id, span, terms: None, placement, reference, lineage }) => {
+                Kind::Request(
+                    *id,
+                    window(span),
+                    placement.as_ref().map(|placement| placement.first.0),
+                    reference.as_deref(),
+                    Stored::store(lineage),
+                    key_use.take(),
+                )
             }
-            Change::Request(request) => Kind::Request {
-                id: request.id,
-                window: window(request.span),
-                place: request.placement.as_ref().map(|placement| placement.first),
-                reference: request.reference.as_deref(),
-                lineage: request.lineage,
-                key_use: key_use.take(),
-            },
+            Change::Request(request) => Kind::RequestWithTerms(Stored::store(request)),
             Change::Cancel(id) => Kind::Cancel(*id),
-            Change::Block(block) => Kind::Block(block.id, window(block.span), block.resource),
-            Change::Unblock(block) => Kind::Unblock(block.id, window(block.span), block.resource),
-            Change::Place { request, placement } => Kind::Place(*request, Cow::Borrowed(placement)),
-            &Change::Move { request, from, to } => Kind::Move(request, from, to),
+            Change::Block(Block { id, span, resource }) => {
+                Kind::Block(*id, window(span), *resource)
+            }
+            Change::Unblock(block) => Kind::Unblock(block.id, window(&block.span), block.resource),
+            Change::Place { request, placement } => Kind::Place(*request, Stored::store(placement)),
+            Change::Move { request, from, to } => Kind::Move(*request, Stored::store(from), to.0),
             Change::Confirm(request) => Kind::Confirm(*request),
             Change::Expire(request) => Kind::Expire(*request),
             Change::Lapse(request) => Kind::Lapse(*request),
             Change::AddSlots { addition, ends_guarantee } => {
-                Kind::AddSlots(Arc::clone(addition), *ends_guarantee)
+                Kind::AddSlots(Stored::store(addition), *ends_guarantee)
             }
-            Change::Settings(settings) => Kind::ChangeSettings(Cow::Borrowed(settings)),
-            Change::Erase(requests) => Kind::Erase(Cow::Borrowed(requests)),
+            Change::Settings(settings) => Kind::ChangeSettings(Stored::store(settings)),
+            Change::Erase(requests) => Kind::Erase(requests.into()),
         };
         self.events.reserve(64);
         write(&(event.seq, event.at, kind), &mut self.events)?;
@@ -142,11 +134,11 @@ pub fn decode(
         let index = seq.checked_sub(*wanted.start()).map(|offset| start + offset as usize);
         match (index.and_then(|index| found.get_mut(index)), note) {
             (None, _) => {}
-            (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use),
+            (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use.load()),
             (Some(event), Note::Times(times)) => match &mut event.change {
                 Change::Request(Request { span, .. })
                 | Change::Block(Block { span, .. })
-                | Change::Unblock(Block { span, .. }) => span.times = Some(times),
+                | Change::Unblock(Block { span, .. }) => span.times = Some(times.load()),
                 _ => return Err(Error::Corrupt(format!("event {seq} has a stray note"))),
             },
         }
@@ -156,39 +148,38 @@ pub fn decode(
 
 impl Kind<'_> {
     fn into_event(self, seq: u32, at: Moment) -> Event {
-        let (span, mut used) = (|indexes| Span { indexes, times: None }, None);
+        let span = |window: v1::Window| Span { indexes: window.load(), times: None };
+        let block = |id, window, resource| Block { id, span: span(window), resource };
+        let mut used = None;
         let change = match self {
-            Self::Request { id, window, place, reference, lineage, key_use } => {
-                let (placement, reference) = (place.map(Into::into), reference.map(Into::into));
-                used = key_use;
+            Self::Request(id, window, place, reference, lineage, key_use) => {
+                used = key_use.load();
                 Change::Request(Request {
                     id,
                     span: span(window),
                     terms: None,
-                    placement,
-                    reference,
-                    lineage,
+                    placement: place.map(|place| PlaceId(place).into()),
+                    reference: reference.load(),
+                    lineage: lineage.load(),
                 })
             }
             Self::Cancel(id) => Change::Cancel(id),
-            Self::Block(id, window, resource) => {
-                Change::Block(Block { id, span: span(window), resource })
-            }
-            Self::Unblock(id, window, resource) => {
-                Change::Unblock(Block { id, span: span(window), resource })
-            }
-            Self::RequestWithTerms(request) => Change::Request(request.into_owned()),
+            Self::Block(id, window, resource) => Change::Block(block(id, window, resource)),
+            Self::Unblock(id, window, resource) => Change::Unblock(block(id, window, resource)),
+            Self::RequestWithTerms(request) => Change::Request(request.load()),
             Self::Place(request, placement) => {
-                Change::Place { request, placement: placement.into_owned() }
+                Change::Place { request, placement: placement.load() }
             }
-            Self::Move(request, from, to) => Change::Move { request, from, to },
+            Self::Move(request, from, to) => {
+                Change::Move { request, from: from.load(), to: to.load() }
+            }
             Self::Confirm(request) => Change::Confirm(request),
             Self::Expire(request) => Change::Expire(request),
             Self::Lapse(request) => Change::Lapse(request),
             Self::AddSlots(addition, ends_guarantee) => {
-                Change::AddSlots { addition, ends_guarantee }
+                Change::AddSlots { addition: addition.load(), ends_guarantee }
             }
-            Self::ChangeSettings(settings) => Change::Settings(settings.into_owned()),
+            Self::ChangeSettings(settings) => Change::Settings(settings.load()),
             Self::Erase(requests) => Change::Erase(requests.into_owned()),
         };
         Event { seq, at, change, key_use: used }

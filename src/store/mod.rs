@@ -3,6 +3,7 @@
 mod checksum;
 mod error;
 mod event_bytes;
+mod format;
 mod key_row;
 mod location;
 mod pool_row;

@@ -1,6 +1,7 @@
 //! A pool's definition as the bytes that both databases hold.
 
 use super::checksum::{Checksum, checksum};
+use super::format::{Stored, v1, v2};
 use super::{Error, PoolKey};
 use crate::pool::{Definition, Profile};
 
@@ -11,9 +12,17 @@ const VERSION_2: u8 = 2;
 /// Slots of this size are read and decoded in less time than it takes to change threads.
 pub const SMALL_SLOTS_BYTES: u32 = 32 << 10;
 
+fn write_profile(profile: &Profile) -> Result<String, Error> {
+    serde_json::to_string(&v2::Profile::store(profile)).map_err(Error::corrupt)
+}
+
+fn read_profile(json: &[u8]) -> Result<Profile, Error> {
+    serde_json::from_slice(json).map(v2::Profile::load).map_err(Error::corrupt)
+}
+
 /// A profile and its checksum, ready to store.
 pub fn encode_profile(key: PoolKey, profile: &Profile) -> Result<(String, Checksum), Error> {
-    let json = serde_json::to_string(profile).map_err(Error::corrupt)?;
+    let json = write_profile(profile)?;
     let checksum = checksum(&[key.0], &[profile.id.as_bytes(), json.as_bytes()]);
     Ok((json, checksum))
 }
@@ -28,11 +37,12 @@ pub struct PoolRow {
 
 impl PoolRow {
     pub fn encode(definition: &Definition) -> Result<Self, Error> {
-        let start = if definition.profile.needs_version_2() { vec![VERSION_2] } else { Vec::new() };
+        let start = if definition.profile.format() > 1 { vec![VERSION_2] } else { Vec::new() };
         Ok(Self {
             id: definition.profile.id.clone(),
-            profile: serde_json::to_string(&definition.profile).map_err(Error::corrupt)?,
-            slots: postcard::to_extend(&definition.slots, start).map_err(Error::corrupt)?,
+            profile: write_profile(&definition.profile)?,
+            slots: postcard::to_extend(&v1::Slots::store(&definition.slots), start)
+                .map_err(Error::corrupt)?,
         })
     }
 
@@ -69,7 +79,7 @@ pub struct Listing {
 impl From<ProfileRow> for Listing {
     fn from(row: ProfileRow) -> Self {
         let profile = if row.checksum == checksum(&[row.key.0], &[&row.id, &row.profile]) {
-            serde_json::from_slice(&row.profile).map_err(Error::corrupt)
+            read_profile(&row.profile)
         } else {
             Err(Error::corrupt("its settings fail their checksum"))
         };
@@ -91,9 +101,7 @@ impl DefinitionRow {
             return Err(Error::corrupt("its definition fails its checksum"));
         }
         let slots = self.slots.strip_prefix(&[VERSION_2]).unwrap_or(&self.slots);
-        Ok(Definition::as_created(
-            serde_json::from_slice(&self.profile).map_err(Error::corrupt)?,
-            postcard::from_bytes(slots).map_err(Error::corrupt)?,
-        ))
+        let slots: v1::Slots = postcard::from_bytes(slots).map_err(Error::corrupt)?;
+        Ok(Definition::as_created(read_profile(&self.profile)?, slots.load()))
     }
 }

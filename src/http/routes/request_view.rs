@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use crate::allocator::CurrentRequest;
 use crate::matching::Window;
-use crate::pool::{Definition, Id, LocalTime, PlaceId, Prefer, Status};
+use crate::pool::{Definition, Id, LocalTime, PlaceId, Prefer, Status, Terms};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Request, examples(json!({
@@ -72,7 +72,7 @@ impl<'a> Place<'a> {
     pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
         let (slots, zone) = (&pool.slots, &pool.profile.time_zone);
         let place = slots.place_at(first);
-        let (slot, seat) = slots.line().locate(place);
+        let (slot, seat) = slots.line.locate(place);
         let extent =
             slots.extent(Window::new(slot, later.last().map_or(slot, |&id| slots.slot_of(id))));
         Self {
@@ -90,8 +90,11 @@ impl<'a> Place<'a> {
 impl<'a> RequestView<'a> {
     pub fn new(pool: &'a Definition, request: &'a CurrentRequest) -> Self {
         let CurrentRequest { made, state, .. } = request;
-        let (terms, zone) = (made.terms.as_deref(), &pool.profile.time_zone);
-        let name = |&index: &u32| pool.slots.resources()[index as usize].as_str();
+        let plain = Terms::default();
+        let Terms { windows, resources, minutes, prefer, wait, hold_seconds } =
+            made.terms.as_deref().unwrap_or(&plain);
+        let zone = &pool.profile.time_zone;
+        let name = |&index: &u32| pool.slots.resources[index as usize].as_str();
         Self {
             id: made.id,
             pool: &pool.profile.id,
@@ -103,12 +106,12 @@ impl<'a> RequestView<'a> {
             replaces: made.lineage.map(|lineage| lineage.replaces),
             replaced_by: request.replaced_by,
             created_at: zone.show(request.created_at),
-            windows: terms.and_then(|terms| unless_empty(&terms.windows, |span| span.indexes)),
-            resources: terms.and_then(|terms| unless_empty(&terms.resources, name)),
-            minutes: terms.and_then(|terms| terms.minutes),
-            prefer: terms.and_then(|terms| terms.prefer),
-            wait: terms.is_some_and(|terms| terms.wait),
-            hold_seconds: terms.and_then(|terms| terms.hold_seconds),
+            windows: unless_empty(windows, |span| span.indexes),
+            resources: unless_empty(resources, name),
+            minutes: *minutes,
+            prefer: *prefer,
+            wait: *wait,
+            hold_seconds: *hold_seconds,
             expires_at: state.expires_at().map(|moment| zone.show(moment)),
         }
     }

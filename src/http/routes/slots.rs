@@ -66,7 +66,7 @@ impl<'a> Slot<'a> {
             past,
             free_resources: free_resources
                 .iter()
-                .map(|&index| &*slots.resources()[index as usize])
+                .map(|&index| &*slots.resources[index as usize])
                 .collect(),
         }
     }
@@ -102,7 +102,7 @@ impl SlotsQuery {
         let start = within.start.max(Cursor::first_slot(self.cursor, self.first, slots));
         let resource = slots.find_optional_resource(self.resource.as_deref())?;
         let mut selected = (start..within.end).filter_map(|slot| {
-            let mut places = slots.line().places_of(slot);
+            let mut places = slots.line.places_of(slot);
             let Some(resource) = resource else { return Some((slot, places)) };
             places
                 .find(|&place| slots.resource_index(place) == Some(resource))

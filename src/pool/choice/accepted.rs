@@ -117,7 +117,7 @@ impl<'a> Accepted<'a> {
     /// Whether `place` is in one of its windows, and has one of its resources.
     pub fn contains(&self, place: u32, slots: &Slots) -> bool {
         let has_resource = |index| self.resources.contains(&index);
-        self.windows().any(|window| slots.line().places_in(window).contains(&place))
+        self.windows().any(|window| slots.line.places_in(window).contains(&place))
             && (!self.names_resources() || slots.resource_index(place).is_some_and(has_resource))
     }
 
@@ -125,7 +125,7 @@ impl<'a> Accepted<'a> {
     pub fn runs(&self, slots: &Slots, runs: &mut Vec<Run>) {
         for window in self.windows() {
             if !self.names_resources() {
-                runs.push(Run::InLine(slots.line().places_in(window)));
+                runs.push(Run::InLine(slots.line.places_in(window)));
             }
             runs.extend(
                 self.resources

@@ -27,7 +27,7 @@ impl Chooser {
 
     /// Only `ranking` reads the seed.
     pub fn new(rule: Rule, seed: Seed, pool: &Definition, free: PlaceSet) -> Self {
-        let balance = (rule == Rule::Balance).then(|| Balance::new(pool.slots.line(), &free));
+        let balance = (rule == Rule::Balance).then(|| Balance::new(&pool.slots.line, &free));
         let in_line = if rule == Rule::Ranking {
             Vacancies::ranked(free, pool.ranks(seed))
         } else {
@@ -52,7 +52,7 @@ impl Chooser {
             in_lane.set_free(slots.lanes().offset(place), free);
         }
         if let Some(balance) = &mut self.balance {
-            balance.count(slots.line(), slots.line().locate(place).0, free);
+            balance.count(&slots.line, slots.line.locate(place).0, free);
         }
     }
 
@@ -73,7 +73,7 @@ impl Chooser {
         if accepted.needs_lanes() {
             return self.pick_in_lanes(slots, accepted, preference);
         }
-        let (line, in_line) = (slots.line(), &self.in_line);
+        let (line, in_line) = (&slots.line, &self.in_line);
         let place =
             if let Some(balance) = self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
                 in_line.pick(preference, line.places_of(balance.pick(line, &accepted.windows())?))
@@ -91,7 +91,7 @@ impl Chooser {
         accepted: &Accepted<'_>,
         preference: Preference,
     ) -> Option<Picked> {
-        let (lanes, line) = (slots.lanes(), slots.line());
+        let (lanes, line) = (slots.lanes(), &slots.line);
         let free = &*self.in_lane.get_or_insert_with(|| self.in_line.by_lane(lanes));
         let every_lane = 0..if accepted.names_resources() { 0 } else { lanes.count() };
         let searches = accepted.resources.iter().copied().chain(every_lane).flat_map(|lane| {

@@ -42,7 +42,7 @@ impl Pool {
         loop {
             let (seq, freed) = self.waiting.next_candidate(&self.ledger, &self.definition.slots)?;
             let slots = &self.definition.slots;
-            if self.places.free().first_in(slots.line().places_in(freed)).is_none() {
+            if self.places.free().first_in(slots.line.places_in(freed)).is_none() {
                 continue;
             }
             let Some(request) =

@@ -3,15 +3,13 @@
 
 use std::collections::HashSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::names::Names;
 use super::slots::{Derived, UNNAMED};
 use super::{Assembler, Draft, Slots, invalid};
 use crate::pool::{Moment, Refusal, Zone, limits};
 
 /// Only what a pool lacked. A slot here that the pool has adds its places to that one.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Addition {
     /// In an untimed pool, the slot that these start at.
     pub first: u32,

@@ -33,8 +33,7 @@ pub struct Draw {
     pub seed: Seed,
 }
 
-/// A definition less its slots. Databases and journals hold it as JSON, so a new field needs
-/// a default.
+/// A definition less its slots. Exported journals hold it as JSON, so a new field needs a default.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Profile {
     pub id: String,
@@ -54,9 +53,9 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// Whether a reader of version 1 of the formats would get a pool created like this wrong.
-    pub fn needs_version_2(&self) -> bool {
-        self.notice_minutes.is_some() || self.policy == Policy::Balance
+    /// The oldest version of the formats that can hold a pool created like this.
+    pub fn format(&self) -> u32 {
+        if self.notice_minutes.is_some() || self.policy == Policy::Balance { 2 } else { 1 }
     }
 }
 
@@ -84,11 +83,11 @@ impl Definition {
             MoreSlots { slots: spec.slots, schedule: spec.schedule, capacity: spec.capacity };
         let field = wanted.field();
         let slots = wanted.lay_out(&time_zone)?;
-        if slots.line().slots() == 0 {
+        if slots.line.slots() == 0 {
             return Err(invalid("a pool needs at least one slot, and this gives none").at(field));
         }
 
-        let slot_count = slots.line().slots();
+        let slot_count = slots.line.slots();
         limits::within(spec.window_length, 1..=u64::from(slot_count)).at("window_length")?;
         let policy = spec.policy.unwrap_or(Policy::Flip);
         let profile = Profile {
@@ -98,9 +97,9 @@ impl Definition {
             rule: policy.rule(draw.heads),
             seed: draw.seed,
             slot_count,
-            places: slots.line().places(),
+            places: slots.line.places(),
             window_length: spec.window_length.map(|length| length as u32),
-            timed: !slots.periods().is_empty(),
+            timed: !slots.periods.is_empty(),
             time_zone,
             allow_past: spec.allow_past.unwrap_or(false),
             created_at: now,
@@ -112,13 +111,13 @@ impl Definition {
 
     /// Checks a body that asks for more slots, and lays them out on their own.
     pub fn lay_out(&self, more: MoreSlots) -> Result<Slots, Refusal> {
-        names::check_names(self.slots.resources(), more.slots.as_ref(), more.schedule.as_ref())?;
+        names::check_names(&self.slots.resources, more.slots.as_ref(), more.schedule.as_ref())?;
         more.lay_out(&self.profile.time_zone)
     }
 
     pub fn grow(&mut self, merged: Merged) {
         self.slots.splice(merged);
-        let line = self.slots.line();
+        let line = &self.slots.line;
         (self.profile.slot_count, self.profile.places) = (line.slots(), line.places());
     }
 
@@ -175,7 +174,7 @@ impl Definition {
     /// The first slot that may still be given; the slot count if there is none.
     pub fn first_open_slot(&self, now: Moment, notice: Notice) -> u32 {
         let cutoff = self.cutoff(now, notice);
-        self.slots.periods().partition_point(|period| Some(period.start) <= cutoff) as u32
+        self.slots.periods.partition_point(|period| Some(period.start) <= cutoff) as u32
     }
 }
 

@@ -6,7 +6,6 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
 use super::numbering::Numbering;
@@ -17,29 +16,25 @@ use crate::pool::{At, Moment, Period, PlaceId, Refusal, invalid, limits};
 /// Marks a seat that has no resource.
 pub(super) const UNNAMED: u32 = u32::MAX;
 
-/// Databases hold this in postcard's encoding: the order and types of the fields are a
-/// stored format. A column that no slot uses is empty.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+/// A column that no slot uses is empty.
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Slots {
-    pub(super) line: Line,
+    pub line: Line,
     /// By slot.
-    pub(super) labels: Vec<Option<Box<str>>>,
-    /// By slot. Starts and ends both rise strictly.
-    pub(super) periods: Vec<Period>,
-    pub(super) resources: Vec<String>,
+    pub labels: Vec<Option<Box<str>>>,
+    /// By slot; empty unless the pool is timed. Starts and ends both rise strictly.
+    pub periods: Vec<Period>,
+    pub resources: Vec<String>,
     /// By place: an index into `resources`, or `UNNAMED`.
-    pub(super) seats: Vec<u32>,
-    #[serde(skip)]
-    pub(super) indexes: Numbering,
-    #[serde(skip)]
-    pub(super) place_ids: Numbering,
-    #[serde(skip)]
-    pub(super) derived: Derived,
+    pub seats: Vec<u32>,
+    pub indexes: Numbering,
+    pub place_ids: Numbering,
+    pub derived: Derived,
 }
 
 /// Worked out on first use, since most pools never need it.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Derived {
+pub struct Derived {
     lanes: OnceLock<Arc<Lanes>>,
     shortest_micros: OnceLock<i64>,
 }
@@ -139,25 +134,12 @@ impl Slots {
         Some(Period { start: self.period(window.first)?.start, end: self.period(window.last)?.end })
     }
 
-    pub const fn line(&self) -> &Line {
-        &self.line
-    }
-
-    /// Empty unless the pool is timed.
-    pub fn periods(&self) -> &[Period] {
-        &self.periods
-    }
-
     pub fn period(&self, slot: u32) -> Option<Period> {
         self.periods.get(slot as usize).copied()
     }
 
     pub fn label(&self, slot: u32) -> Option<&str> {
         self.labels.get(slot as usize)?.as_deref()
-    }
-
-    pub fn resources(&self) -> &[String] {
-        &self.resources
     }
 
     /// The index in `resources` of the one that serves `place`.

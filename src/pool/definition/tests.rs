@@ -14,7 +14,7 @@ fn one_day(zone: &str, day: &str, open: &str, close: &str, minutes: u32) -> Vec<
     let hours = [json!({"open": open, "close": close})];
     let schedule = json!({"from": day, "to": day, "slot_minutes": minutes, "hours": hours});
     let pool = define(json!({"time_zone": zone, "schedule": schedule})).unwrap();
-    let starts = pool.slots.periods().iter().map(|period| period.start.timestamp());
+    let starts = pool.slots.periods.iter().map(|period| period.start.timestamp());
     starts.map(|start| start.strftime("%H:%MZ").to_string()).collect()
 }
 
@@ -75,7 +75,7 @@ fn listed_slots_are_sorted_and_equal_ones_merged_in_the_order_given() {
     ];
     let pool = define(json!({"slots": slots})).unwrap();
     let seats: Vec<_> =
-        (0..4).map(|place| (pool.slots.line().locate(place), pool.slots.resource(place))).collect();
+        (0..4).map(|place| (pool.slots.line.locate(place), pool.slots.resource(place))).collect();
     assert_eq!(
         seats,
         [((0, 0), Some("B")), ((0, 1), None), ((0, 2), Some("A")), ((1, 0), Some("B"))]
@@ -172,10 +172,10 @@ proptest! {
         prop_assume!(!expected.is_empty());
 
         let slots = define(json!({"time_zone": zone.iana_name(), "schedule": schedule})).unwrap().slots;
-        prop_assert!(slots.periods().is_sorted_by(|a, b| a.start < b.start));
+        prop_assert!(slots.periods.is_sorted_by(|a, b| a.start < b.start));
         let (mut found, mut busy_until) = (Vec::new(), HashMap::new());
-        for place in 0..slots.line().places() {
-            let period = slots.period(slots.line().locate(place).0).unwrap();
+        for place in 0..slots.line.places() {
+            let period = slots.period(slots.line.locate(place).0).unwrap();
             let room = slots.resource(place).unwrap();
             prop_assert_eq!(period.end, period.start.plus_minutes(minutes));
             prop_assert!(busy_until.insert(room, period.end).is_none_or(|end| end <= period.start));

@@ -50,7 +50,7 @@ pub fn header_parts(
         events,
         profile: definition.profile.clone(),
         generator: Generator::current(),
-        resources: definition.slots.resources().to_vec(),
+        resources: definition.slots.resources.clone(),
         slots: Vec::new(),
     };
     let opening = serde_json::to_string(&header).map(|mut object| {
@@ -99,7 +99,7 @@ pub fn read_header(line: &[u8]) -> Result<(Definition, u32), String> {
 }
 
 fn check(profile: &Profile, slots: &Slots) -> Result<(), &'static str> {
-    let line = slots.line();
+    let line = &slots.line;
     if !is_pool_id(&profile.id) || profile.check_settings().is_err() {
         Err("the pool's id, name or notice is not allowed")
     } else if ![true, false].map(|heads| profile.policy.rule(heads)).contains(&profile.rule) {
@@ -107,7 +107,7 @@ fn check(profile: &Profile, slots: &Slots) -> Result<(), &'static str> {
     } else if !slots.is_well_formed() {
         Err("there is no slot, or one does not end after it starts")
     } else if (profile.slot_count, profile.places) != (line.slots(), line.places())
-        || profile.timed == slots.periods().is_empty()
+        || profile.timed == slots.periods.is_empty()
         || profile.window_length.is_some_and(|length| !(1..=line.slots()).contains(&length))
     {
         Err("the pool's slots do not match its slot_count, places, timed or window_length")

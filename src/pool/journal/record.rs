@@ -189,7 +189,7 @@ impl Record {
             Change::Lapse(request_seq) => Body::Lapse { request_seq },
             Change::AddSlots { addition, .. } => Body::AddSlots {
                 first: addition.first,
-                resources: addition.slots.resources().to_vec(),
+                resources: addition.slots.resources.clone(),
                 slots: runs(addition, |addition| &addition.slots).collect(),
             },
             Change::Settings(settings) => Body::ChangeSettings(settings),
@@ -211,7 +211,7 @@ impl Decision {
             windows: windows.into_iter().map(Into::into).collect(),
             resources: resources
                 .iter()
-                .map(|&index| slots.resources()[index as usize].clone())
+                .map(|&index| slots.resources[index as usize].clone())
                 .collect(),
             minutes,
             prefer,

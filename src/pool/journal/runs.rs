@@ -40,7 +40,7 @@ impl Run {
     fn of(slots: &Slots, slot: u32) -> Self {
         Self {
             count: 1,
-            capacity: slots.line().places_of(slot).len() as u32,
+            capacity: slots.line.places_of(slot).len() as u32,
             label: slots.label(slot).map(Into::into),
             start: slots.period(slot).map(|period| period.start),
             end: slots.period(slot).map(|period| period.end),
@@ -54,7 +54,7 @@ pub fn runs<T>(
     slots: fn(&T) -> &Slots,
 ) -> impl Iterator<Item = Run> {
     let mut each =
-        (0..slots(&owner).line().slots()).map(move |slot| Run::of(slots(&owner), slot)).peekable();
+        (0..slots(&owner).line.slots()).map(move |slot| Run::of(slots(&owner), slot)).peekable();
     std::iter::from_fn(move || {
         let run = each.next()?;
         let count = 1 + std::iter::from_fn(|| each.next_if_eq(&run)).count() as u32;

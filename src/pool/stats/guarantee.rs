@@ -34,7 +34,7 @@ impl Guarantee {
         let claim = |basis, ratio, note: &str| Self { basis, ratio, note: note.into() };
         let policy = Some(pool.profile.policy).filter(|_| totals.proof == Proof::Policy);
         match (policy, sizes) {
-            _ if totals.proof == Proof::Nothing && !totals.needs_version_2 => claim(
+            _ if totals.proof == Proof::Nothing && totals.format == 1 => claim(
                 Basis::None,
                 None,
                 "No ratio is proven once anything has been cancelled, rescheduled or blocked.",
@@ -63,7 +63,7 @@ impl Guarantee {
                 claim(Basis::UniformWindows, Some(ratio.value()), &note)
             }
             (Some(Policy::Balance), _) => {
-                let line = pool.slots.line();
+                let line = &pool.slots.line;
                 let capacities = (0..line.slots()).map(|slot| line.places_of(slot).len() as u32);
                 let b = capacities.filter(|&capacity| capacity > 0).min().unwrap_or(1);
                 let note = format!(

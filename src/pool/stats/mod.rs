@@ -151,7 +151,7 @@ impl Analysis {
     pub fn bottlenecks(&mut self) -> &[Bottleneck] {
         let Snapshot { definition, usable, .. } = &self.snapshot;
         self.bottlenecks
-            .get_or_insert_with(|| self.hindsight.bottlenecks(definition.slots.line(), usable))
+            .get_or_insert_with(|| self.hindsight.bottlenecks(&definition.slots.line, usable))
     }
 
     /// What an analysis of `pool` takes at most, with the snapshot that it keeps.
@@ -168,8 +168,7 @@ impl Analysis {
     /// Takes in the events that `figures` does not cover yet.
     fn absorb(&mut self) {
         let Snapshot { definition, ledger, usable, totals, .. } = &self.snapshot;
-        let (slots, line, figures) =
-            (&definition.slots, definition.slots.line(), &mut self.figures);
+        let (slots, line, figures) = (&definition.slots, &definition.slots.line, &mut self.figures);
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
         ledger
             .requests(after + 1..=ledger.seq())

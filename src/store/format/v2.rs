@@ -1,0 +1,33 @@
+//! Version 2: terms, longer visits, added slots and changed settings.
+
+use super::v1::{Lineage, Period, Slots, Window};
+use super::{Id, Moment, Seed, Stored, Zone, live};
+
+stored! {
+    struct Span { indexes: Window, times: Option<Period> }
+    struct Placement { first: u32, rest: Box<[u32]>, expires_at: Option<Moment> }
+    struct Terms {
+        windows: Box<[Span]>, resources: Box<[u32]>, minutes: Option<u16>, prefer: Option<Prefer>,
+        wait: bool, hold_seconds: Option<u32>,
+    }
+    struct Request {
+        id: Id, span: Span, terms: Option<Box<Terms>>, placement: Option<Placement>,
+        reference: Option<String>, lineage: Option<Lineage>,
+    }
+    struct Addition<'a> { first: u32, slots: Slots<'a>, new_slots: u32 }
+    struct Settings { name: Option<String>, notice_minutes: Option<u32>, policy: Option<Policy> }
+    /// Stored as JSON. Without a notice or `balance`, it is also that of version 1.
+    struct Profile {
+        id: String, name: Option<String>, policy: Policy, rule: Rule, seed: Seed, slot_count: u32,
+        places: u32, window_length: Option<u32>, timed: bool, time_zone: Zone, allow_past: bool,
+        created_at: Moment,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        notice_minutes: Option<u32>,
+    }
+}
+
+stored! {
+    enum Prefer { Earliest, Latest }
+    enum Policy { Flip, Up, Down, Ranking, Balance }
+    enum Rule { Up, Down, Ranking, Balance }
+}
