@@ -70,8 +70,8 @@ impl Decision<'_> {
         old: Option<&RequestState>,
     ) -> Result<Request, Refusal> {
         let pool = &self.pool.definition;
-        let (span, terms) =
-            wanted.resolve(pool, self.now, self.notice, old.and_then(RequestState::terms))?;
+        let (span, windows) = wanted.windows.resolve(pool, self.now, self.notice)?;
+        let terms = wanted.terms(windows, pool, old.and_then(RequestState::terms))?;
         Ok(Request {
             id: Id::mint(self.pool.seq() + 1),
             span,

@@ -2,7 +2,9 @@
 
 use super::Decision;
 use crate::pool::choice::Accepted;
-use crate::pool::{Change, Id, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status, invalid};
+use crate::pool::{
+    Change, Id, Moment, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status, invalid,
+};
 
 /// `request` takes the place `to`, which the first of `moves` gives up, and so on.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,14 +31,10 @@ impl Decision<'_> {
         }
         // From the far end, so that each goes to a place that is free by then.
         for step in plan.moves.iter().rev() {
-            let from = step.from.find(&self.pool.definition.slots);
             let state = self.pool.ledger.request(step.request.seq());
-            let stands =
-                state.is_some_and(|r| r.status == Status::Assigned && r.first_place() == from);
-            if !stands || !from.is_some_and(|from| self.is_open(from)) {
-                return Err(outdated(
-                    "a booking that should move has changed, or is about to start",
-                ));
+            let from = step.from.find(&self.pool.definition.slots);
+            if from.is_none() || state.is_none_or(|state| state.first_place() != from) {
+                return Err(outdated("a booking that should move has changed"));
             }
             self.shift(step.request, step.to)?;
         }
@@ -47,28 +45,43 @@ impl Decision<'_> {
     }
 
     fn shift(&mut self, id: Id, to: Seat) -> Result<(), Refusal> {
-        let (request, slots) = (self.pool.live_request(id)?, &self.pool.definition.slots);
-        let accepted = Accepted::of(request, slots);
-        let fits = |&to: &PlaceId| {
-            let place = slots.place_at(to);
-            accepted.long_visit().is_none()
-                && accepted.contains(place, slots)
-                && self.pool.places.free().contains(place)
-                && self.is_open(to)
-        };
-        let to = to.find(slots).filter(fits).ok_or_else(|| {
-            outdated("a place is not free, or is not one that its request accepts")
-        })?;
-        self.record(Change::Move { request: id.seq(), from: request.first_place(), to })
-    }
-
-    fn is_open(&self, place: PlaceId) -> bool {
-        let pool = &self.pool.definition;
-        pool.slots.slot_of(place) >= pool.first_open_slot(self.now, Notice::Applies)
+        let to = to
+            .find(&self.pool.definition.slots)
+            .ok_or_else(|| outdated("there is no such place"))?;
+        let change = self
+            .pool
+            .decide_move(id.seq(), to, self.now)
+            .map_err(|why| outdated(&format!("this way {why}")))?;
+        self.record(change)
     }
 }
 
 impl Pool {
+    /// The event that moves a request to a place, if that is allowed.
+    pub fn decide_move(&self, seq: u32, to: PlaceId, now: Moment) -> Result<Change, &'static str> {
+        let slots = &self.definition.slots;
+        let first_open = self.definition.first_open_slot(now, Notice::Applies);
+        let request =
+            self.ledger.request(seq).filter(|r| r.status.is_live() && r.status != Status::Pending);
+        let request = request.ok_or("moves a request that has ended, or is only held")?;
+        let from = request.first_place();
+        if from.is_some_and(|from| slots.slot_of(from) < first_open)
+            && !self.is_on_blocked_place(request)
+        {
+            return Err("moves a visit that has begun, or is about to");
+        }
+        let accepted = Accepted::of(request, slots);
+        let place = slots.place_at(to);
+        if accepted.long_visit().is_some() {
+            return Err("moves a longer visit into one slot");
+        }
+        if !accepted.from(first_open).contains(place, slots) || !self.places.free().contains(place)
+        {
+            return Err("gives a place that is not free, or that its request does not accept");
+        }
+        Ok(Change::Move { request: seq, from, to })
+    }
+
     /// Checks that room can be made for a request, and gives its status.
     pub fn needs_room(&self, id: Id) -> Result<Status, Refusal> {
         let (request, slots) = (self.live_request(id)?, &self.definition.slots);

@@ -7,11 +7,9 @@ use std::sync::Arc;
 use super::record::{Body, Decision, Given, Record};
 use super::runs::assemble;
 use crate::pool::{
-    Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, PlaceId,
-    Placement, Pool, Request, Seat, Span, Terms, limits,
+    Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, Placement,
+    Pool, Request, RequestState, Seat, Span, limits,
 };
-
-const NO_SUCH_PLACE: &str = "names a place that the pool lacks";
 
 pub struct Audit {
     pool: Pool,
@@ -117,8 +115,17 @@ impl Audit {
                 _ => return Err("serves a request whose turn has not come".into()),
             },
             Body::Move { request_seq, from, to } => {
-                let from = from.map(|from| from.find(slots).ok_or(NO_SUCH_PLACE)).transpose()?;
-                Change::Move { request: request_seq, from, to: self.open_place(to, at)? }
+                let change = self.pool.decide_move(
+                    request_seq,
+                    to.find(slots).ok_or("names a place that the pool lacks")?,
+                    at,
+                )?;
+                let stands =
+                    self.pool.ledger().request(request_seq).and_then(RequestState::first_place);
+                if from != stands.map(|id| Seat::of(id, slots)) {
+                    return Err("moves a request from elsewhere".into());
+                }
+                change
             }
             Body::Confirm { request_seq } => Change::Confirm(request_seq),
             Body::Expire { request_seq } => self.overdue(&Change::Expire(request_seq), at)?,
@@ -172,24 +179,16 @@ impl Audit {
         recorded.filter(|&known| known == id).ok_or("names a request that was never made")
     }
 
-    fn open_place(&self, seat: Seat, at: Moment) -> Result<PlaceId, &'static str> {
-        let pool = self.pool.definition();
-        let place = seat.find(&pool.slots).ok_or(NO_SUCH_PLACE)?;
-        let is_open = pool.slots.slot_of(place) >= pool.first_open_slot(at, Notice::Applies);
-        is_open.then_some(place).ok_or("gives a slot that had already started")
-    }
-
     fn request(
         &mut self,
         decision: Decision,
         lineage: Option<Lineage>,
         at: Moment,
     ) -> Result<Request, String> {
-        let terms = self.terms(&decision)?;
+        let terms = decision
+            .terms(self.pool.definition())
+            .map_err(|refusal| format!("is refused: {refusal}"))?;
         let Decision { id, span, given, reference, .. } = decision;
-        limits::check_text(reference.as_deref())
-            .map_err(|r| format!("has a bad reference: {r}"))?;
-        let terms = (terms != Terms::default()).then(|| terms.into());
         let mut request =
             Request { id, span: span.into(), terms, placement: None, reference, lineage };
         self.pool.check_terms(&request)?;
@@ -202,33 +201,6 @@ impl Audit {
         }
         request.placement = self.pool.decide(&request, at);
         self.compare(&given, request.placement.as_ref()).map(|()| request)
-    }
-
-    fn terms(&self, decision: &Decision) -> Result<Terms, &'static str> {
-        let &Decision { ref windows, ref resources, minutes, prefer, wait, hold_seconds, .. } =
-            decision;
-        let pool = self.pool.definition();
-        let is_within =
-            |number: Option<u32>, most| number.is_none_or(|number| (1..=most).contains(&number));
-        let most_minutes = if pool.profile.timed { limits::VISIT_MINUTES } else { 0 };
-        if windows.len() > limits::WINDOWS
-            || resources.len() > limits::RESOURCES
-            || !is_within(minutes.map(u32::from), most_minutes)
-            || !is_within(hold_seconds, limits::HOLD_SECONDS)
-        {
-            return Err("asks for more than a request may");
-        }
-        let resources =
-            resources.iter().map(|name| pool.slots.find_resource(name)).collect::<Result<_, _>>();
-        let resources = resources.map_err(|_| "asks for a resource that the pool lacks")?;
-        Ok(Terms {
-            windows: windows.iter().map(|&span| span.into()).collect(),
-            resources,
-            minutes,
-            prefer,
-            wait,
-            hold_seconds,
-        })
     }
 
     fn compare(&self, journal: &Given, decided: Option<&Placement>) -> Result<(), String> {

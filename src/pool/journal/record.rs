@@ -1,12 +1,15 @@
 //! One event as a line of the journal.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::runs::{Run, runs};
 use crate::matching::Window;
 use crate::pool::{
-    Change, Event, Id, Idempotency, KeyUse, Moment, Period, Placement, Prefer, Request, Seat,
-    Settings, Slots, Span, Terms,
+    At, Change, Criteria, Definition, Event, Id, Idempotency, KeyUse, Moment, Period, Placement,
+    Prefer, Refusal, Request, Seat, Settings, Slots, Span, Terms, Update, WantedRequest,
+    WantedWindows, limits,
 };
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -200,6 +203,36 @@ impl Record {
 }
 
 impl Decision {
+    /// Its terms, by the checks that a caller's go through.
+    pub fn terms(&self, pool: &Definition) -> Result<Option<Arc<Terms>>, Refusal> {
+        let Self {
+            span,
+            windows,
+            resources,
+            minutes,
+            prefer,
+            wait,
+            hold_seconds,
+            reference,
+            id: _,
+            given: _,
+        } = self;
+        limits::check_list(windows.len(), 0..=limits::WINDOWS).at("windows")?;
+        let criteria = Criteria {
+            resources: Update::Set(Some(resources.clone()).filter(|names| !names.is_empty())),
+            minutes: Update::Set(minutes.map(u32::from)),
+            prefer: Update::Set(*prefer),
+        };
+        let wanted = WantedRequest {
+            windows: WantedWindows::One(span.window.into()),
+            criteria,
+            wait: *wait,
+            hold_seconds: *hold_seconds,
+            reference: reference.clone(),
+        };
+        wanted.checked()?.terms(windows.iter().map(|&span| span.into()).collect(), pool, None)
+    }
+
     fn of(request: Request, slots: &Slots) -> Self {
         let Terms { windows, resources, minutes, prefer, wait, hold_seconds } =
             request.terms.as_deref().cloned().unwrap_or_default();

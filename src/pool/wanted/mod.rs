@@ -41,7 +41,7 @@ impl WantedWindows {
     }
 
     /// The span of them all, and each one that is left if there may be several.
-    fn resolve(
+    pub(super) fn resolve(
         &self,
         pool: &Definition,
         now: Moment,
@@ -121,15 +121,13 @@ impl WantedRequest {
         self.criteria.check().map(|()| self)
     }
 
-    /// What to record. Criteria that it leaves unsaid are those of `earlier`.
-    pub(super) fn resolve(
+    /// What to record beside its `windows`. Criteria that it leaves unsaid are those of `earlier`.
+    pub(super) fn terms(
         &self,
+        windows: Box<[Span]>,
         pool: &Definition,
-        now: Moment,
-        notice: Notice,
         earlier: Option<&Terms>,
-    ) -> Result<(Span, Option<Arc<Terms>>), Refusal> {
-        let (span, windows) = self.windows.resolve(pool, now, notice)?;
+    ) -> Result<Option<Arc<Terms>>, Refusal> {
         let Criteria { resources, minutes, prefer } = &self.criteria;
         let resources = match resources {
             Update::Keep => earlier.map(|terms| terms.resources.clone()).unwrap_or_default(),
@@ -148,7 +146,7 @@ impl WantedRequest {
             wait: self.wait,
             hold_seconds: self.hold_seconds,
         };
-        Ok((span, (terms != Terms::default()).then(|| terms.into())))
+        Ok((terms != Terms::default()).then(|| terms.into()))
     }
 }
 

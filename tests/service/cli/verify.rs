@@ -1,3 +1,4 @@
+use crate::support::Server;
 use serde_json::{Value, json};
 
 use crate::support::{Run, slotflip};
@@ -72,4 +73,24 @@ fn the_first_event_that_differs_is_named() {
 fn something_else_is_not_mistaken_for_a_journal() {
     slotflip(&["verify", "-"], "").fails(1, "empty");
     verify_after(|lines| drop(lines.remove(0))).fails(1, "?after=");
+}
+
+#[test]
+fn a_move_that_the_service_would_refuse_fails_verify() {
+    let server = Server::on_sqlite();
+    let hours = [json!({"open": "09:00", "close": "11:00"})];
+    server.create(json!({"schedule": {"from": "2036-06-02", "to": "2036-06-02", "slot_minutes": 20, "hours": hours}, "policy": "up"}));
+    server.book(0, 5);
+    server.book(1, 1);
+    let long = server.request(json!({"window": {"first": 0, "last": 3}, "minutes": 60})).is(201);
+    assert_eq!(long["status"], "unmatched");
+    let journal = server.text("/v1/pools/p/journal");
+    let with = |seq: u32, from: Option<u32>, at: &str| {
+        let seat = |index| json!({"index": index, "seat": 0});
+        let line = json!({"seq": 4, "at": at, "type": "move", "request_seq": seq, "from": from.map(seat), "to": seat(3)});
+        slotflip(&["verify", "-"], format!("{journal}{line}\n"))
+    };
+    with(1, Some(0), "2036-06-02T08:59:00Z").succeeds();
+    with(1, Some(0), "2036-06-02T09:01:00Z").fails(1, "moves a visit that has begun");
+    with(3, None, "2036-06-02T08:59:00Z").fails(1, "longer visit");
 }
