@@ -51,8 +51,9 @@ impl<'a> Accepted<'a> {
             }
             is_inside
         });
-        let is_long =
-            |&minutes: &u16| stretches.iter().any(|s| slots.has_shorter(s.starts, minutes));
+        let is_long = |&minutes: &u16| {
+            stretches.iter().any(|s| slots.has_shorter(s.starts, &terms.resources, minutes))
+        };
         Self {
             minutes: terms.minutes.filter(is_long),
             stretches,

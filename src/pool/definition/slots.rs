@@ -118,15 +118,20 @@ impl Slots {
         self.derived.lanes.get_or_init(|| Lanes::new(&self.line, unnamed + 1, lane_of).into())
     }
 
-    /// Whether any slot in `window` lasts less than `minutes`.
-    pub fn has_shorter(&self, window: Window, minutes: u16) -> bool {
+    /// Whether any slot in `window` that has one of `resources`, if there are any, lasts less than `minutes`.
+    pub fn has_shorter(&self, window: Window, resources: &[u32], minutes: u16) -> bool {
+        let micros = i64::from(minutes) * 60_000_000;
         let shortest =
             || self.periods.iter().map(|period| period.micros()).min().unwrap_or(i64::MAX);
-        let is_shorter = |micros| micros < i64::from(minutes) * 60_000_000;
-        is_shorter(*self.derived.shortest_micros.get_or_init(shortest))
-            && (window.first..=window.last)
-                .filter_map(|slot| self.period(slot))
-                .any(|p| is_shorter(p.micros()))
+        let is_shorter = |slot| self.period(slot).is_some_and(|period| period.micros() < micros);
+        let in_lane = |&lane: &u32| {
+            self.lanes()
+                .offsets_in(lane, window)
+                .any(|offset| is_shorter(self.lanes().slot(offset)))
+        };
+        *self.derived.shortest_micros.get_or_init(shortest) < micros
+            && (window.first..=window.last).any(is_shorter)
+            && (resources.is_empty() || resources.iter().any(in_lane))
     }
 
     /// From the start of a timed window's first slot to the end of its last.

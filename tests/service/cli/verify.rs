@@ -94,3 +94,26 @@ fn a_move_that_the_service_would_refuse_fails_verify() {
     with(1, Some(0), "2036-06-02T09:01:00Z").fails(1, "moves a visit that has begun");
     with(3, None, "2036-06-02T08:59:00Z").fails(1, "longer visit");
 }
+
+#[test]
+fn a_visit_as_long_as_its_resources_slots_is_one_slot_beside_shorter_ones() {
+    let server = Server::on_sqlite();
+    let slot = |start: &str, end: &str, name: &str| json!({"start": format!("2036-06-02T{start}"), "end": format!("2036-06-02T{end}"), "resources": [name]});
+    let slots = [
+        slot("09:00", "09:20", "Adler"),
+        slot("09:20", "09:30", "Nurse"),
+        slot("09:30", "09:50", "Adler"),
+    ];
+    server.create(json!({"slots": slots, "policy": "up"}));
+    let ask = |last| {
+        server.request(json!({"window": {"first": 0, "last": last}, "resources": ["Adler"], "minutes": 20})).is(201)
+    };
+    ask(2);
+    let room = format!("{}/room", crate::support::path_of(&ask(1)));
+    assert_eq!(
+        (&server.stats()["optimum"], &server.stats()["optimum_is_exact"]),
+        (&json!(2), &json!(true))
+    );
+    server.post(&room, server.get(&room).is(200)["items"][0].clone()).is(200);
+    slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
+}
