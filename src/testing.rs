@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::pool::{
-    Call, Change, Command, Criteria, Definition, Draw, Event, Moment, Plan, Pool, Prefer, Refusal,
-    Seat, Step, Update, WantedRequest, WantedWindow, WantedWindows, WindowSpec,
+    Call, Change, Command, Criteria, Definition, Draw, Event, Moment, Move, Pool, Prefer, Refusal,
+    Seat, Update, WantedRequest, WantedWindow, WantedWindows, Way, WindowSpec,
 };
 
 /// Property tests draw the same cases on every run.
@@ -157,11 +157,10 @@ pub fn sample_history() -> (Arc<Definition>, Vec<Event>) {
         made(run(Command::Book(WantedWindow::Slots { first: 0, last: 0 }.into()), early));
     let [from, to] = [0, 1].map(|index| Seat { index, seat: 0 });
     run(
-        Command::MakeRoom(Plan {
-            request: first_slot.id,
-            to: from,
-            moves: vec![Step { request: moved.id, from, to }],
-        }),
+        Command::MakeRoom(
+            first_slot.id,
+            Way { to: from, moves: vec![Move { request: moved.id, from, to }] },
+        ),
         early,
     );
     let more = serde_json::from_value(json!({"schedule": day("2036-06-02")})).unwrap();

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::entry::CachedAnalysis;
 use super::{Allocator, Error};
-use crate::pool::Analysis;
+use crate::pool::{Analysis, Snapshot};
 
 impl Allocator {
     /// Reads an analysis that covers every answer given before this call. Callers who arrive
@@ -30,7 +30,7 @@ impl Allocator {
         };
         // Room comes first, because a snapshot keeps the pool's memory even if it is unloaded.
         self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
-        let snapshot = self.inspect(id, |pool| pool.snapshot(self.now())).await?;
+        let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
         self.compute(move || {
             // An addition makes a new definition too.
             let same_pool =

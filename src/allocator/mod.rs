@@ -57,7 +57,7 @@ pub use error::Error;
 pub use export::Export;
 pub use history::CurrentRequest;
 pub use queries::{Filter, ListOrder, Position, Target};
-pub use room::{Proposal, RoomQuery};
+pub use room::RoomQuery;
 
 use self::loaded::Basis;
 use self::memory::Memory;

@@ -3,7 +3,7 @@
 use super::error::until_fresh;
 use super::history::CurrentRequest;
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Plan, Reason, Request};
+use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Reason, Request, Seat, Way};
 
 #[derive(Debug, Clone)]
 pub struct RoomQuery {
@@ -13,13 +13,6 @@ pub struct RoomQuery {
     pub keep: Vec<Id>,
 }
 
-/// The request gets the first place, and each of `movers` goes from one to the next.
-#[derive(Debug)]
-pub struct Proposal {
-    pub places: Vec<PlaceId>,
-    pub movers: Vec<Request>,
-}
-
 impl Allocator {
     /// The search works on a snapshot, so bookings carry on meanwhile.
     pub async fn find_room(
@@ -27,7 +20,7 @@ impl Allocator {
         id: &str,
         request: Id,
         query: RoomQuery,
-    ) -> Result<(PoolHandle, Vec<Proposal>), Error> {
+    ) -> Result<(PoolHandle, Vec<Way<Request, PlaceId>>), Error> {
         until_fresh(|| self.search(id, request, query.clone())).await
     }
 
@@ -36,7 +29,7 @@ impl Allocator {
         id: &str,
         request: Id,
         query: RoomQuery,
-    ) -> Result<(PoolHandle, Vec<Proposal>), Error> {
+    ) -> Result<(PoolHandle, Vec<Way<Request, PlaceId>>), Error> {
         let (found_in, _) = self.request(id, request.into()).await?;
         let memory = self.memory.share();
         self.memory.reserve(&memory, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
@@ -47,58 +40,61 @@ impl Allocator {
             return Err(Error::Stale);
         }
         let (search, keep): (_, Vec<_>) = (search?, query.keep.iter().map(|id| id.seq()).collect());
-        let chains = self
-            .compute(move || (search.chains(query.most_moves, query.limit, &keep), memory).0)
+        let ways = self
+            .compute(move || (search.ways(query.most_moves, query.limit, &keep), memory).0)
             .await??;
 
-        let mut proposals = Vec::new();
-        for chain in chains {
-            proposals.push(Proposal {
-                movers: self.as_made(&pool, &chain.movers).await?,
-                places: chain.places,
-            });
-        }
-        Ok((pool, proposals))
+        let ways = self.with_requests(&pool, &ways, |&seq| seq).await?;
+        Ok((pool, ways.ok_or_else(|| Error::internal("a request is not in the journal"))?))
     }
 
     /// Also says whether an earlier try with the same key had applied it.
     pub async fn make_room(
         &self,
         id: &str,
-        plan: Plan,
+        request: Id,
+        way: Way<Id, Seat>,
         call: Call,
     ) -> Result<(PoolHandle, CurrentRequest, bool), Error> {
-        let outcome = until_fresh(|| self.check_and_apply(id, &plan, call)).await?;
-        let (pool, request) = self.reread(id, plan.request).await?;
+        let outcome = until_fresh(|| self.check_and_apply(id, request, &way, call)).await?;
+        let (pool, request) = self.reread(id, request).await?;
         Ok((pool, request, matches!(outcome, Outcome::Replayed(_))))
     }
 
-    async fn check_and_apply(&self, id: &str, plan: &Plan, call: Call) -> Result<Outcome, Error> {
-        let (pool, _) = self.request(id, plan.request.into()).await?;
-        let movers: Vec<u32> = plan.moves.iter().map(|step| step.request.seq()).collect();
-        let are_real = match movers.iter().max() {
-            Some(&latest) if movers.contains(&0) || latest > pool.seq() => false,
-            _ => self
-                .as_made(&pool, &movers)
-                .await?
-                .iter()
-                .map(|made| made.id)
-                .eq(plan.moves.iter().map(|step| step.request)),
-        };
-        if !are_real {
+    async fn check_and_apply(
+        &self,
+        id: &str,
+        request: Id,
+        way: &Way<Id, Seat>,
+        call: Call,
+    ) -> Result<Outcome, Error> {
+        let (pool, _) = self.request(id, request.into()).await?;
+        let found = self.with_requests(&pool, std::slice::from_ref(way), |id| id.seq()).await?;
+        if found.and_then(|found| found[0].renamed(|made| Some(made.id), |&seat| seat)).as_ref()
+            != Some(way)
+        {
             return Err(Reason::PlanOutdated
                 .because("a move names a request that the pool lacks")
                 .into());
         }
-        Ok(self.submit(id, Command::MakeRoom(plan.clone()), call, Some(&pool)).await?.1)
+        Ok(self.submit(id, Command::MakeRoom(request, way.clone()), call, Some(&pool)).await?.1)
     }
 
-    /// The requests among `seqs`, in that order.
-    async fn as_made(&self, pool: &PoolHandle, seqs: &[u32]) -> Result<Vec<Request>, Error> {
-        let events = self.fetch(pool, seqs.to_vec()).await?;
-        let made = |seq| {
-            events[events.binary_search_by_key(seq, |event| event.seq).ok()?].request().cloned()
+    /// The same ways, with the request that each move's `seq` names. None if one names no request.
+    async fn with_requests<Who, Where: Clone>(
+        &self,
+        pool: &PoolHandle,
+        ways: &[Way<Who, Where>],
+        seq: fn(&Who) -> u32,
+    ) -> Result<Option<Vec<Way<Request, Where>>>, Error> {
+        let seqs = ways.iter().flat_map(|way| &way.moves).map(|step| seq(&step.request));
+        let seqs = seqs.filter(|seq| (1..=pool.seq()).contains(seq)).collect();
+        let events = self.fetch(pool, seqs).await?;
+        let made = |who: &Who| {
+            events[events.binary_search_by_key(&seq(who), |event| event.seq).ok()?]
+                .request()
+                .cloned()
         };
-        Ok(seqs.iter().filter_map(made).collect())
+        Ok(ways.iter().map(|way| way.renamed(made, Where::clone)).collect())
     }
 }

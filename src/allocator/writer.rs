@@ -18,7 +18,7 @@ use super::pace::Pace;
 use super::queue::{Job, Writer};
 use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
-use crate::pool::{Call, Command, GrowthLimits, Outcome, Reason};
+use crate::pool::{Call, Command, Outcome, Reason, limits};
 use crate::store::{Appended, Head, PoolLock};
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
@@ -163,8 +163,8 @@ impl Allocator {
         })
     }
 
-    fn growth_limits(&self) -> GrowthLimits {
-        GrowthLimits {
+    fn growth_limits(&self) -> limits::Growth {
+        limits::Growth {
             events: self.settings.most_events,
             history_bytes: self.memory.history_limit(),
         }

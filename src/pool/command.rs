@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Id, KeyDigest, Moment, Notice, Plan, Request, SettingsSpec, Slots, WantedRequest, WantedWindow,
+    Id, KeyDigest, Moment, Notice, Request, Seat, SettingsSpec, Slots, WantedRequest, WantedWindow,
+    Way,
 };
 
 /// What a caller sends beside a command.
@@ -41,7 +42,7 @@ pub enum Command {
         wanted: WantedRequest,
     },
     Confirm(Id),
-    MakeRoom(Plan),
+    MakeRoom(Id, Way<Id, Seat>),
     Block {
         wanted: WantedWindow,
         resource: Option<String>,

@@ -45,9 +45,9 @@ impl Idempotency {
             }
             Command::Cancel(id) => call.text("cancel").id(*id),
             Command::Confirm(id) => call.text("confirm").id(*id),
-            Command::MakeRoom(plan) => {
-                let start = call.text("room").id(plan.request).seat(plan.to);
-                plan.moves
+            Command::MakeRoom(id, way) => {
+                let start = call.text("room").id(*id).seat(way.to);
+                way.moves
                     .iter()
                     .fold(start, |call, step| call.id(step.request).seat(step.from).seat(step.to))
             }

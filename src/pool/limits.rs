@@ -64,3 +64,17 @@ pub fn check_text(text: Option<&str>) -> Result<(), Refusal> {
             .because(format!("text holds at most {TEXT_CHARS} characters, not {length}"))),
     }
 }
+
+/// How large a pool may grow. Past either, it takes only what ends something.
+#[derive(Debug, Clone, Copy)]
+pub struct Growth {
+    pub events: u32,
+    /// For what memory holds of its events.
+    pub history_bytes: usize,
+}
+
+impl Default for Growth {
+    fn default() -> Self {
+        Self { events: EVENTS, history_bytes: usize::MAX }
+    }
+}

@@ -183,7 +183,7 @@ impl Command {
             Self::Cancel(_) | Self::Confirm(_) => (0, false),
             Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
             Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),
-            Self::MakeRoom(plan) => (plan.moves.len() + 1, false),
+            Self::MakeRoom(_, way) => (way.moves.len() + 1, false),
         };
         CommandMeaning { growth, may_be_slow }
     }

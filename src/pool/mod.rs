@@ -30,10 +30,11 @@ mod time;
 mod undo;
 mod waiting;
 mod wanted;
+mod way;
 
 pub use apply::Inconsistent;
 pub use command::{Call, Command};
-pub use decide::{GrowthLimits, Outcome, Plan, Step};
+pub use decide::Outcome;
 pub use definition::{
     Addition, Definition, Draw, MoreSlots, Notice, Policy, PoolSpec, Profile, Settings,
     SettingsSpec, Slots, SlotsSpec, is_pool_id,
@@ -52,3 +53,4 @@ pub use stats::{Analysis, Guarantee, Policies, Snapshot, WithRoom, WorstOrder};
 pub use terms::{PlaceId, Placement, Prefer, Seat, Span, Terms};
 pub use time::{LocalTime, Moment, Period, TimeSpec, Zone, weekday};
 pub use wanted::{Around, Criteria, WantedRequest, WantedWindow, WantedWindows, WindowSpec};
+pub use way::{Move, Way};

@@ -3,20 +3,11 @@
 use std::sync::Arc;
 
 use super::choice::Accepted;
-use super::{Definition, Id, Ledger, Moment, PlaceId, Pool, Reason, Refusal, Status};
+use super::{Definition, Id, Ledger, Moment, Move, PlaceId, Pool, Reason, Refusal, Status, Way};
 use crate::matching::{Matching, PlaceSet, Search};
 
 /// How many ranges of places one search may look at: a second or two of work.
 const MOST_WORK: u64 = 20_000_000;
-
-/// One way to make room.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Chain {
-    /// The request gets the first. Each of `movers` leaves one for the next.
-    pub places: Vec<PlaceId>,
-    /// By `seq`.
-    pub movers: Vec<u32>,
-}
 
 /// What a search needs of a pool, so that it can run while the pool goes on.
 pub struct RoomSearch {
@@ -44,14 +35,14 @@ impl Pool {
 }
 
 impl RoomSearch {
-    /// Up to `limit` chains, the shortest first. None uses a booking in `keep`, nor one that an
-    /// earlier chain starts with, so it still works if that one's owner says no.
-    pub fn chains(
+    /// Up to `limit` ways, the shortest first. None uses a booking in `keep`, nor one that an
+    /// earlier way starts with, so it still works if that one's owner says no.
+    pub fn ways(
         self,
         most_moves: u32,
         limit: usize,
         keep: &[u32],
-    ) -> Result<Vec<Chain>, Refusal> {
+    ) -> Result<Vec<Way<u32, PlaceId>>, Refusal> {
         let Self { definition, ledger, free, blocked, first_open, request } = self;
         let slots = &definition.slots;
         let accepted = |seq| ledger.request(seq).map(|request| Accepted::of(request, slots));
@@ -76,29 +67,31 @@ impl RoomSearch {
             }
         }
 
-        let mut chains = Vec::new();
-        while chains.len() < limit {
+        let mut ways = Vec::new();
+        while ways.len() < limit {
             let places = match matching.shortest_chain(request, most_moves, MOST_WORK) {
                 Search::Found(places) => places,
-                Search::GaveUp if chains.is_empty() => {
+                Search::GaveUp if ways.is_empty() => {
                     return Err(Reason::LimitExceeded
                         .because("the search is too large; allow fewer")
                         .at("most_moves"));
                 }
                 Search::GaveUp | Search::None => break,
             };
-            let movers: Vec<_> =
-                places[..places.len() - 1].iter().map(|&place| matching.occupant(place)).collect();
-            matching.pin(places[0]);
-            let is_simply_free = movers.is_empty();
-            chains.push(Chain {
-                places: places.into_iter().map(|place| slots.place_id(place)).collect(),
-                movers,
+            let step = |pair: &[u32]| Move {
+                request: matching.occupant(pair[0]),
+                from: slots.place_id(pair[0]),
+                to: slots.place_id(pair[1]),
+            };
+            ways.push(Way {
+                to: slots.place_id(places[0]),
+                moves: places.windows(2).map(step).collect(),
             });
-            if is_simply_free {
+            matching.pin(places[0]);
+            if places.len() == 1 {
                 break;
             }
         }
-        Ok(chains)
+        Ok(ways)
     }
 }

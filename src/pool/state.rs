@@ -10,7 +10,7 @@ use super::meaning::Proof;
 use super::places::Places;
 use super::undo::Undo;
 use super::waiting::Waiting;
-use super::{Block, Definition, GrowthLimits, Ledger, Moment, Notice, Profile, Snapshot};
+use super::{Block, Definition, Ledger, Moment, Notice, Profile, limits};
 use crate::matching::Rule;
 
 /// An entry of 40 bytes, and its share of the index.
@@ -66,7 +66,7 @@ pub struct Pool {
     /// What would take back each change since the last commit, oldest first. None while changes
     /// are final, as those from a journal are.
     pub(super) undo: Option<Vec<Undo>>,
-    pub growth_limits: GrowthLimits,
+    pub growth_limits: limits::Growth,
 }
 
 impl Pool {
@@ -81,7 +81,7 @@ impl Pool {
             waiting: Waiting::default(),
             deadlines: BTreeSet::new(),
             undo: None,
-            growth_limits: GrowthLimits::default(),
+            growth_limits: limits::Growth::default(),
         }
     }
 
@@ -155,19 +155,6 @@ impl Pool {
                 .filter(|&place| free.contains(place))
                 .filter_map(|p| slots.resource_index(p))
                 .collect(),
-        }
-    }
-
-    /// What statistics and the search for room need, in a form that later events do not disturb.
-    pub fn snapshot(&self, now: Moment) -> Snapshot {
-        let line = &self.definition.slots.line;
-        let first_open = self.first_open_slot(now);
-        Snapshot {
-            definition: Arc::clone(&self.definition),
-            ledger: self.ledger.clone(),
-            usable: Arc::clone(self.places.usable()),
-            totals: self.totals,
-            free: self.places.free().count_in(line.places_before(first_open)..line.places()),
         }
     }
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::*;
+use super::{Snapshot, *};
 use crate::matching::Window;
 use crate::testing::{at, define, seeded, wanted};
 
@@ -94,7 +94,7 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
     let mut pool = clinic("flip", Some(4));
     let mut ratio_after = |now| {
         decide(&mut pool, monday("09:00", "11:00"), now).unwrap();
-        Analysis::new(pool.snapshot(at(now))).figures().guarantee.ratio
+        Analysis::new(Snapshot::of(&pool, at(now))).figures().guarantee.ratio
     };
     assert_eq!(ratio_after(EARLY), Some(0.7));
     assert_eq!(ratio_after("2036-06-02T09:05Z"), Some(0.5));
@@ -106,19 +106,19 @@ fn a_snapshot_is_not_disturbed_by_later_events() {
     let entry = WantedRequest::from(WantedWindow::from(Window::new(0, 9999)));
     let booked =
         pool.execute(&Command::Batch(vec![entry; 9000]), Call::default(), Moment::MIN).unwrap();
-    let snapshot = pool.snapshot(Moment::MIN);
+    let snapshot = Snapshot::of(&pool, Moment::MIN);
     for index in [0, 1023, 1024, 8999] {
         let id = booked.events()[index].request().unwrap().id;
         pool.execute(&Command::Cancel(id), Call::default(), Moment::MIN).unwrap();
     }
     let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
-    assert_eq!((assigned(snapshot), assigned(pool.snapshot(Moment::MIN))), (9000, 8996));
+    assert_eq!((assigned(snapshot), assigned(Snapshot::of(&pool, Moment::MIN))), (9000, 8996));
 }
 
 #[test]
 fn a_pool_that_fills_its_memory_takes_only_what_ends_something() {
     let (mut pool, command) = (clinic("up", None), book(json!({"first": 0, "last": 11})));
-    pool.growth_limits = GrowthLimits { events: 1000, history_bytes: 2000 };
+    pool.growth_limits = limits::Growth { events: 1000, history_bytes: 2000 };
     let mut keyed = |key: u8| {
         pool.execute(&command, Call::default().keyed([key]), at(EARLY))
             .map_err(|refusal| refusal.reason)

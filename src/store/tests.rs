@@ -5,7 +5,7 @@ use serde_json::json;
 use super::segment::{Segment, SegmentRow};
 use super::*;
 use crate::matching::Window;
-use crate::pool::{Analysis, Call, Command, Moment, Pool, WantedRequest, WantedWindow};
+use crate::pool::{Analysis, Call, Command, Moment, Pool, Snapshot, WantedRequest, WantedWindow};
 use crate::testing::define;
 
 async fn open(file: &Path) -> Store {
@@ -151,7 +151,7 @@ fn mutated_events_never_panic_the_decoder_or_the_pool() {
         let events = segment::events(&[mutant], &(1..=segment.last_seq));
         let fits = events.is_ok_and(|events| events.iter().all(|event| pool.apply(event).is_ok()));
         refused += u32::from(!fits);
-        Analysis::new(pool.snapshot(Moment::MIN));
+        Analysis::new(Snapshot::of(&pool, Moment::MIN));
     }
     assert!((1000..4000).contains(&refused), "{refused}");
 }

@@ -7,8 +7,8 @@ use super::{POOL, World, place, time};
 use crate::allocator::{Decided, Error, RoomQuery};
 use crate::matching::Rule;
 use crate::pool::{
-    Call, Command, Criteria, Id, Notice, Plan, Prefer, Reason, Seat, Status, Step, Update,
-    WantedRequest, WantedWindow, WantedWindows,
+    Call, Command, Criteria, Id, Notice, Prefer, Reason, Seat, Status, Update, WantedRequest,
+    WantedWindow, WantedWindows,
 };
 use crate::testing::wanted;
 
@@ -245,34 +245,28 @@ impl World {
         assert_eq!(
             found
                 .as_ref()
-                .map(|(_, all)| all.first().map(|p| p.movers.len() as u32))
+                .map(|(_, all)| all.first().map(|p| p.moves.len() as u32))
                 .map_err(|&r| r),
             fewest
         );
         let Ok((pool, proposals)) = found else { return };
-        assert!(proposals.is_sorted_by_key(|proposal| proposal.movers.len()));
+        assert!(proposals.is_sorted_by_key(|proposal| proposal.moves.len()));
         let Some(proposal) = self.random.choice(&proposals) else { return };
 
         let slots = &pool.definition.slots;
-        let seat = |index: usize| Seat::of(proposal.places[index], slots);
-        let steps = proposal.movers.iter().enumerate().map(|(i, mover)| Step {
-            request: mover.id,
-            from: seat(i),
-            to: seat(i + 1),
-        });
-        let plan = Plan { request: id, to: seat(0), moves: steps.collect() };
-        self.allocator.make_room(POOL, plan.clone(), options(false)).await.unwrap();
+        let way = proposal.renamed(|made| Some(made.id), |&at| Seat::of(at, slots)).unwrap();
+        self.allocator.make_room(POOL, id, way.clone(), options(false)).await.unwrap();
         assert_eq!(
-            reason(self.allocator.make_room(POOL, plan, options(false)).await).map(drop),
+            reason(self.allocator.make_room(POOL, id, way, options(false)).await).map(drop),
             Err(Reason::PlanOutdated)
         );
-
-        let seqs =
-            std::iter::once(id).chain(proposal.movers.iter().map(|mover| mover.id)).map(Id::seq);
-        let mut moves: Vec<_> =
-            seqs.zip(proposal.places.iter().map(|&id| place(slots, id))).collect();
-        moves.reverse();
-        assert!(!proposal.movers.iter().any(|mover| mover.id == keep));
-        self.model.shift(&moves);
+        assert!(!proposal.moves.iter().any(|step| step.request.id == keep));
+        let steps = proposal
+            .moves
+            .iter()
+            .rev()
+            .map(|step| (step.request.id, step.to))
+            .chain([(id, proposal.to)]);
+        self.model.shift(&steps.map(|(id, to)| (id.seq(), place(slots, to))).collect::<Vec<_>>());
     }
 }

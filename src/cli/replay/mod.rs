@@ -38,7 +38,7 @@ use crate::matching::bounds::Sample;
 use crate::matching::{Random, Rule, Seed};
 use crate::pool::{
     Analysis, Call, Command, Definition, Draw, Moment, Policy, Pool, PoolSpec, Reason, SlotsSpec,
-    WantedRequest,
+    Snapshot, WantedRequest,
 };
 
 /// Without `--skip-bad-rows`, only this many are listed; the rest are counted.
@@ -121,7 +121,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
         .with_context(|| input::name(&args.file))?;
     drop(text);
 
-    let analysis = Analysis::new(pool.snapshot(Moment::MIN));
+    let analysis = Analysis::new(Snapshot::of(&pool, Moment::MIN));
     let ranking = (!args.json || args.details)
         .then(|| sample_ranking(&analysis, args.draws, &mut random, &progress));
     let room = args.most_moves.map(|most_moves| RoomMade::of(analysis.snapshot(), most_moves));

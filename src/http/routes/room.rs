@@ -5,26 +5,28 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::request_view::{Place, RequestView};
-use crate::allocator::{Proposal, RoomQuery};
+use crate::allocator::RoomQuery;
 use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{
-    At, Call, Definition, Entry, Id, Plan, Refusal, Seat, Step, UpTo, invalid, json_object, limits,
+    At, Call, Definition, Entry, Id, Move, PlaceId, Refusal, Request, Seat, UpTo, Way, invalid,
+    json_object, limits,
 };
 
-const MOST_PROPOSALS: u32 = 100;
+const MOST_WAYS: u32 = 100;
 
 /// One way to serve a request: it gets `slot`, once each of `moves` is made.
 #[derive(Serialize, ToSchema)]
 struct Room<'a> {
     slot: Place<'a>,
     /// The first gives up `slot`, and each later one the place that the one before it takes.
-    moves: Vec<Move<'a>>,
+    moves: Vec<MoveView<'a>>,
 }
 
 #[derive(Serialize, ToSchema)]
-struct Move<'a> {
+#[schema(as = Move)]
+struct MoveView<'a> {
     request: Id,
     #[schema(required)]
     reference: Option<&'a str>,
@@ -33,15 +35,15 @@ struct Move<'a> {
 }
 
 impl<'a> Room<'a> {
-    fn new(pool: &'a Definition, proposal: &'a Proposal) -> Self {
-        let place = |index: usize| Place::new(pool, proposal.places[index], &[]);
-        let moves = proposal.movers.iter().enumerate().map(|(index, mover)| Move {
-            request: mover.id,
-            reference: mover.reference.as_deref(),
-            from: place(index),
-            to: place(index + 1),
+    fn new(pool: &'a Definition, way: &'a Way<Request, PlaceId>) -> Self {
+        let place = |id| Place::new(pool, id, &[]);
+        let moves = way.moves.iter().map(|Move { request, from, to }| MoveView {
+            request: request.id,
+            reference: request.reference.as_deref(),
+            from: place(*from),
+            to: place(*to),
         });
-        Self { slot: place(0), moves: moves.collect() }
+        Self { slot: place(way.to), moves: moves.collect() }
     }
 }
 
@@ -62,7 +64,7 @@ pub struct FindQuery {
 impl FindQuery {
     fn checked(self) -> Result<RoomQuery, Refusal> {
         limits::within(self.most_moves, 0..=limits::MOVES).at("most_moves")?;
-        limits::within(self.limit, 1..=MOST_PROPOSALS).at("limit")?;
+        limits::within(self.limit, 1..=MOST_WAYS).at("limit")?;
         let ids = self
             .keep
             .iter()
@@ -95,9 +97,9 @@ pub async fn find_room(
     Path(path): Path<RequestPath>,
     Query(query): Query<FindQuery>,
 ) -> Reply {
-    let (pool, proposals) =
+    let (pool, ways) =
         app.service.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
-    reply::list(proposals.iter().map(|proposal| Room::new(&pool.definition, proposal)), None::<u32>)
+    reply::list(ways.iter().map(|way| Room::new(&pool.definition, way)), None::<u32>)
 }
 
 /// An item of `GET room`, as it was given. Only the fields named here are read.
@@ -129,15 +131,15 @@ json_object!(ChosenRoom, ChosenMove, ChosenPlace);
 impl Entry for ChosenMove {}
 
 impl ChosenRoom {
-    fn checked(&self, request: Id) -> Result<Plan, Refusal> {
+    fn checked(&self) -> Result<Way<Id, Seat>, Refusal> {
         limits::check_list(self.moves.len(), 0..=limits::MOVES as usize).at("moves")?;
         let seat = |ChosenPlace { index, seat }| Seat { index, seat };
-        let step = |step: &ChosenMove| Step {
+        let step = |step: &ChosenMove| Move {
             request: step.request,
             from: seat(step.from),
             to: seat(step.to),
         };
-        Ok(Plan { request, to: seat(self.slot), moves: self.moves.iter().map(step).collect() })
+        Ok(Way { to: seat(self.slot), moves: self.moves.iter().map(step).collect() })
     }
 }
 
@@ -159,8 +161,10 @@ pub async fn make_room(
     key: IdempotencyKey,
     LargeJson(chosen, _memory): LargeJson<ChosenRoom>,
 ) -> Reply {
-    let plan = chosen.checked(path.id)?;
-    let (pool, request, replayed) =
-        app.service.allocator.make_room(&path.pool, plan, key.on(call)).await?;
+    let (pool, request, replayed) = app
+        .service
+        .allocator
+        .make_room(&path.pool, path.id, chosen.checked()?, key.on(call))
+        .await?;
     Ok(reply::mark_replay(reply::ok(&RequestView::new(&pool.definition, &request))?, replayed))
 }

@@ -7,8 +7,6 @@ mod slots;
 
 use std::ops::Range;
 
-pub use room::{Plan, Step};
-
 use super::{
     At, Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
     limits,
@@ -35,20 +33,6 @@ impl Outcome {
     pub fn tallies(&self) -> impl Iterator<Item = Tally> {
         let replayed = matches!(self, Self::Replayed(_)).then_some(Tally::Replayed);
         self.events().iter().map(|event| event.change.meaning().counts_as).chain(replayed)
-    }
-}
-
-/// How large a pool may grow. Past either, it takes only what ends something.
-#[derive(Debug, Clone, Copy)]
-pub struct GrowthLimits {
-    pub events: u32,
-    /// For what memory holds of its events.
-    pub history_bytes: usize,
-}
-
-impl Default for GrowthLimits {
-    fn default() -> Self {
-        Self { events: limits::EVENTS, history_bytes: usize::MAX }
     }
 }
 
@@ -111,7 +95,7 @@ impl Decision<'_> {
             Command::Reschedule { old, wanted, .. } => self.reschedule(old, wanted),
             Command::Cancel(id) => self.cancel(*id),
             Command::Confirm(id) => self.confirm(*id),
-            Command::MakeRoom(plan) => self.make_room(plan),
+            Command::MakeRoom(id, way) => self.make_room(*id, way),
             Command::Block { wanted, resource } => self.block(*wanted, resource.as_deref()),
             Command::Unblock(id) => self.record(Change::Unblock(self.pool.block_in_force(*id)?)),
             Command::AddSlots(wanted) => self.add_slots(wanted),

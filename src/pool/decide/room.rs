@@ -3,34 +3,19 @@
 use super::Decision;
 use crate::pool::choice::Accepted;
 use crate::pool::{
-    Change, Id, Moment, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status, invalid,
+    Change, Id, Moment, Notice, PlaceId, Pool, Reason, Refusal, Seat, Status, Way, invalid,
 };
 
-/// `request` takes the place `to`, which the first of `moves` gives up, and so on.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Plan {
-    pub request: Id,
-    pub to: Seat,
-    pub moves: Vec<Step>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Step {
-    pub request: Id,
-    pub from: Seat,
-    pub to: Seat,
-}
-
 impl Decision<'_> {
-    pub(super) fn make_room(&mut self, plan: &Plan) -> Result<(), Refusal> {
-        let status = self.pool.needs_room(plan.request).map_err(|r| outdated(&r.detail))?;
-        let mut vacated = std::iter::once(plan.to).chain(plan.moves.iter().map(|step| step.to));
-        if let Some(index) = plan.moves.iter().position(|step| Some(step.from) != vacated.next()) {
+    pub(super) fn make_room(&mut self, id: Id, way: &Way<Id, Seat>) -> Result<(), Refusal> {
+        let status = self.pool.needs_room(id).map_err(|r| outdated(&r.detail))?;
+        let mut vacated = std::iter::once(way.to).chain(way.moves.iter().map(|step| step.to));
+        if let Some(index) = way.moves.iter().position(|step| Some(step.from) != vacated.next()) {
             let detail = "each move must give up the place that the one before it takes";
             return Err(invalid(detail).at("from").at(index).at("moves"));
         }
         // From the far end, so that each goes to a place that is free by then.
-        for step in plan.moves.iter().rev() {
+        for step in way.moves.iter().rev() {
             let state = self.pool.ledger.request(step.request.seq());
             let from = step.from.find(&self.pool.definition.slots);
             if from.is_none() || state.is_none_or(|state| state.first_place() != from) {
@@ -39,9 +24,9 @@ impl Decision<'_> {
             self.shift(step.request, step.to)?;
         }
         if status == Status::Pending {
-            self.record(Change::Confirm(plan.request.seq()))?;
+            self.record(Change::Confirm(id.seq()))?;
         }
-        self.shift(plan.request, plan.to)
+        self.shift(id, way.to)
     }
 
     fn shift(&mut self, id: Id, to: Seat) -> Result<(), Refusal> {

@@ -14,12 +14,12 @@ use self::guarantee::Sizes;
 use super::choice::{Accepted, Chooser};
 use super::meaning::Proof;
 use super::state::Totals;
-use super::{Definition, Ledger, Pool, Status};
+use super::{Definition, Ledger, Moment, Pool, Status};
 use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Window};
 
 const RIVALS: [Rule; 4] = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance];
 
-/// A pool as of one `seq`.
+/// What statistics need of a pool, in a form that later events do not disturb.
 #[derive(Debug, Clone)]
 pub struct Snapshot {
     pub definition: Arc<Definition>,
@@ -28,6 +28,20 @@ pub struct Snapshot {
     pub free: u32,
     pub(super) usable: Arc<PlaceSet>,
     pub(super) totals: Totals,
+}
+
+impl Snapshot {
+    pub fn of(pool: &Pool, now: Moment) -> Self {
+        let line = &pool.definition.slots.line;
+        let open = line.places_before(pool.first_open_slot(now))..line.places();
+        Self {
+            definition: Arc::clone(&pool.definition),
+            ledger: pool.ledger.clone(),
+            usable: Arc::clone(pool.places.usable()),
+            totals: pool.totals,
+            free: pool.places.free().count_in(open),
+        }
+    }
 }
 
 /// The statistics that depend on the journal alone.
