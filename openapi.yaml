@@ -1516,10 +1516,10 @@ paths:
           minimum: 1
       - name: cursor
         in: query
+        description: The `next_cursor` of the part before.
         required: false
         schema:
           type: string
-          description: The `next_cursor` of the part before.
       responses:
         '200':
           description: The blocks in force, oldest first.
@@ -2124,10 +2124,10 @@ paths:
           minimum: 1
       - name: cursor
         in: query
+        description: The `next_cursor` of the part before.
         required: false
         schema:
           type: string
-          description: The `next_cursor` of the part before.
       responses:
         '200':
           description: Ranges, in slot order.
@@ -2449,10 +2449,10 @@ paths:
           minimum: 1
       - name: cursor
         in: query
+        description: The `next_cursor` of the part before.
         required: false
         schema:
           type: string
-          description: The `next_cursor` of the part before.
       responses:
         '200':
           description: Every event once, in `seq` order.
@@ -4807,10 +4807,10 @@ paths:
           minimum: 1
       - name: cursor
         in: query
+        description: The `next_cursor` of the part before.
         required: false
         schema:
           type: string
-          description: The `next_cursor` of the part before.
       responses:
         '200':
           description: Slots, in order.

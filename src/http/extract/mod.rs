@@ -14,4 +14,4 @@ pub use json::parse_json;
 pub use key::IdempotencyKey;
 pub use notice::Override;
 pub use path::{BlockPath, KeyPath, Path, PoolPath, RequestPath};
-pub use query::{Cursor, Limit, PageQuery, Query, QueryTime};
+pub use query::{Cursor, Limit, PageQuery, Pair, Query, QueryTime};

@@ -1,5 +1,8 @@
 //! Query strings, and the values that several of them share.
 
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
@@ -8,7 +11,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::json::wrong_field;
 use crate::http::problem::Problem;
-use crate::pool::{Slots, TimeSpec};
+use crate::pool::{At, Refusal, Slots, TimeSpec, invalid};
 
 pub struct Query<T>(pub T);
 
@@ -32,7 +35,14 @@ pub struct PageQuery {
     #[param(inline)]
     pub limit: Limit,
     /// The `next_cursor` of the part before.
-    pub cursor: Option<String>,
+    cursor: Option<String>,
+}
+
+impl PageQuery {
+    pub fn after<T: FromStr>(&self) -> Result<Option<T>, Refusal> {
+        let cursor = self.cursor.clone().map(Cursor::try_from).transpose();
+        Ok(cursor.map_err(invalid).at("cursor")?.map(|cursor| cursor.0))
+    }
 }
 
 /// The most items to list.
@@ -57,14 +67,19 @@ impl TryFrom<String> for Limit {
 }
 
 /// The `next_cursor` of the part before.
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(try_from = "String")]
-#[schema(value_type = String)]
-pub struct Cursor(pub u32);
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String", bound = "T: FromStr")]
+pub struct Cursor<T = u32>(pub T);
+
+impl<T: FromStr> TryFrom<String> for Cursor<T> {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        text.parse().map(Self).map_err(|_| "expected the `next_cursor` of an earlier answer")
+    }
+}
 
 impl Cursor {
-    pub const EXPECTED: &str = "expected the `next_cursor` of an earlier answer";
-
     /// Where a list in order of slots starts: after the index `cursor`, and no sooner than `first`.
     pub fn first_slot(cursor: Option<Self>, first: Option<u32>, slots: &Slots) -> u32 {
         let after = cursor.map_or(0, |cursor| slots.slot_at(cursor.0).saturating_add(1));
@@ -72,11 +87,23 @@ impl Cursor {
     }
 }
 
-impl TryFrom<String> for Cursor {
-    type Error = &'static str;
+/// A place in a list that takes two values to name, with `SIGN` between them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair<A, const SIGN: char, B>(pub A, pub Option<B>);
 
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        text.parse().map(Self).map_err(|_| Self::EXPECTED)
+impl<A: FromStr, const SIGN: char, B: FromStr> FromStr for Pair<A, SIGN, B> {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let (first, second) = text.split_once(SIGN).map_or((text, None), |(a, b)| (a, Some(b)));
+        Ok(Self(first.parse().map_err(drop)?, second.map(str::parse).transpose().map_err(drop)?))
+    }
+}
+
+impl<A: Display, const SIGN: char, B: Display> Display for Pair<A, SIGN, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)?;
+        self.1.iter().try_for_each(|second| write!(f, "{SIGN}{second}"))
     }
 }
 

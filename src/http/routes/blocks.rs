@@ -3,10 +3,10 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 
 use crate::allocator::BlockReport;
-use crate::http::extract::{BlockPath, Cursor, IdempotencyKey, Json, Limit, Path, PoolPath, Query};
+use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -78,28 +78,17 @@ pub async fn create_block(
     Ok(reply::mark_replay(created?, replayed))
 }
 
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct BlocksQuery {
-    #[serde(default)]
-    #[param(inline)]
-    limit: Limit,
-    #[param(inline)]
-    cursor: Option<Cursor>,
-}
-
 /// List blocks
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, BlocksQuery),
+    get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, PageQuery),
     responses((status = 200, description = "The blocks in force, oldest first.", body = List<Block>)),
 )]
 pub async fn list_blocks(
     State(app): App,
     Path(path): Path<PoolPath>,
-    Query(query): Query<BlocksQuery>,
+    Query(query): Query<PageQuery>,
 ) -> Reply {
-    let after = query.cursor.map_or(0, |cursor| cursor.0);
+    let after = query.after()?.unwrap_or(0);
     let (pool, page) = app.service.allocator.blocks(&path.pool, after, query.limit.0).await?;
     reply::list(page.items.iter().map(|report| Block::new(&pool.definition, report)), page.next)
 }

@@ -80,7 +80,8 @@ pub struct ChangesQuery {
     #[serde(default)]
     #[param(inline)]
     limit: Limit,
-    #[param(inline)]
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
     cursor: Option<Cursor>,
 }
 

@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use crate::allocator::Page;
 use crate::http::access::Caller;
-use crate::http::extract::{Cursor, Json, KeyPath, PageQuery, Path, Query};
+use crate::http::extract::{Json, KeyPath, PageQuery, Pair, Path, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -119,24 +119,14 @@ pub async fn list_keys(
     Extension(caller): Extension<Caller>,
     Query(query): Query<PageQuery>,
 ) -> Reply {
-    let position =
-        |key: &Key| (key.created_at.map_or(0, Moment::micros), key.id.unwrap_or_default());
-    let parse = |text: &str| {
-        text.split_once('_').and_then(|(micros, id)| micros.parse().ok().zip(id.parse().ok()))
-    };
-    let after = query
-        .cursor
-        .as_deref()
-        .map(|text| parse(text).ok_or_else(|| invalid(Cursor::EXPECTED).at("cursor")));
-    let (after, all) = (after.transpose()?, app.service.guard.keyring.all().await?);
+    let position = |key: &Key| Pair::<_, '_', _>(key.created_at.map_or(0, Moment::micros), key.id);
+    let after = query.after()?;
+    let all = app.service.guard.keyring.all().await?;
     let listed = all
         .iter()
         .filter(|key| Some(position(key)) > after && caller.grant.pools.covers(&key.grant.pools));
     let page = Page::of(listed, query.limit.0, |key| position(key));
-    reply::list(
-        page.items.into_iter().map(|key| KeyView::from(&**key)),
-        page.next.map(|(micros, id)| format!("{micros}_{id}")),
-    )
+    reply::list(page.items.into_iter().map(|key| KeyView::from(&**key)), page.next)
 }
 
 #[derive(Serialize, ToSchema)]

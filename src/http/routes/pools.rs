@@ -7,12 +7,12 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::http::access::{Caller, forbidden};
-use crate::http::extract::{Cursor, Json, LargeJson, PageQuery, Path, PoolPath, Query};
+use crate::http::extract::{Json, LargeJson, PageQuery, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::Rule;
-use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, SettingsSpec, invalid, is_pool_id};
+use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, SettingsSpec, is_pool_id};
 
 /// An ordered list of slots, numbered from 0, with one policy.
 #[derive(Serialize, ToSchema)]
@@ -93,6 +93,16 @@ pub async fn create_pool(
     reply::located(status, format!("/v1/pools/{}", profile.id), &Pool::from(&profile))
 }
 
+struct PoolId(String);
+
+impl std::str::FromStr for PoolId {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        is_pool_id(text).then(|| Self(text.into())).ok_or(())
+    }
+}
+
 /// List pools
 #[utoipa::path(
     get, path = "/v1/pools", tag = "pools", params(PageQuery),
@@ -103,14 +113,8 @@ pub async fn list_pools(
     Extension(caller): Extension<Caller>,
     Query(query): Query<PageQuery>,
 ) -> Reply {
-    if query.cursor.as_deref().is_some_and(|cursor| !is_pool_id(cursor)) {
-        return Err(invalid(Cursor::EXPECTED).at("cursor").into());
-    }
-    let page = app
-        .service
-        .allocator
-        .pools(&caller.grant.pools, &query.cursor.unwrap_or_default(), query.limit.0)
-        .await?;
+    let after = query.after()?.map(|PoolId(id)| id).unwrap_or_default();
+    let page = app.service.allocator.pools(&caller.grant.pools, &after, query.limit.0).await?;
     reply::list(page.items.iter().map(Pool::from), page.next)
 }
 

@@ -1,14 +1,12 @@
 //! `GET /v1/pools/{pool}/requests`
 
-use std::fmt;
-
 use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::request_view::RequestView;
 use crate::allocator::{Filter, ListOrder, Position};
-use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query, QueryTime};
+use crate::http::extract::{Cursor, Limit, Pair, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{At, PlaceId, Status, limits};
@@ -37,32 +35,7 @@ pub struct RequestsQuery {
     limit: Limit,
     /// The `next_cursor` of the part before.
     #[param(value_type = Option<String>)]
-    cursor: Option<RequestCursor>,
-}
-
-/// `SEQ`, or `SEQ-PLACE`.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "String")]
-struct RequestCursor(Position);
-
-impl TryFrom<String> for RequestCursor {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        let (seq, place) =
-            text.split_once('-').map_or((&*text, None), |(seq, place)| (seq, Some(place)));
-        let number = |text: &str| text.parse().map_err(|_| Cursor::EXPECTED);
-        Ok(Self(Position { seq: number(seq)?, place: place.map(number).transpose()?.map(PlaceId) }))
-    }
-}
-
-impl fmt::Display for RequestCursor {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Position { seq, place: Some(PlaceId(place)) } => write!(f, "{seq}-{place}"),
-            Position { seq, place: None } => seq.fmt(f),
-        }
-    }
+    cursor: Option<Cursor<Pair<u32, '-', u32>>>,
 }
 
 /// List requests
@@ -85,10 +58,10 @@ pub async fn list_requests(
         resource,
         order,
     };
-    let cursor = cursor.map(|cursor| cursor.0);
+    let cursor = cursor.map(|Cursor(Pair(seq, place))| Position { seq, place: place.map(PlaceId) });
     let (pool, page) = app.service.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
     reply::list(
         page.items.iter().map(|request| RequestView::new(&pool.definition, request)),
-        page.next.map(RequestCursor),
+        page.next.map(|at| Pair::<_, '-', _>(at.seq, at.place.map(|id| id.0))),
     )
 }

@@ -89,7 +89,8 @@ pub struct SlotsQuery {
     #[serde(default)]
     #[param(inline)]
     limit: Limit,
-    #[param(inline)]
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
     cursor: Option<Cursor>,
 }
 

@@ -117,7 +117,8 @@ pub struct BottlenecksQuery {
     #[serde(default)]
     #[param(inline)]
     limit: Limit,
-    #[param(inline)]
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
     cursor: Option<Cursor>,
 }
 
