@@ -8,7 +8,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::Registry;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, EncodeLabelSet)]
-pub struct Call {
+pub struct CallLabels {
     pub method: &'static str,
     pub route: &'static str,
     pub status: u16,
@@ -17,7 +17,7 @@ pub struct Call {
 #[derive(Debug)]
 pub struct Metrics {
     registry: Registry,
-    pub latency: Family<Call, Histogram>,
+    pub latency: Family<CallLabels, Histogram>,
     outcomes: [Counter; TALLIES.len()],
     pub commit_size: Histogram,
     pub commit_seconds: Histogram,

@@ -33,7 +33,7 @@ impl Cache {
         id: &str,
         need: Need,
     ) -> Result<&mut LoadedPool, Error> {
-        if self.meeting(need).is_none() {
+        if self.if_current(need).is_none() {
             self.back_off.check()?;
             let began = Instant::now();
             self.mark_stale();
@@ -48,7 +48,7 @@ impl Cache {
     }
 
     /// The pool, if it meets `need` without a word to the store.
-    pub fn meeting(&self, need: Need) -> Option<&LoadedPool> {
+    pub fn if_current(&self, need: Need) -> Option<&LoadedPool> {
         let complete_at = self.complete_at?;
         self.loaded.as_ref().filter(|_| match need {
             Need::Cached => true,

@@ -44,7 +44,7 @@ impl Allocator {
             let lately =
                 Instant::now().checked_sub(LOOK_INTERVAL).filter(|_| self.store.is_shared());
             if self
-                .view_meeting(id, lately.map_or(Need::Cached, Need::Since), |loaded| {
+                .view_with(id, lately.map_or(Need::Cached, Need::Since), |loaded| {
                     loaded.pool.seq() > seq
                 })
                 .await?

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::error::until_fresh;
 use super::history::{CurrentRequest, States};
-use super::queries::Target;
+use super::queries::WhichRequest;
 use super::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, Id, Outcome, Reason, WantedRequest};
 
@@ -26,7 +26,7 @@ impl Allocator {
     pub async fn reschedule(
         &self,
         id: &str,
-        target: Target,
+        target: WhichRequest,
         wanted: WantedRequest,
         call: Call,
     ) -> Result<Decided, Error> {
@@ -53,7 +53,7 @@ impl Allocator {
     pub async fn cancel(
         &self,
         id: &str,
-        target: Target,
+        target: WhichRequest,
         call: Call,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         until_fresh(|| async move {

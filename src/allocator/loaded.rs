@@ -123,8 +123,8 @@ impl LoadedPool {
             })?;
             memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
         }
-        let may_be_long = self.pool.is_unprepared() && is_large(self.pool.definition());
-        run_blocking_if(may_be_long, || self.pool.prepare());
+        let may_be_slow = self.pool.is_unprepared() && is_large(self.pool.definition());
+        run_blocking_if(may_be_slow, || self.pool.prepare());
         memory.record(&self.share, self.heap_bytes());
         Ok(self.head() == head)
     }

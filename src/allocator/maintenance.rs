@@ -37,7 +37,7 @@ impl Allocator {
     }
 
     pub(super) fn sweep(&self) {
-        let pools = self.table.sweep(self.settings.cache_bytes);
+        let pools = self.table.sweep(self.quotas.cache_bytes);
         self.metrics.pools_in_memory.set(pools.cast_signed() as i64);
         self.metrics.cache_bytes.set(self.memory.used().cast_signed() as i64);
     }

@@ -48,7 +48,7 @@ impl Memory {
             if began.elapsed() > PATIENCE {
                 return Err(Error::Overloaded);
             }
-            self.make_room(bytes - share.bytes(), limit);
+            self.evict(bytes - share.bytes(), limit);
             if !share.try_resize(bytes, limit) {
                 tokio::time::sleep(RETRY).await;
             }
@@ -59,7 +59,7 @@ impl Memory {
     /// Counts memory that is in use already. It never waits, so a loaded pool can always cancel.
     pub fn record(&self, share: &Share, bytes: usize) {
         share.resize(self.charge(bytes));
-        self.make_room(0, self.limit);
+        self.evict(0, self.limit);
     }
 
     /// One thing that is too large for the budget must still load, though only one at a time.
@@ -67,7 +67,7 @@ impl Memory {
         bytes.min(self.limit / 4 * 3)
     }
 
-    fn make_room(&self, bytes: usize, limit: usize) {
+    fn evict(&self, bytes: usize, limit: usize) {
         let excess = (self.used() + bytes).saturating_sub(limit);
         if excess > 0 {
             // More than is needed, since choosing whom to unload looks at every pool.

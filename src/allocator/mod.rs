@@ -56,7 +56,7 @@ pub use commands::Decided;
 pub use error::Error;
 pub use export::Export;
 pub use history::CurrentRequest;
-pub use queries::{Filter, ListOrder, Position, Target};
+pub use queries::{Filter, ListOrder, ListPosition, WhichRequest};
 pub use room::RoomQuery;
 
 use self::loaded::Basis;
@@ -73,7 +73,7 @@ const COMPUTATIONS: usize = 2;
 pub type Clock = Box<dyn Fn() -> Moment + Send + Sync>;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Settings {
+pub struct Quotas {
     /// How many requests may wait for one pool. Four times as many may wait in all.
     pub queue_limit: usize,
     /// The memory for loaded pools and their statistics.
@@ -129,7 +129,7 @@ pub struct Allocator {
     this: Weak<Self>,
     store: Arc<Store>,
     clock: Clock,
-    settings: Settings,
+    quotas: Quotas,
     metrics: Arc<Metrics>,
     table: Arc<PoolTable>,
     memory: Memory,
@@ -142,17 +142,17 @@ impl Allocator {
     pub fn new(
         store: Arc<Store>,
         clock: Clock,
-        settings: Settings,
+        quotas: Quotas,
         metrics: Arc<Metrics>,
     ) -> Arc<Self> {
         let table = Arc::new(PoolTable::default());
         let pools = Arc::clone(&table);
-        let memory = Memory::new(settings.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
+        let memory = Memory::new(quotas.cache_bytes, Box::new(move |bytes| pools.reclaim(bytes)));
         Arc::new_cyclic(|this| Self {
             this: Weak::clone(this),
             store,
             clock,
-            settings,
+            quotas,
             metrics,
             table,
             memory,
@@ -181,7 +181,7 @@ impl Allocator {
     }
 
     fn total_queue_limit(&self) -> usize {
-        self.settings.queue_limit.max(limits::BATCH).saturating_mul(4)
+        self.quotas.queue_limit.max(limits::BATCH).saturating_mul(4)
     }
 
     /// Runs a long computation away from the threads that serve calls.

@@ -86,7 +86,7 @@ impl Allocator {
         let command = &Command::AddSlots(wanted.into());
         let laid_out_for = pool.key;
         let add = || async move {
-            let pool = self.view_meeting(id, Need::Cached, LoadedPool::handle).await?;
+            let pool = self.view_with(id, Need::Cached, LoadedPool::handle).await?;
             // Another pool may have taken the id, and the slots were laid out in this one's zone.
             if pool.key != laid_out_for {
                 return Err(Error::no_pool());

@@ -14,13 +14,13 @@ const QUICK_SCAN: u32 = 20_000;
 
 /// The request that a call is about.
 #[derive(Debug, Clone, Copy)]
-pub struct Target {
+pub struct WhichRequest {
     pub id: Id,
     /// Means the latest request of its chain of reschedules instead.
     pub follow: bool,
 }
 
-impl From<Id> for Target {
+impl From<Id> for WhichRequest {
     fn from(id: Id) -> Self {
         Self { id, follow: false }
     }
@@ -48,7 +48,7 @@ pub struct Filter {
 
 /// Where in a list a request stood. It may have moved since, so its place is noted too.
 #[derive(Debug, Clone, Copy)]
-pub struct Position {
+pub struct ListPosition {
     pub seq: u32,
     pub place: Option<PlaceId>,
 }
@@ -57,7 +57,7 @@ impl Allocator {
     pub async fn request(
         &self,
         id: &str,
-        target: Target,
+        target: WhichRequest,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         until_fresh(|| self.find_request(id, target, self.fresh())).await
     }
@@ -77,7 +77,7 @@ impl Allocator {
     async fn find_request(
         &self,
         id: &str,
-        target: Target,
+        target: WhichRequest,
         need: Need,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         let seen = self.view_durably(id, need, |loaded| {
@@ -97,9 +97,9 @@ impl Allocator {
         &self,
         id: &str,
         filter: Filter,
-        cursor: Option<Position>,
+        cursor: Option<ListPosition>,
         limit: usize,
-    ) -> Result<(PoolHandle, Page<CurrentRequest, Position>), Error> {
+    ) -> Result<(PoolHandle, Page<CurrentRequest, ListPosition>), Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
         let page = run_blocking_if(ledger.seq() > QUICK_SCAN, || {
             filter.scan(&pool.definition, &ledger, cursor, limit)
@@ -118,9 +118,9 @@ impl Filter {
         &self,
         pool: &Definition,
         ledger: &Ledger,
-        cursor: Option<Position>,
+        cursor: Option<ListPosition>,
         limit: usize,
-    ) -> Result<Page<u32, Position>, Refusal> {
+    ) -> Result<Page<u32, ListPosition>, Refusal> {
         let slots = &pool.slots;
         let within = pool.slots_between(self.from, self.to)?;
         let within = slots.line.places_before(within.start)..slots.line.places_before(within.end);
@@ -137,7 +137,7 @@ impl Filter {
                 && may_match.as_ref().is_none_or(|may_match| may_match(state))
         };
         let passing = |seqs| ledger.requests(seqs).filter(passes).map(|(seq, _)| seq);
-        let at_seq = |&seq: &u32| Position { seq, place: None };
+        let at_seq = |&seq: &u32| ListPosition { seq, place: None };
         let after = cursor.map(|cursor| cursor.seq);
 
         Ok(match self.order {
@@ -150,13 +150,13 @@ impl Filter {
                 at_seq,
             ),
             ListOrder::Slot => {
-                let at = |&seq: &u32| Position {
+                let at = |&seq: &u32| ListPosition {
                     seq,
                     place: ledger.request(seq).and_then(RequestState::first_place),
                 };
                 // Those that were given nothing come last.
                 let key =
-                    |at: Position| (at.place.map_or(u32::MAX, |id| slots.place_at(id)), at.seq);
+                    |at: ListPosition| (at.place.map_or(u32::MAX, |id| slots.place_at(id)), at.seq);
                 let mut first = BinaryHeap::new();
                 for key in passing(1..=u32::MAX)
                     .map(|seq| key(at(&seq)))

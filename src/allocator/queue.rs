@@ -22,25 +22,19 @@ impl Job {
 }
 
 #[derive(Default)]
-pub struct Queue(Mutex<Waiting>);
+pub struct Queue(Mutex<Backlog>);
 
 #[derive(Default)]
-struct Waiting {
+struct Backlog {
     jobs: Vec<Job>,
     weight: usize,
     has_writer: bool,
 }
 
-/// Whether the caller must start the pool's writer.
-#[must_use]
-pub enum Writer {
-    Running,
-    Needed,
-}
-
 impl Queue {
+    /// Whether the caller must start the pool's writer.
     /// An empty queue takes any job, so that no limit shuts out a valid batch for good.
-    pub fn push(&self, job: Job, limit: usize) -> Result<Writer, Error> {
+    pub fn push(&self, job: Job, limit: usize) -> Result<bool, Error> {
         let mut queue = self.0.lock();
         let weight = queue.weight + job.weight();
         if weight > limit && !queue.jobs.is_empty() {
@@ -48,11 +42,7 @@ impl Queue {
         }
         queue.weight = weight;
         queue.jobs.push(job);
-        Ok(if std::mem::replace(&mut queue.has_writer, true) {
-            Writer::Running
-        } else {
-            Writer::Needed
-        })
+        Ok(!std::mem::replace(&mut queue.has_writer, true))
     }
 
     pub fn len(&self) -> usize {

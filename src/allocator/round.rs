@@ -44,7 +44,7 @@ impl Round {
         })
     }
 
-    pub fn commit(&self, pool: &Pool) -> Result<Commit, Error> {
+    pub fn to_commit(&self, pool: &Pool) -> Result<Commit, Error> {
         let mut commit =
             Commit { erasure: pool.erasure(self.events()).map(Box::new), ..Commit::default() };
         for event in self.events() {
@@ -79,7 +79,7 @@ impl Round {
             self.events().next_back().map_or(loaded.fingerprint, EventFingerprint::of);
         loaded.durable = Some(loaded.pool.seq());
         loaded.recent.write().extend(self.events());
-        loaded.pool.commit();
+        loaded.pool.keep();
         self.outcomes
     }
 

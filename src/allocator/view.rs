@@ -23,10 +23,10 @@ impl Allocator {
         id: &str,
         look: impl FnOnce(&LoadedPool) -> T,
     ) -> Result<T, Error> {
-        self.view_meeting(id, self.fresh(), look).await
+        self.view_with(id, self.fresh(), look).await
     }
 
-    /// As `view_meeting`, for what a caller will take as a promise. `look` also gives the latest `seq`
+    /// As `view_with`, for what a caller will take as a promise. `look` also gives the latest `seq`
     /// that its result rests on, and is called again if that is not yet known to be durable.
     pub(super) async fn view_durably<T>(
         &self,
@@ -34,44 +34,44 @@ impl Allocator {
         need: Need,
         look: impl Fn(&LoadedPool) -> (u32, T),
     ) -> Result<T, Error> {
-        let seen = self.view_meeting(id, need, |loaded| {
+        let seen = self.view_with(id, need, |loaded| {
             let (seq, seen) = look(loaded);
             (Some(seq) <= loaded.durable).then_some(seen)
         });
         match seen.await? {
             Some(seen) => Ok(seen),
-            None => Box::pin(self.view_meeting(id, Need::Durable, |loaded| look(loaded).1)).await,
+            None => Box::pin(self.view_with(id, Need::Durable, |loaded| look(loaded).1)).await,
         }
     }
 
-    pub(super) async fn view_meeting<T>(
+    pub(super) async fn view_with<T>(
         &self,
         id: &str,
         need: Need,
         look: impl FnOnce(&LoadedPool) -> T,
     ) -> Result<T, Error> {
         let entry = self.table.entry(id)?;
-        let mut cache = self.lock_meeting(&entry, need).await?;
+        let mut cache = self.lock_with(&entry, need).await?;
         let needs_tick = |loaded: &LoadedPool| {
             loaded.pool.is_overdue(self.now())
                 && loaded.pool.next_deadline() > *entry.tick_failed_at.lock()
         };
-        if cache.meeting(Need::Cached).is_some_and(needs_tick) {
+        if cache.if_current(Need::Cached).is_some_and(needs_tick) {
             drop(cache);
             // If that cannot be stored, the read shows what is stored, and the watch tries again.
             drop(Box::pin(self.tick(id)).await);
-            cache = self.lock_meeting(&entry, need).await?;
+            cache = self.lock_with(&entry, need).await?;
         }
-        cache.meeting(Need::Cached).map(look).ok_or_else(Error::no_pool)
+        cache.if_current(Need::Cached).map(look).ok_or_else(Error::no_pool)
     }
 
-    async fn lock_meeting(
+    async fn lock_with(
         &self,
         entry: &Arc<PoolEntry>,
         need: Need,
     ) -> Result<OwnedMutexGuard<Cache>, Error> {
         let mut cache = Arc::clone(&entry.cache).lock_owned().await;
-        if cache.meeting(need).is_some() {
+        if cache.if_current(need).is_some() {
             return Ok(cache);
         }
         // A task of its own, or each caller who hung up would start the load afresh.

@@ -15,7 +15,7 @@ use super::cache::{Cache, Need};
 use super::entry::PoolEntry;
 use super::loaded::LoadedPool;
 use super::pace::Pace;
-use super::queue::{Job, Writer};
+use super::queue::Job;
 use super::round::{Outcomes, Round};
 use super::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, Outcome, Reason, limits};
@@ -44,11 +44,9 @@ impl Allocator {
         let queued = if waiting.unsigned_abs() > self.total_queue_limit() as u64 {
             Err(Error::Overloaded)
         } else {
-            entry.queue.push(job, self.settings.queue_limit)
+            entry.queue.push(job, self.quotas.queue_limit)
         };
-        if let Writer::Needed =
-            queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))?
-        {
+        if queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))? {
             self.tasks.spawn(self.shared()?.write(entry));
         }
         answer.await.map_err(Error::internal)?
@@ -63,7 +61,7 @@ impl Allocator {
             }
             let began = Instant::now();
             let result =
-                AssertUnwindSafe(self.commit(&entry, &mut cache, &jobs)).catch_unwind().await;
+                AssertUnwindSafe(self.run_round(&entry, &mut cache, &jobs)).catch_unwind().await;
             let result = result.unwrap_or_else(|_| {
                 cache.forget();
                 Err(Error::internal("a pool's writer panicked"))
@@ -77,7 +75,7 @@ impl Allocator {
         }
     }
 
-    async fn commit(
+    async fn run_round(
         &self,
         entry: &PoolEntry,
         cache: &mut Cache,
@@ -148,7 +146,7 @@ impl Allocator {
         lock: Option<PoolLock<'_>>,
         round: &Round,
     ) -> Result<Appended, Error> {
-        let commit = round.commit(&loaded.pool)?;
+        let commit = round.to_commit(&loaded.pool)?;
         Ok(match lock {
             Some(lock) => Box::pin(lock.finish(commit)).await?,
             None if !commit.events.is_empty() => self.store.append(head, commit).await?,
@@ -165,7 +163,7 @@ impl Allocator {
 
     fn growth_limits(&self) -> limits::Growth {
         limits::Growth {
-            events: self.settings.most_events,
+            events: self.quotas.most_events,
             history_bytes: self.memory.history_limit(),
         }
     }

@@ -59,7 +59,7 @@ async fn exchange(
     limits: ConnectionLimits,
     closing: CancellationToken,
 ) -> hyper::Result<()> {
-    let progress = &Progress::default();
+    let progress = &Activity::default();
     let service = service_fn(|request| {
         progress.advance();
         let answer = router.clone().call(request);
@@ -104,9 +104,9 @@ async fn close(mut stream: TcpStream) -> io::Result<()> {
 
 /// Counts the starts and ends of calls, so it is even between them.
 #[derive(Default)]
-struct Progress(AtomicU32);
+struct Activity(AtomicU32);
 
-impl Progress {
+impl Activity {
     fn advance(&self) {
         self.0.fetch_add(1, Ordering::Relaxed);
     }
@@ -131,7 +131,7 @@ fn is_late(error: &hyper::Error) -> bool {
 /// the last answer is out, so it cannot tell slow headers from an idle connection.
 struct HeaderTimeout<'a, R> {
     reader: R,
-    progress: &'a Progress,
+    progress: &'a Activity,
     limit: Duration,
     /// The progress at which headers last began to arrive.
     begun: Option<u32>,

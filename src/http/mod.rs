@@ -35,7 +35,6 @@ pub use fixed_keys::FixedKeys;
 pub use listener::{bind, listen};
 pub use origins::Origin;
 pub use routes::changes::ChangeView;
-pub use routes::stats::Hindsight;
 pub use server::{Shutdown, serve};
 pub use state::Service;
 

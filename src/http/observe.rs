@@ -9,7 +9,7 @@ use tracing::Level;
 use super::access::Access;
 use super::problem::Logged;
 use super::route_table::Endpoint;
-use crate::metrics::{Call, Metrics};
+use crate::metrics::{CallLabels, Metrics};
 
 /// Logs the route's pattern, never its path or query: those hold request ids and references.
 pub fn observe(
@@ -21,7 +21,10 @@ pub fn observe(
 ) {
     let Endpoint { method, route, access } = endpoint;
     let status = response.status().as_u16();
-    metrics.latency.get_or_create(&Call { method, route, status }).observe(took.as_secs_f64());
+    metrics
+        .latency
+        .get_or_create(&CallLabels { method, route, status })
+        .observe(took.as_secs_f64());
 
     let problem = || response.extensions().get::<Logged>();
     macro_rules! log {

@@ -1,8 +1,8 @@
 //! Augmenting paths, for requests that accept more than one range of places. A request that finds
 //! nothing free takes another's place, who takes another's, until one moves to a free place.
 //!
-//! The edges are never listed. A search takes each place out of a set as it visits it, so its
-//! work is that of the places it visits, however many requests accept them.
+//! The edges are never listed. A search takes each place out of a set as it reached it, so its
+//! work is that of the places it reached, however many requests accept them.
 
 use std::ops::Range;
 
@@ -51,8 +51,8 @@ impl<'a> TwoWaySet<'a> {
     }
 }
 
-/// A place that a search has reached, and the visit from which it did.
-struct Visit {
+/// A place that a search has reached, and the step from which it did.
+struct Reached {
     place: u32,
     parent: Option<u32>,
     moves: u32,
@@ -117,15 +117,15 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         if let Some(free) = self.lowest_free(request) {
             return Search::Found(vec![free]);
         }
-        let mut visits = Vec::new();
-        let found = self.breadth_first(most_moves, most_work, &mut visits);
-        // What a complete search visits in vain stays a dead end for as long as no place comes
+        let mut reached = Vec::new();
+        let found = self.breadth_first(most_moves, most_work, &mut reached);
+        // What a complete search reached in vain stays a dead end for as long as no place comes
         // free, so later searches need not look there.
         let is_dead_end =
-            matches!(found, Search::None) && visits.last().is_some_and(|v| v.moves < most_moves);
+            matches!(found, Search::None) && reached.last().is_some_and(|v| v.moves < most_moves);
         if !is_dead_end {
-            for visit in visits {
-                self.movable.insert(visit.place);
+            for step in reached {
+                self.movable.insert(step.place);
             }
         }
         found
@@ -136,17 +136,17 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         &mut self,
         most_moves: u32,
         most_work: u64,
-        visits: &mut Vec<Visit>,
+        reached: &mut Vec<Reached>,
     ) -> Search {
         let (mut runs, mut parent, mut moves) = (self.runs.clone(), None, 1);
         while moves <= most_moves {
             for run in &runs {
                 while let Some(place) = self.movable.first_in(run) {
                     self.movable.remove(place);
-                    visits.push(Visit { place, parent, moves });
+                    reached.push(Reached { place, parent, moves });
                     if let Some(free) = self.lowest_free(self.occupant(place)) {
-                        let path = std::iter::successors(visits.last(), |v| {
-                            Some(&visits[v.parent? as usize])
+                        let path = std::iter::successors(reached.last(), |v| {
+                            Some(&reached[v.parent? as usize])
                         });
                         let mut chain: Vec<u32> =
                             std::iter::once(free).chain(path.map(|v| v.place)).collect();
@@ -159,10 +159,10 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
                 }
             }
             let next = parent.map_or(0, |index| index + 1);
-            let Some(visit) = visits.get(next as usize) else { break };
-            (parent, moves) = (Some(next), visit.moves + 1);
+            let Some(step) = reached.get(next as usize) else { break };
+            (parent, moves) = (Some(next), step.moves + 1);
             runs.clear();
-            (self.accepts)(self.occupant(visit.place), &mut runs);
+            (self.accepts)(self.occupant(step.place), &mut runs);
         }
         Search::None
     }

@@ -23,7 +23,7 @@ type Fit = Result<(), &'static str>;
 impl Pool {
     /// Folds in an event from a journal, for good. One that does not fit changes nothing.
     pub fn apply(&mut self, event: &Event) -> Result<(), Inconsistent> {
-        self.commit();
+        self.keep();
         self.check_and_enact(event)?;
         // What the event made possible is in the journal too.
         self.waiting.settle();

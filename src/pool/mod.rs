@@ -49,7 +49,7 @@ pub use object::{Entry, UpTo, Update, by_name};
 pub use refusal::{At, Reason, Refusal, invalid};
 pub use request_state::{RequestState, Status};
 pub use state::{Occupancy, Pool};
-pub use stats::{Analysis, Guarantee, Policies, Snapshot, WithRoom, WorstOrder};
+pub use stats::{Analysis, Figures, Snapshot, WithRoom};
 pub use terms::{PlaceId, Placement, Prefer, Seat, Span, Terms};
 pub use time::{LocalTime, Moment, Period, TimeSpec, Zone, weekday};
 pub use wanted::{Around, Criteria, WantedRequest, WantedWindow, WantedWindows, WindowSpec};

@@ -74,8 +74,8 @@ impl Entry for String {
 
 impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for UpTo<MOST, T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct List<const MOST: usize, T>(PhantomData<T>);
-        impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Visitor<'de> for List<MOST, T> {
+        struct ListVisitor<const MOST: usize, T>(PhantomData<T>);
+        impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Visitor<'de> for ListVisitor<MOST, T> {
             type Value = Vec<T>;
 
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -92,7 +92,9 @@ impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for U
                 Ok(kept)
             }
         }
-        deserializer.deserialize_seq(List::<MOST, T>(PhantomData)).map(|kept| Self(kept.into()))
+        deserializer
+            .deserialize_seq(ListVisitor::<MOST, T>(PhantomData))
+            .map(|kept| Self(kept.into()))
     }
 }
 

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use super::meaning::Proof;
 use super::places::Places;
 use super::undo::Undo;
-use super::waiting::Waiting;
+use super::waiting::WaitingList;
 use super::{Block, Definition, Ledger, Moment, Notice, Profile, limits};
 use crate::matching::Rule;
 
@@ -59,11 +59,11 @@ pub struct Pool {
     /// The blocks in force, by `seq`.
     pub(super) blocks: BTreeMap<u32, Block>,
     pub(super) keys: IndexMap<[u8; 16], KeyedCall>,
-    pub(super) waiting: Waiting,
+    pub(super) waiting: WaitingList,
     /// When each hold runs out and each wait ends, with the request's `seq`.
     pub(super) deadlines: BTreeSet<(Moment, u32)>,
     pub(super) totals: Totals,
-    /// What would take back each change since the last commit, oldest first. None while changes
+    /// What would take back each change since the last `keep`, oldest first. None while changes
     /// are final, as those from a journal are.
     pub(super) undo: Option<Vec<Undo>>,
     pub growth_limits: limits::Growth,
@@ -78,7 +78,7 @@ impl Pool {
             ledger: Ledger::default(),
             blocks: BTreeMap::new(),
             keys: IndexMap::new(),
-            waiting: Waiting::default(),
+            waiting: WaitingList::default(),
             deadlines: BTreeSet::new(),
             undo: None,
             growth_limits: limits::Growth::default(),

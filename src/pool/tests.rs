@@ -240,7 +240,7 @@ proptest! {
                 events.extend(outcome.iter().flat_map(Outcome::events).cloned());
             }
             if index < commit_after {
-                pool.commit();
+                pool.keep();
                 kept = events.len();
             }
         }

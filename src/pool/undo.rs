@@ -25,18 +25,18 @@ pub struct Savepoint(usize);
 
 impl Pool {
     /// Keeps every change so far.
-    pub fn commit(&mut self) {
+    pub fn keep(&mut self) {
         self.undo = None;
     }
 
-    /// Takes back every change since the last commit.
+    /// Takes back every change since the last `keep`.
     pub fn roll_back(&mut self) {
         self.roll_back_to(Savepoint(0));
         self.waiting.settle();
-        self.commit();
+        self.keep();
     }
 
-    /// Changes can be taken back from here on, until the next commit.
+    /// Changes can be taken back from here on, until the next `keep`.
     pub(super) fn savepoint(&mut self) -> Savepoint {
         Savepoint(self.undo.get_or_insert_with(|| Vec::with_capacity(16)).len())
     }

@@ -48,7 +48,7 @@ impl Index {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Waiting {
+pub struct WaitingList {
     all: BTreeSet<u32>,
     /// By position, so an addition drops it. Folding a journal never makes it.
     index: Option<Index>,
@@ -58,7 +58,7 @@ pub struct Waiting {
     candidates: BTreeMap<u32, Window>,
 }
 
-impl Waiting {
+impl WaitingList {
     pub fn len(&self) -> usize {
         self.all.len()
     }

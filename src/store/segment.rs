@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 use super::checksum::{Checksum, checksum};
 use super::event_bytes::EventBytes;
 use super::{Error, EventFingerprint, Head, PoolKey};
-use crate::pool::{Erasure, Event};
+use crate::pool::{Change, Erasure, Event};
 
 /// Reading one event checks and decodes its whole segment, so segments stay short. Readers take
 /// any length.
@@ -93,7 +93,7 @@ pub struct Segments(pub(super) Vec<Segment>);
 impl Segments {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
         // Encoded in place if it is sure to be small, which spares most events an allocation.
-        let is_small = !event.change.meaning().may_be_slow;
+        let is_small = !matches!(event.change, Change::AddSlots { .. } | Change::Erase(_));
         if let Some(last) =
             self.0.last_mut().filter(|last| is_small && last.has_room_for(1, 0, SEGMENT_EVENTS))
         {

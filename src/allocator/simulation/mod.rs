@@ -13,7 +13,7 @@ use serde_json::json;
 
 use self::model::{Model, Place};
 use self::steps::KeyedCall;
-use super::{Allocator, Settings};
+use super::{Allocator, Quotas};
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Draw, Id, Moment, PlaceId, Seat, Slots};
 use crate::store::{Commit, Location, PoolRow, Store};
@@ -63,8 +63,8 @@ struct World {
 async fn start(file: PathBuf, now: Arc<Mutex<i64>>) -> Arc<Allocator> {
     let metrics = Arc::new(Metrics::new());
     let store = Store::open(&Location::Sqlite(file), Arc::clone(&metrics)).await.unwrap();
-    let settings = Settings { queue_limit: 100, cache_bytes: 0, most_events: 1000 };
-    Allocator::new(store.into(), Box::new(move || moment(*now.lock())), settings, metrics)
+    let quotas = Quotas { queue_limit: 100, cache_bytes: 0, most_events: 1000 };
+    Allocator::new(store.into(), Box::new(move || moment(*now.lock())), quotas, metrics)
 }
 
 impl World {

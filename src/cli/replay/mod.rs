@@ -210,7 +210,7 @@ fn book_rows(
                 })
                 .map_err(|refusal| criteria::explain(&refusal))
         });
-        pool.commit();
+        pool.keep();
         booked += u64::from(decided.is_ok());
         if let Err(why) = decided {
             bad += 1;

@@ -8,23 +8,22 @@ use serde::Serialize;
 
 use super::room::{RoomMade, share};
 use crate::cli::printable;
-use crate::http::Hindsight;
 use crate::matching::Bottleneck;
 use crate::matching::bounds::Sample;
-use crate::pool::{Analysis, Definition};
+use crate::pool::{Analysis, Definition, Figures};
 
 const LISTED_BOTTLENECKS: usize = 5;
 
 #[derive(Serialize)]
 struct Statistics {
     #[serde(flatten)]
-    hindsight: Hindsight,
+    figures: Figures,
     #[serde(skip_serializing_if = "Option::is_none")]
     room: Option<RoomMade>,
 }
 
 pub fn statistics(analysis: &Analysis, room: Option<RoomMade>, out: &mut impl Write) -> Result<()> {
-    print_json(&Statistics { hindsight: Hindsight::of(analysis), room }, out)
+    print_json(&Statistics { figures: analysis.figures().clone(), room }, out)
 }
 
 fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
@@ -63,7 +62,7 @@ impl Report {
 
     pub fn json(&self, out: &mut impl Write) -> Result<()> {
         #[derive(Serialize)]
-        struct Details<'a> {
+        struct FullReport<'a> {
             #[serde(flatten)]
             statistics: Statistics,
             ranking: Sample,
@@ -74,10 +73,10 @@ impl Report {
             bottlenecks: &'a [Bottleneck],
         }
         let figures = self.analysis.figures();
-        let details = Details {
-            statistics: Statistics { hindsight: Hindsight::of(&self.analysis), room: self.room },
+        let details = FullReport {
+            statistics: Statistics { figures: figures.clone(), room: self.room },
             ranking: self.ranking,
-            lost_to_capacity: figures.requests() - figures.optimum,
+            lost_to_capacity: figures.requests - figures.optimum,
             lost_to_order: f64::from(figures.optimum) - figures.policies.flip,
             skipped_rows: self.left_out.bad,
             bottlenecks: &self.bottlenecks,
@@ -87,7 +86,7 @@ impl Report {
 
     pub fn text(&self, out: &mut impl Write) -> Result<()> {
         let (figures, pool) = (self.analysis.figures(), &self.analysis.snapshot().definition);
-        let (requests, optimum) = (figures.requests(), figures.optimum);
+        let (requests, optimum) = (figures.requests, figures.optimum);
         writeln!(
             out,
             "Requests: {requests}   Slots: {}   Places: {}",

@@ -9,7 +9,7 @@ use crate::matching::Rule;
 use crate::pool::{Snapshot, WithRoom};
 
 #[derive(Debug, Clone, Copy, Serialize)]
-struct Figures<T> {
+struct Gain<T> {
     served: T,
     moves: T,
 }
@@ -18,13 +18,13 @@ struct Figures<T> {
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct RoomMade {
     most_moves: u32,
-    up: Figures<u64>,
-    down: Figures<u64>,
+    up: Gain<u64>,
+    down: Gain<u64>,
     /// The mean of `up` and `down`.
-    flip: Figures<f64>,
+    flip: Gain<f64>,
     /// One draw.
-    ranking: Figures<u64>,
-    balance: Figures<u64>,
+    ranking: Gain<u64>,
+    balance: Gain<u64>,
 }
 
 impl RoomMade {
@@ -33,11 +33,10 @@ impl RoomMade {
             .map(|rule| {
                 let WithRoom { served, moves } =
                     snapshot.serve(rule, snapshot.definition.profile.seed, most_moves);
-                Figures { served: served.into(), moves }
+                Gain { served: served.into(), moves }
             });
         let mean = |a: u64, b: u64| (a + b) as f64 / 2.0;
-        let flip =
-            Figures { served: mean(up.served, down.served), moves: mean(up.moves, down.moves) };
+        let flip = Gain { served: mean(up.served, down.served), moves: mean(up.moves, down.moves) };
         Self { most_moves, up, down, flip, ranking, balance }
     }
 
@@ -49,11 +48,9 @@ impl RoomMade {
             self.most_moves
         )?;
         writeln!(out, "Policy        Served  Of optimum       Moves")?;
-        let whole = |Figures { served, moves }: Figures<u64>| Figures {
-            served: served as f64,
-            moves: moves as f64,
-        };
-        for (name, Figures { served, moves }, decimals) in [
+        let whole =
+            |Gain { served, moves }: Gain<u64>| Gain { served: served as f64, moves: moves as f64 };
+        for (name, Gain { served, moves }, decimals) in [
             ("up", whole(self.up), 0),
             ("down", whole(self.down), 0),
             ("flip", self.flip, 1),

@@ -18,7 +18,7 @@ use clap::value_parser;
 use futures_util::FutureExt;
 
 use super::shared_flags::{DatabaseArg, ListenArg};
-use crate::allocator::{Allocator, Settings};
+use crate::allocator::{Allocator, Quotas};
 use crate::http::{self, ConnectionLimits, Guard, Origin, Service, Shutdown};
 use crate::keys::Keyring;
 use crate::metrics::Metrics;
@@ -110,7 +110,7 @@ async fn serve(args: Args) -> Result<()> {
         store = args.database.open(Arc::clone(&metrics)) => Arc::new(store?),
         _ = &mut stop_signal => return Ok(()),
     };
-    let settings = Settings {
+    let quotas = Quotas {
         queue_limit: args.queue_limit as usize,
         cache_bytes: args.cache_mb.map_or_else(container::default_cache_bytes, |mb| {
             (mb as usize).saturating_mul(1 << 20)
@@ -118,7 +118,7 @@ async fn serve(args: Args) -> Result<()> {
         most_events: args.max_events,
     };
     let clock = Box::new(|| jiff::Timestamp::now().into());
-    let allocator = Allocator::new(Arc::clone(&store), clock, settings, Arc::clone(&metrics));
+    let allocator = Allocator::new(Arc::clone(&store), clock, quotas, Arc::clone(&metrics));
     let keyring =
         Arc::new(Keyring::load(Arc::clone(&store)).await.context("cannot read the keys")?);
     let webhooks = match receiver {
@@ -154,7 +154,7 @@ async fn serve(args: Args) -> Result<()> {
 
     let listener = http::listen(socket).with_context(cannot_listen)?;
     let address = listener.local_addr()?;
-    let cache_mb = settings.cache_bytes >> 20;
+    let cache_mb = quotas.cache_bytes >> 20;
     tracing::info!(%address, cache_mb, version = env!("CARGO_PKG_VERSION"), "ready");
     // Nobody has to be reading.
     let _ = writeln!(std::io::stdout(), "listening on http://{address}");

@@ -14,7 +14,7 @@ mod request_view;
 mod requests;
 mod room;
 mod slots;
-pub mod stats;
+mod stats;
 
 use tower_http::compression::CompressionLayer;
 use utoipa_axum::router::UtoipaMethodRouterExt;

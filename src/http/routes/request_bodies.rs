@@ -11,7 +11,7 @@ use crate::pool::{
 json_object!(NewRequest, NewBatch, NewWindow);
 
 type Windows = UpTo<{ limits::WINDOWS }, WindowSpec>;
-type Names = UpTo<{ limits::RESOURCES }, String>;
+type ResourceList = UpTo<{ limits::RESOURCES }, String>;
 
 /// Give `window` or `windows`.
 #[derive(Deserialize, ToSchema)]
@@ -27,7 +27,7 @@ pub struct NewRequest {
     reference: Option<String>,
     /// Only these resources' places.
     #[schema(value_type = Option<Vec<String>>, min_items = 1, max_items = 64)]
-    resources: Option<Names>,
+    resources: Option<ResourceList>,
     /// A visit of at least this length: the fewest slots that cover it, each starting as the last
     /// ends, in one window and with one resource.
     #[schema(minimum = 1, maximum = 1440)]
@@ -71,7 +71,7 @@ pub struct NewWindow {
     windows: Option<Windows>,
     #[serde(default)]
     #[schema(value_type = Option<Vec<String>>, min_items = 1, max_items = 64)]
-    resources: Update<Names>,
+    resources: Update<ResourceList>,
     #[serde(default)]
     #[schema(value_type = Option<u32>, minimum = 1, maximum = 1440)]
     minutes: Update<u32>,

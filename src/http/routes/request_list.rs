@@ -5,7 +5,7 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::request_view::RequestView;
-use crate::allocator::{Filter, ListOrder, Position};
+use crate::allocator::{Filter, ListOrder, ListPosition};
 use crate::http::extract::{Cursor, Limit, Pair, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -58,7 +58,8 @@ pub async fn list_requests(
         resource,
         order,
     };
-    let cursor = cursor.map(|Cursor(Pair(seq, place))| Position { seq, place: place.map(PlaceId) });
+    let cursor =
+        cursor.map(|Cursor(Pair(seq, place))| ListPosition { seq, place: place.map(PlaceId) });
     let (pool, page) = app.service.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
     reply::list(
         page.items.iter().map(|request| RequestView::new(&pool.definition, request)),

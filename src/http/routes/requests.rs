@@ -7,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::request_bodies::{NewBatch, NewRequest, NewWindow};
 use super::request_view::RequestView;
-use crate::allocator::{Decided, Target};
+use crate::allocator::{Decided, WhichRequest};
 use crate::http::extract::{
     IdempotencyKey, Json, LargeJson, Override, Path, PoolPath, Query, RequestPath,
 };
@@ -91,8 +91,8 @@ pub struct FollowQuery {
 }
 
 impl FollowQuery {
-    const fn target(&self, path: &RequestPath) -> Target {
-        Target { id: path.id, follow: self.follow }
+    const fn target(&self, path: &RequestPath) -> WhichRequest {
+        WhichRequest { id: path.id, follow: self.follow }
     }
 }
 

@@ -11,57 +11,7 @@ use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::{Bottleneck, Rule};
-use crate::pool::{Analysis, Guarantee, Policies, Policy, WorstOrder};
-
-/// The statistics that do not depend on how the coin fell.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct Hindsight {
-    /// The figures are exact as of this event.
-    seq: u32,
-    policy: Policy,
-    /// The pool's total.
-    places: u32,
-    /// `assigned` + `unmatched` + `cancelled`.
-    requests: u32,
-    cancelled: u32,
-    /// The most live requests that could be served on the usable places: those not blocked,
-    /// or blocked and still taken.
-    optimum: u32,
-    policies: Policies,
-    /// Null unless all windows hold the same number of usable places.
-    #[schema(required)]
-    worst_order: Option<WorstOrder>,
-    guarantee: Guarantee,
-    /// False while a visit of several slots is live. Those are counted where they stand.
-    optimum_is_exact: bool,
-    /// How many of `assigned` are holds.
-    pending: u32,
-    /// How many of `unmatched` are waiting.
-    waiting: u32,
-    /// How many of `cancelled` are holds that ran out.
-    expired: u32,
-}
-
-impl Hindsight {
-    pub fn of(analysis: &Analysis) -> Self {
-        let (profile, figures) = (&analysis.snapshot().definition.profile, analysis.figures());
-        Self {
-            seq: figures.seq,
-            policy: profile.policy,
-            places: profile.places,
-            requests: figures.requests(),
-            cancelled: figures.cancelled,
-            optimum: figures.optimum,
-            policies: figures.policies,
-            worst_order: figures.worst_order,
-            guarantee: figures.guarantee.clone(),
-            optimum_is_exact: figures.optimum_is_exact,
-            pending: figures.pending,
-            waiting: figures.waiting,
-            expired: figures.expired,
-        }
-    }
-}
+use crate::pool::{Analysis, Figures};
 
 #[derive(Serialize, ToSchema)]
 #[schema(examples(json!({
@@ -73,7 +23,7 @@ impl Hindsight {
 })))]
 struct Stats {
     #[serde(flatten)]
-    hindsight: Hindsight,
+    figures: Figures,
     rule: Rule,
     /// Places bookable now: not taken, blocked or past.
     free: u32,
@@ -88,7 +38,7 @@ impl Stats {
     fn of(analysis: &Analysis) -> Self {
         let (snapshot, figures) = (analysis.snapshot(), analysis.figures());
         Self {
-            hindsight: Hindsight::of(analysis),
+            figures: figures.clone(),
             rule: snapshot.definition.profile.rule,
             free: snapshot.free,
             assigned: figures.assigned,

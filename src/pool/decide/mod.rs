@@ -15,7 +15,7 @@ use crate::metrics::Tally;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Outcome {
-    /// These events now count in the pool. Commit or roll back before anyone looks.
+    /// These events now count in the pool. Keep them or roll back before anyone looks.
     /// There are none if the command had nothing left to do.
     Recorded(Vec<Event>),
     /// The key was seen before, and made the events at these `seq`s.

@@ -89,7 +89,7 @@ impl Definition {
 
         let slot_count = slots.line.slots();
         limits::within(spec.window_length, 1..=u64::from(slot_count)).at("window_length")?;
-        let policy = spec.policy.unwrap_or(Policy::Flip);
+        let policy = spec.policy.unwrap_or_default();
         let profile = Profile {
             id,
             name: spec.name,

@@ -10,9 +10,10 @@ use crate::matching::Rule;
 use crate::pool::{Entry, Refusal, TimeSpec, UpTo, Update, Zone, by_name, json_object, limits};
 
 /// How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Policy {
+    #[default]
     Flip,
     Up,
     Down,

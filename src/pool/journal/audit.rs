@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::record::{Body, Decision, Given, Record};
+use super::record::{Body, Given, Record, RequestFields};
 use super::runs::assemble;
 use crate::pool::{
     Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, Placement,
@@ -58,7 +58,7 @@ impl Audit {
         }
         let change = self.redecide(body, at).map_err(|why| inconsistent(&why))?;
         let event = Event { seq, at, change, key_use: idempotency.flatten().map(Into::into) };
-        self.pool.commit();
+        self.pool.keep();
         self.pool.check_and_enact(&event)?;
 
         let request = event.request();
@@ -86,14 +86,14 @@ impl Audit {
         let pool = Arc::clone(self.pool.definition());
         let slots = &pool.slots;
         Ok(match body {
-            Body::Request(decision) => Change::Request(self.request(decision, None, at)?),
-            Body::Reschedule { replaces, decision } => {
-                if decision.given.slot.is_none() {
+            Body::Request(fields) => Change::Request(self.request(fields, None, at)?),
+            Body::Reschedule { replaces, fields } => {
+                if fields.given.slot.is_none() {
                     return Err("is a reschedule that gives no place".into());
                 }
                 let earlier = self.lineages.get(&self.known(replaces)?.seq()).copied();
                 Change::Request(self.request(
-                    decision,
+                    fields,
                     Some(Lineage::after(replaces, earlier)),
                     at,
                 )?)
@@ -181,14 +181,14 @@ impl Audit {
 
     fn request(
         &mut self,
-        decision: Decision,
+        fields: RequestFields,
         lineage: Option<Lineage>,
         at: Moment,
     ) -> Result<Request, String> {
-        let terms = decision
+        let terms = fields
             .terms(self.pool.definition())
             .map_err(|refusal| format!("is refused: {refusal}"))?;
-        let Decision { id, span, given, reference, .. } = decision;
+        let RequestFields { id, span, given, reference, .. } = fields;
         let mut request =
             Request { id, span: span.into(), terms, placement: None, reference, lineage };
         self.pool.check_terms(&request)?;

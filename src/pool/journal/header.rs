@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::runs::{Run, assemble, runs};
+use super::runs::{SlotRun, assemble, runs};
 use crate::matching::GENERATOR;
 use crate::pool::{Definition, Profile, Slots, is_pool_id};
 
@@ -25,7 +25,7 @@ impl Generator {
 
 /// Everything but the slots.
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct FirstLine {
     format: String,
     version: u32,
     /// The pool's `seq` when the export began, so that a cut-off file is noticed.
@@ -35,7 +35,7 @@ struct Header {
     generator: Generator,
     resources: Vec<String>,
     #[serde(skip_serializing, default)]
-    slots: Vec<Run>,
+    slots: Vec<SlotRun>,
 }
 
 /// `definition` is the pool as it was created. The line comes in small parts, because a large pool's runs to many megabytes.
@@ -44,7 +44,7 @@ pub fn header_parts(
     version: u32,
     events: u32,
 ) -> impl Iterator<Item = serde_json::Result<String>> {
-    let header = Header {
+    let header = FirstLine {
         format: FORMAT.into(),
         version,
         events,
@@ -88,7 +88,7 @@ pub fn read_header(line: &[u8]) -> Result<(Definition, u32), String> {
             ));
         }
     }
-    let header: Header = serde_json::from_slice(line).map_err(|error| error.to_string())?;
+    let header: FirstLine = serde_json::from_slice(line).map_err(|error| error.to_string())?;
     if header.generator != Generator::current() {
         return Err("the journal names a generator of ranks that this slotflip lacks".into());
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::runs::{Run, runs};
+use super::runs::{SlotRun, runs};
 use crate::matching::Window;
 use crate::pool::{
     At, Change, Criteria, Definition, Event, Id, Idempotency, KeyUse, Moment, Period, Placement,
@@ -27,11 +27,11 @@ pub struct Record {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub(super) enum Body {
-    Request(Decision),
+    Request(RequestFields),
     Reschedule {
         replaces: Id,
         #[serde(flatten)]
-        decision: Decision,
+        fields: RequestFields,
     },
     Cancel {
         request: Id,
@@ -67,7 +67,7 @@ pub(super) enum Body {
     AddSlots {
         first: u32,
         resources: Vec<String>,
-        slots: Vec<Run>,
+        slots: Vec<SlotRun>,
     },
     ChangeSettings(Settings),
     Erase {
@@ -81,7 +81,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Decision {
+pub(super) struct RequestFields {
     pub id: Id,
     #[serde(flatten)]
     pub span: SpanFields,
@@ -168,12 +168,14 @@ impl Record {
         let idempotency = (key.is_some() || event.request().is_some()).then_some(key);
         let seat = |id| Seat::of(id, slots);
         let body = match event.change {
-            Change::Request(request) => match (request.lineage, Decision::of(request, slots)) {
-                (Some(lineage), decision) => {
-                    Body::Reschedule { replaces: lineage.replaces, decision }
+            Change::Request(request) => {
+                match (request.lineage, RequestFields::of(request, slots)) {
+                    (Some(lineage), fields) => {
+                        Body::Reschedule { replaces: lineage.replaces, fields }
+                    }
+                    (None, fields) => Body::Request(fields),
                 }
-                (None, decision) => Body::Request(decision),
-            },
+            }
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
@@ -202,7 +204,7 @@ impl Record {
     }
 }
 
-impl Decision {
+impl RequestFields {
     /// Its terms, by the checks that a caller's go through.
     pub fn terms(&self, pool: &Definition) -> Result<Option<Arc<Terms>>, Refusal> {
         let Self {

@@ -12,7 +12,7 @@ const LABEL_BYTES: u32 = 16 << 20;
 
 /// `count` slots in a row that are alike in every field.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub struct Run {
+pub struct SlotRun {
     #[serde(default = "one", skip_serializing_if = "is_one")]
     count: u32,
     capacity: u32,
@@ -36,7 +36,7 @@ const fn is_one(count: &u32) -> bool {
     *count == 1
 }
 
-impl Run {
+impl SlotRun {
     fn of(slots: &Slots, slot: u32) -> Self {
         Self {
             count: 1,
@@ -52,17 +52,18 @@ impl Run {
 pub fn runs<T>(
     owner: impl Deref<Target = T>,
     slots: fn(&T) -> &Slots,
-) -> impl Iterator<Item = Run> {
-    let mut each =
-        (0..slots(&owner).line.slots()).map(move |slot| Run::of(slots(&owner), slot)).peekable();
+) -> impl Iterator<Item = SlotRun> {
+    let mut each = (0..slots(&owner).line.slots())
+        .map(move |slot| SlotRun::of(slots(&owner), slot))
+        .peekable();
     std::iter::from_fn(move || {
         let run = each.next()?;
         let count = 1 + std::iter::from_fn(|| each.next_if_eq(&run)).count() as u32;
-        Some(Run { count, ..run })
+        Some(SlotRun { count, ..run })
     })
 }
 
-pub fn assemble(resources: &[String], runs: &[Run], zone: &Zone) -> Result<Slots, Refusal> {
+pub fn assemble(resources: &[String], runs: &[SlotRun], zone: &Zone) -> Result<Slots, Refusal> {
     let mut assembler = Assembler::new(zone);
     for resource in resources {
         assembler.name(resource)?;
@@ -70,7 +71,7 @@ pub fn assemble(resources: &[String], runs: &[Run], zone: &Zone) -> Result<Slots
     let count = runs.iter().map(|run| u64::from(run.count)).sum();
     limits::at_most(count, limits::SLOTS, "slots")?;
     let label_bytes =
-        |run: &Run| u64::from(run.count) * run.label.as_deref().map_or(0, str::len) as u64;
+        |run: &SlotRun| u64::from(run.count) * run.label.as_deref().map_or(0, str::len) as u64;
     limits::at_most(runs.iter().map(label_bytes).sum(), LABEL_BYTES, "bytes of labels")?;
     for run in runs {
         limits::check_text(run.label.as_deref())?;

@@ -11,7 +11,7 @@ use crate::pool::{Definition, Policy};
 /// The share of the optimum that is proven for this pool.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
 pub struct Guarantee {
-    pub basis: Basis,
+    pub basis: Grounds,
     #[schema(required)]
     pub ratio: Option<f64>,
     /// The claim and its conditions, in one sentence.
@@ -20,7 +20,8 @@ pub struct Guarantee {
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Basis {
+#[schema(as = Basis)]
+pub enum Grounds {
     #[default]
     None,
     UniformWindows,
@@ -35,21 +36,21 @@ impl Guarantee {
         let policy = Some(pool.profile.policy).filter(|_| totals.proof == Proof::Policy);
         match (policy, sizes) {
             _ if totals.proof == Proof::Nothing && totals.format == 1 => claim(
-                Basis::None,
+                Grounds::None,
                 None,
                 "No ratio is proven once anything has been cancelled, rescheduled or blocked.",
             ),
             _ if totals.proof == Proof::Nothing => claim(
-                Basis::None,
+                Grounds::None,
                 None,
                 "No ratio is proven once anything has been cancelled, rescheduled or blocked, a hold \
                  has run out, a visit takes several slots, or an earlier request accepts an added place.",
             ),
             (_, Sizes::NoneYet) => {
-                claim(Basis::None, None, "There are no requests yet, so nothing is claimed.")
+                claim(Grounds::None, None, "There are no requests yet, so nothing is claimed.")
             }
             (Some(Policy::Flip), Sizes::All(1)) => claim(
-                Basis::UniformWindows,
+                Grounds::UniformWindows,
                 Some(1.0),
                 "Every window holds one place, so there is no choice to make and any rule is optimal.",
             ),
@@ -60,7 +61,7 @@ impl Guarantee {
                      average over the coin, provided the windows asked for do not depend on the \
                      rule or on earlier answers; one pool alone can be near 1/2."
                 );
-                claim(Basis::UniformWindows, Some(ratio.value()), &note)
+                claim(Grounds::UniformWindows, Some(ratio.value()), &note)
             }
             (Some(Policy::Balance), _) => {
                 let line = &pool.slots.line;
@@ -70,17 +71,17 @@ impl Guarantee {
                     "With a least capacity of {b}, Balance serves at least 1 - 1/(1+1/{b})^{b} of the \
                      optimum in every pool, for any windows and however callers react."
                 );
-                claim(Basis::Balance, Some(bounds::balance_ratio(b)), &note)
+                claim(Grounds::Balance, Some(bounds::balance_ratio(b)), &note)
             }
             (Some(Policy::Ranking), _) => claim(
-                Basis::Ranking,
+                Grounds::Ranking,
                 Some(bounds::RANKING_RATIO),
                 "Ranking serves at least 1 - 1/e of the optimum on average over the seed, \
                  provided the windows asked for and their order do not depend on the seed or on \
                  earlier answers.",
             ),
             _ => claim(
-                Basis::Greedy,
+                Grounds::Greedy,
                 Some(bounds::GREEDY_RATIO),
                 "A request is served whenever its window has a free place, which always gives at \
                  least half of the optimum.",

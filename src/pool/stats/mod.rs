@@ -14,7 +14,7 @@ use self::guarantee::Sizes;
 use super::choice::{Accepted, Chooser};
 use super::meaning::Proof;
 use super::state::Totals;
-use super::{Definition, Ledger, Moment, Pool, Status};
+use super::{Definition, Ledger, Moment, Policy, Pool, Status};
 use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Window};
 
 const RIVALS: [Rule; 4] = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance];
@@ -44,29 +44,41 @@ impl Snapshot {
     }
 }
 
-/// The statistics that depend on the journal alone.
-#[derive(Debug, Clone, Default, PartialEq)]
+/// The statistics that do not depend on how the coin fell.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
+#[schema(as = Hindsight)]
 pub struct Figures {
+    /// The figures are exact as of this event.
     pub seq: u32,
+    pub policy: Policy,
+    /// The pool's total.
+    pub places: u32,
+    /// `assigned` + `unmatched` + `cancelled`.
+    pub requests: u32,
+    #[serde(skip)]
     pub assigned: u32,
+    #[serde(skip)]
     pub unmatched: u32,
     pub cancelled: u32,
-    /// Of `assigned`, `unmatched` and `cancelled` in turn.
-    pub pending: u32,
-    pub waiting: u32,
-    pub expired: u32,
+    /// The most live requests that could be served on the usable places: those not blocked,
+    /// or blocked and still taken.
     pub optimum: u32,
-    pub optimum_is_exact: bool,
     pub policies: Policies,
+    /// Null unless all windows hold the same number of usable places.
+    #[schema(required)]
     pub worst_order: Option<WorstOrder>,
     pub guarantee: Guarantee,
+    /// False while a visit of several slots is live. Those are counted where they stand.
+    pub optimum_is_exact: bool,
+    /// How many of `assigned` are holds.
+    pub pending: u32,
+    /// How many of `unmatched` are waiting.
+    pub waiting: u32,
+    /// How many of `cancelled` are holds that ran out.
+    pub expired: u32,
 }
 
 impl Figures {
-    pub const fn requests(&self) -> u32 {
-        self.assigned + self.unmatched + self.cancelled
-    }
-
     const fn count(&mut self, status: Status) {
         let (total, part) = match status {
             Status::Assigned => (&mut self.assigned, None),
@@ -76,6 +88,7 @@ impl Figures {
             Status::Cancelled => (&mut self.cancelled, None),
             Status::Expired => (&mut self.cancelled, Some(&mut self.expired)),
         };
+        self.requests += 1;
         *total += 1;
         if let Some(part) = part {
             *part += 1;
@@ -183,6 +196,7 @@ impl Analysis {
     fn absorb(&mut self) {
         let Snapshot { definition, ledger, usable, totals, .. } = &self.snapshot;
         let (slots, line, figures) = (&definition.slots, &definition.slots.line, &mut self.figures);
+        (figures.policy, figures.places) = (definition.profile.policy, definition.profile.places);
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
         ledger
             .requests(after + 1..=ledger.seq())

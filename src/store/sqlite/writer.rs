@@ -27,14 +27,14 @@ const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6
 
 type Reply<T> = oneshot::Sender<Result<T, Error>>;
 
-enum Job {
+enum Task {
     Append(PoolKey, Commit, Reply<()>),
     Alone(Box<dyn FnOnce(&Writer) + Send>),
 }
 
 /// Dropping this finishes the queued work and closes the database.
 pub struct WriterThread {
-    jobs: mpsc::Sender<Job>,
+    jobs: mpsc::Sender<Task>,
     _thread: JoinOnDrop,
 }
 
@@ -62,17 +62,17 @@ impl WriterThread {
     }
 
     pub async fn append(&self, key: PoolKey, commit: Commit) -> Result<(), Error> {
-        self.ask(|reply| Job::Append(key, commit, reply)).await
+        self.ask(|reply| Task::Append(key, commit, reply)).await
     }
 
     pub async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Writer) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.ask(|reply| Job::Alone(Box::new(|writer| drop(reply.send(work(writer)))))).await
+        self.ask(|reply| Task::Alone(Box::new(|writer| drop(reply.send(work(writer)))))).await
     }
 
-    async fn ask<T>(&self, job: impl FnOnce(Reply<T>) -> Job) -> Result<T, Error> {
+    async fn ask<T>(&self, job: impl FnOnce(Reply<T>) -> Task) -> Result<T, Error> {
         let stopped = || Error::Unavailable("the database's writer has stopped".into());
         let (reply, answer) = oneshot::channel();
         self.jobs.send(job(reply)).await.map_err(|_| stopped())?;
@@ -89,13 +89,13 @@ pub struct Writer {
 }
 
 impl Writer {
-    fn serve(&self, mut queue: mpsc::Receiver<Job>) {
+    fn serve(&self, mut queue: mpsc::Receiver<Task>) {
         let (mut jobs, mut appends, mut replies) = (Vec::new(), Vec::new(), Vec::new());
         while queue.blocking_recv_many(&mut jobs, QUEUE) > 0 {
             for job in jobs.drain(..) {
                 match job {
-                    Job::Alone(work) => work(self),
-                    Job::Append(key, commit, reply) => {
+                    Task::Alone(work) => work(self),
+                    Task::Append(key, commit, reply) => {
                         appends.push((key, commit));
                         replies.push((key, reply));
                     }

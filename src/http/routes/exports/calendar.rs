@@ -16,7 +16,7 @@ const REFRESH: &str = "PT15M";
 const LINE_BYTES: usize = 75;
 
 pub fn opening(pool: &Profile, resource: Option<&str>) -> Vec<u8> {
-    let mut lines = Lines::default();
+    let mut lines = ContentLines::default();
     lines.add("BEGIN", "VCALENDAR");
     lines.add("VERSION", "2.0");
     lines.add("PRODID", "-//slotflip//slotflip//EN");
@@ -56,12 +56,12 @@ pub(super) struct Selection {
 pub struct Calendar {
     selection: Selection,
     pool: Arc<Definition>,
-    unfinished: HashMap<Uuid, Chain>,
+    unfinished: HashMap<Uuid, Appointment>,
 }
 
 /// What a chain's requests so far come to.
 #[derive(Default)]
-struct Chain {
+struct Appointment {
     /// Calendars ignore a change, a cancellation too, unless its SEQUENCE is higher.
     sequence: u32,
     /// The first and last place of its latest visit that belongs in this calendar.
@@ -75,7 +75,7 @@ impl Calendar {
 
     /// `requests` come in `seq` order, from one call to the next.
     pub fn events(&mut self, requests: &[CurrentRequest]) -> Vec<u8> {
-        let mut lines = Lines::default();
+        let mut lines = ContentLines::default();
         for request in requests {
             let CurrentRequest { made, state, .. } = request;
             let uid = made.lineage.map_or(made.id, |lineage| lineage.origin).0;
@@ -107,10 +107,10 @@ impl Calendar {
 
     fn event(
         &self,
-        lines: &mut Lines,
+        lines: &mut ContentLines,
         uid: Uuid,
         request: &CurrentRequest,
-        chain: &Chain,
+        chain: &Appointment,
         status: &str,
     ) {
         let Definition { profile, slots, .. } = &*self.pool;
@@ -144,9 +144,9 @@ fn utc(moment: Moment) -> String {
 }
 
 #[derive(Default)]
-struct Lines(String);
+struct ContentLines(String);
 
-impl Lines {
+impl ContentLines {
     /// Adds a property, escaped as text and folded between characters.
     fn add(&mut self, name: &str, text: &str) {
         self.0.extend([name, ":"]);

@@ -17,19 +17,19 @@ use tokio_util::task::AbortOnDropHandle;
 
 use self::hosts::Hosts;
 pub use self::parameter::Parameter;
-use self::pool::Pool;
+use self::pool::ConnectionPool;
 pub use self::pool::{CONNECTIONS, Lease, Purpose};
 pub use self::session::Transaction;
 use crate::store::Error;
 
 pub struct Connections {
-    pool: Arc<Pool>,
+    pool: Arc<ConnectionPool>,
     _watch: AbortOnDropHandle<()>,
 }
 
 impl Connections {
     pub fn new(url: &str) -> Result<Self, Error> {
-        let pool = Arc::new(Pool::new(Hosts::new(url::parse(url)?)?));
+        let pool = Arc::new(ConnectionPool::new(Hosts::new(url::parse(url)?)?));
         let watch = tokio::spawn(watch::run(Arc::clone(&pool)));
         Ok(Self { pool, _watch: AbortOnDropHandle::new(watch) })
     }

@@ -40,7 +40,7 @@ pub enum Purpose {
 }
 
 /// The right to one backend. Idle sessions have none, and none is opened while one is idle.
-struct Seat {
+struct Reservation {
     _any: OwnedSemaphorePermit,
     _commit: Option<OwnedSemaphorePermit>,
 }
@@ -51,7 +51,7 @@ struct Abandoned {
     closing: AbortOnDropHandle<()>,
 }
 
-pub struct Pool {
+pub struct ConnectionPool {
     pub hosts: Hosts,
     seats: Arc<Semaphore>,
     commit_seats: Arc<Semaphore>,
@@ -63,7 +63,7 @@ pub struct Pool {
     runtime: Handle,
 }
 
-impl Pool {
+impl ConnectionPool {
     pub fn new(hosts: Hosts) -> Self {
         Self {
             hosts,
@@ -81,7 +81,7 @@ impl Pool {
             Purpose::Read | Purpose::Poll => None,
             Purpose::Commit => Some(self.wait_for(&self.commit_seats).await?),
         };
-        let seat = Seat { _any: self.wait_for(&self.seats).await?, _commit: commit };
+        let seat = Reservation { _any: self.wait_for(&self.seats).await?, _commit: commit };
         // The backend that worked last has its plans made and its caches warm.
         let next = if purpose == Purpose::Poll { VecDeque::pop_front } else { VecDeque::pop_back };
         match self.take_idle(next) {
@@ -92,7 +92,8 @@ impl Pool {
 
     /// Neither waits nor connects.
     pub fn lease_idle(self: &Arc<Self>) -> Option<Lease> {
-        let seat = Seat { _any: Arc::clone(&self.seats).try_acquire_owned().ok()?, _commit: None };
+        let seat =
+            Reservation { _any: Arc::clone(&self.seats).try_acquire_owned().ok()?, _commit: None };
         Some(self.lend(self.take_idle(VecDeque::pop_front)?, seat))
     }
 
@@ -139,7 +140,7 @@ impl Pool {
     }
 
     /// In a task of its own, so that a caller who leaves does not leave a backend uncounted.
-    async fn connect(self: &Arc<Self>, seat: Seat) -> Result<Lease, Error> {
+    async fn connect(self: &Arc<Self>, seat: Reservation) -> Result<Lease, Error> {
         let (pool, (mut caller, answer)) = (Arc::clone(self), oneshot::channel());
         self.runtime.spawn(async move {
             let session = tokio::select! {
@@ -154,7 +155,7 @@ impl Pool {
         answer.await.map_err(|error| Error::Unavailable(error.to_string()))?
     }
 
-    fn lend(self: &Arc<Self>, session: Session, seat: Seat) -> Lease {
+    fn lend(self: &Arc<Self>, session: Session, seat: Reservation) -> Lease {
         Lease { held: Some((session, seat)), pool: Arc::clone(self) }
     }
 
@@ -162,7 +163,7 @@ impl Pool {
         std::iter::from_fn(|| self.lease_idle()).take(SEATS).for_each(drop);
     }
 
-    fn abandon(&self, session: Session, seat: Seat) {
+    fn abandon(&self, session: Session, seat: Reservation) {
         let tag = session.tag.clone();
         let closing = AbortOnDropHandle::new(self.runtime.spawn(async move {
             // Answers come in order, so after this one the backend has nothing left to wait for.
@@ -181,8 +182,8 @@ impl Pool {
 /// A borrowed connection. It is abandoned unless released, because after an error or a dropped
 /// future nobody knows what it is in the middle of.
 pub struct Lease {
-    held: Option<(Session, Seat)>,
-    pool: Arc<Pool>,
+    held: Option<(Session, Reservation)>,
+    pool: Arc<ConnectionPool>,
 }
 
 impl Lease {

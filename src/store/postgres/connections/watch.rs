@@ -7,7 +7,7 @@ use futures_util::future::join;
 use tokio::time::sleep;
 use tokio_postgres::error::SqlState;
 
-use super::pool::{Lease, Pool};
+use super::pool::{ConnectionPool, Lease};
 use super::session::Session;
 use crate::store::Error;
 
@@ -16,12 +16,12 @@ const ROUND: Duration = Duration::from_millis(500);
 const BETWEEN_LOOKS: Duration = Duration::from_secs(10);
 const MOST_CLOCK_DIFFERENCE: Duration = Duration::from_secs(1);
 
-pub async fn run(pool: Arc<Pool>) {
+pub async fn run(pool: Arc<ConnectionPool>) {
     join(free_seats(&pool), warn_of_risks(&pool)).await;
 }
 
 /// Over a silent network an abandoned session never answers, so another has to ask after it.
-async fn free_seats(pool: &Arc<Pool>) {
+async fn free_seats(pool: &Arc<ConnectionPool>) {
     loop {
         // Most answer by themselves within a round.
         let earlier = pool.abandoned();
@@ -32,7 +32,7 @@ async fn free_seats(pool: &Arc<Pool>) {
     }
 }
 
-async fn ask_after(pool: &Arc<Pool>, tags: Vec<String>) -> Result<Vec<String>, Error> {
+async fn ask_after(pool: &Arc<ConnectionPool>, tags: Vec<String>) -> Result<Vec<String>, Error> {
     if tags.is_empty() {
         return Ok(tags);
     }
@@ -69,7 +69,7 @@ async fn those_done(
 }
 
 /// Logs each risk when it first appears.
-async fn warn_of_risks(pool: &Arc<Pool>) {
+async fn warn_of_risks(pool: &Arc<ConnectionPool>) {
     let mut known = Vec::new();
     loop {
         sleep(ROUND).await;
