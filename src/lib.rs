@@ -13,6 +13,8 @@ mod http;
 
 mod page;
 
+mod views;
+
 mod allocator;
 
 mod keys;

@@ -34,7 +34,6 @@ pub use extract::parse_json;
 pub use fixed_keys::FixedKeys;
 pub use listener::{bind, listen};
 pub use origins::Origin;
-pub use routes::changes::ChangeView;
 pub use server::{Shutdown, serve};
 pub use state::Service;
 

@@ -11,10 +11,10 @@ use tokio::task::JoinSet;
 
 use super::receiver::{Failure, Receiver};
 use crate::allocator::{Allocator, CurrentChange};
-use crate::http::ChangeView;
 use crate::metrics::Metrics;
 use crate::pool::{ChangeType, Definition, LocalTime, Reason};
 use crate::store::{Epoch, Error, PoolKey, Store, Undelivered};
+use crate::views::ChangeView;
 
 /// How often to look for pools that are behind.
 const INTERVAL: Duration = Duration::from_millis(250);

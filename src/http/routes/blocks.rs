@@ -2,44 +2,15 @@
 
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::allocator::BlockReport;
 use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, Path, PoolPath, Query};
 use crate::http::problem::{Code, Problem};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
-use crate::matching::Window;
-use crate::pool::{At, Call, Definition, Id, WantedWindow, WindowSpec, json_object};
-
-/// Places taken out of use.
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({
-    "id": "c41d07aa-10be-8f6c-a2d4-91b300000002", "window": {"first": 0, "last": 5}, "resource": "Room 1",
-    "still_assigned": ["5b0c9f1e-7a44-8d02-9c31-6e2f00000001"], "still_assigned_count": 1
-})))]
-pub struct Block<'a> {
-    id: Id,
-    window: Window,
-    #[schema(required)]
-    resource: Option<&'a str>,
-    /// The requests that have a blocked place, earliest first; the first 10,000 if there are more.
-    still_assigned: &'a [Id],
-    still_assigned_count: usize,
-}
-
-impl<'a> Block<'a> {
-    pub fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
-        Self {
-            id: report.block.id,
-            window: report.block.span.indexes,
-            resource: report.block.resource_name(&pool.slots),
-            still_assigned: &report.assigned,
-            still_assigned_count: report.assigned_count,
-        }
-    }
-}
+use crate::pool::{At, Call, WantedWindow, WindowSpec, json_object};
+use crate::views::BlockView;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
@@ -59,7 +30,7 @@ json_object!(NewBlock);
 /// that it overlaps.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, IdempotencyKey), request_body = NewBlock,
-    responses((status = 201, description = "The block.", body = Block, 
+    responses((status = 201, description = "The block.", body = BlockView, 
         headers(("Location" = String), ("Idempotency-Replayed" = String, description = "`true` on a repeat.")))),
 )]
 pub async fn create_block(
@@ -74,14 +45,14 @@ pub async fn create_block(
         app.service.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =
-        reply::located(StatusCode::CREATED, location, &Block::new(&pool.definition, &report));
+        reply::located(StatusCode::CREATED, location, &BlockView::new(&pool.definition, &report));
     Ok(reply::mark_replay(created?, replayed))
 }
 
 /// List blocks
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, PageQuery),
-    responses((status = 200, description = "The blocks in force, oldest first.", body = List<Block>)),
+    responses((status = 200, description = "The blocks in force, oldest first.", body = List<BlockView>)),
 )]
 pub async fn list_blocks(
     State(app): App,
@@ -90,13 +61,13 @@ pub async fn list_blocks(
 ) -> Reply {
     let after = query.after()?.unwrap_or(0);
     let (pool, page) = app.service.allocator.blocks(&path.pool, after, query.limit.0).await?;
-    reply::list(page.items.iter().map(|report| Block::new(&pool.definition, report)), page.next)
+    reply::list(page.items.iter().map(|report| BlockView::new(&pool.definition, report)), page.next)
 }
 
 /// Read a block
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/blocks/{id}", tag = "blocks", params(BlockPath),
-    responses((status = 200, description = "The block, while it is in force.", body = Block)),
+    responses((status = 200, description = "The block, while it is in force.", body = BlockView)),
 )]
 pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
     let (pool, page) =
@@ -104,7 +75,7 @@ pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
     let report = page.items.first().filter(|report| report.block.id == path.id);
     let report =
         report.ok_or_else(|| Problem::new(Code::NotFound, "the pool has no such block"))?;
-    reply::ok(&Block::new(&pool.definition, report))
+    reply::ok(&BlockView::new(&pool.definition, report))
 }
 
 /// Lift a block

@@ -7,54 +7,14 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::blocks::Block;
-use super::request_view::RequestView;
-use crate::allocator::CurrentChange;
 use crate::http::extract::{Cursor, Json, Limit, Path, PoolPath, Query};
 use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
-use crate::pool::{At, ChangeType, Definition, Id, LocalTime, json_object, limits};
+use crate::pool::{At, json_object, limits};
+use crate::views::ChangeView;
 
 const MOST_WAIT_SECONDS: u32 = 10;
-
-/// One event. A webhook has the same as its `data`.
-#[derive(Serialize, ToSchema)]
-#[schema(as = Change)]
-pub struct ChangeView<'a> {
-    seq: u32,
-    pub at: LocalTime,
-    #[serde(rename = "type")]
-    pub kind: ChangeType,
-    pool: &'a str,
-    /// As it now stands, which may be after later changes.
-    #[schema(required)]
-    request: Option<RequestView<'a>>,
-    /// As it now stands. Once it is lifted, nobody is `still_assigned`.
-    #[schema(required)]
-    block: Option<Block<'a>>,
-    /// For `reference.erased`, the requests that lost it.
-    #[schema(required)]
-    erased: Option<&'a [Id]>,
-    /// How many those are. A webhook lists only the first 400, here and in `still_assigned`.
-    #[schema(required)]
-    erased_count: Option<usize>,
-}
-
-impl<'a> ChangeView<'a> {
-    pub fn new(pool: &'a Definition, change: &'a CurrentChange) -> Self {
-        Self {
-            seq: change.seq,
-            at: pool.profile.time_zone.show(change.at),
-            kind: change.kind,
-            pool: &pool.profile.id,
-            request: change.request.as_ref().map(|request| RequestView::new(pool, request)),
-            block: change.block.as_ref().map(|report| Block::new(pool, report)),
-            erased: Some(&change.erased[..]).filter(|ids| !ids.is_empty()),
-            erased_count: Some(change.erased_count).filter(|&count| count > 0),
-        }
-    }
-}
 
 /// Part of a pool's changes.
 #[derive(Serialize, ToSchema)]

@@ -20,7 +20,8 @@ pub struct NewErasure {
 json_object!(NewErasure);
 
 #[derive(Serialize, ToSchema)]
-struct Erasure {
+#[schema(as = Erasure)]
+struct Erased {
     /// How many had the reference.
     requests: usize,
 }
@@ -31,7 +32,7 @@ struct Erasure {
 /// They keep their places. It is safe to repeat.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/erasures", tag = "requests", params(PoolPath), request_body = NewErasure,
-    responses((status = 200, description = "It is gone.", body = Erasure)),
+    responses((status = 200, description = "It is gone.", body = Erased)),
 )]
 pub async fn erase_reference(
     State(app): App,
@@ -40,7 +41,7 @@ pub async fn erase_reference(
     Json(new): Json<NewErasure>,
 ) -> Reply {
     limits::check_text(Some(&new.reference)).at("reference")?;
-    reply::ok(&Erasure {
+    reply::ok(&Erased {
         requests: app.service.allocator.erase(&path.pool, &new.reference, call).await?,
     })
 }

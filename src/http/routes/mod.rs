@@ -1,7 +1,7 @@
 //! Every route, with who may call it and the errors that are its own.
 
 mod blocks;
-pub mod changes;
+mod changes;
 mod erasures;
 mod exports;
 mod files;
@@ -10,7 +10,6 @@ mod operations;
 mod pools;
 mod request_bodies;
 mod request_list;
-mod request_view;
 mod requests;
 mod room;
 mod slots;

@@ -16,12 +16,12 @@ use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, SettingsSpec, is_p
 
 /// An ordered list of slots, numbered from 0, with one policy.
 #[derive(Serialize, ToSchema)]
-#[schema(examples(json!({
+#[schema(as = Pool, examples(json!({
     "id": "demo", "name": "Demo", "policy": "flip", "rule": "down", "slot_count": 10, "places": 10,
     "window_length": 4, "timed": false, "time_zone": "UTC", "allow_past": false,
     "created_at": "2036-05-30T08:15:00+00:00", "notice_minutes": null
 })))]
-pub struct Pool<'a> {
+pub struct PoolView<'a> {
     id: &'a str,
     #[schema(required)]
     name: Option<&'a str>,
@@ -41,7 +41,7 @@ pub struct Pool<'a> {
     notice_minutes: Option<u32>,
 }
 
-impl<'a> From<&'a Profile> for Pool<'a> {
+impl<'a> From<&'a Profile> for PoolView<'a> {
     fn from(profile: &'a Profile) -> Self {
         Self {
             id: &profile.id,
@@ -75,8 +75,8 @@ impl<'a> From<&'a Profile> for Pool<'a> {
         }))),
     )),
     responses(
-        (status = 201, description = "The new pool.", body = Pool, headers(("Location" = String))),
-        (status = 200, description = "A pool with this id and definition existed already.", body = Pool),
+        (status = 201, description = "The new pool.", body = PoolView, headers(("Location" = String))),
+        (status = 200, description = "A pool with this id and definition existed already.", body = PoolView),
     ),
 )]
 pub async fn create_pool(
@@ -90,7 +90,7 @@ pub async fn create_pool(
     }
     let (profile, is_new) = app.service.allocator.create(spec).await?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
-    reply::located(status, format!("/v1/pools/{}", profile.id), &Pool::from(&profile))
+    reply::located(status, format!("/v1/pools/{}", profile.id), &PoolView::from(&profile))
 }
 
 struct PoolId(String);
@@ -106,7 +106,7 @@ impl std::str::FromStr for PoolId {
 /// List pools
 #[utoipa::path(
     get, path = "/v1/pools", tag = "pools", params(PageQuery),
-    responses((status = 200, description = "The key's pools, in order of their ids.", body = List<Pool>)),
+    responses((status = 200, description = "The key's pools, in order of their ids.", body = List<PoolView>)),
 )]
 pub async fn list_pools(
     State(app): App,
@@ -115,17 +115,19 @@ pub async fn list_pools(
 ) -> Reply {
     let after = query.after()?.map(|PoolId(id)| id).unwrap_or_default();
     let page = app.service.allocator.pools(&caller.grant.pools, &after, query.limit.0).await?;
-    reply::list(page.items.iter().map(Pool::from), page.next)
+    reply::list(page.items.iter().map(PoolView::from), page.next)
 }
 
 /// Read a pool
 #[utoipa::path(
     get, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath),
-    responses((status = 200, description = "The pool.", body = Pool)),
+    responses((status = 200, description = "The pool.", body = PoolView)),
 )]
 pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
     let allocator = &app.service.allocator;
-    allocator.inspect(&path.pool, |pool| reply::ok(&Pool::from(&pool.definition().profile))).await?
+    allocator
+        .inspect(&path.pool, |pool| reply::ok(&PoolView::from(&pool.definition().profile)))
+        .await?
 }
 
 /// Change a pool
@@ -133,7 +135,7 @@ pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
 /// The change is an event in its journal. Bookings stay where they are.
 #[utoipa::path(
     patch, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath), request_body = SettingsSpec,
-    responses((status = 200, description = "The pool.", body = Pool)),
+    responses((status = 200, description = "The pool.", body = PoolView)),
 )]
 pub async fn change_pool(
     State(app): App,
@@ -142,7 +144,7 @@ pub async fn change_pool(
     Json(spec): Json<SettingsSpec>,
 ) -> Reply {
     let pool = app.service.allocator.change_settings(&path.pool, spec, call).await?;
-    reply::ok(&Pool::from(&pool.definition.profile))
+    reply::ok(&PoolView::from(&pool.definition.profile))
 }
 
 /// Delete a pool

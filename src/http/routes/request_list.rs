@@ -4,12 +4,12 @@ use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::request_view::RequestView;
 use crate::allocator::{Filter, ListOrder, ListPosition};
 use crate::http::extract::{Cursor, Limit, Pair, Path, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{At, PlaceId, Status, limits};
+use crate::views::RequestView;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]

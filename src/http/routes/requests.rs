@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize, Serializer};
 use utoipa::{IntoParams, ToSchema};
 
 use super::request_bodies::{NewBatch, NewRequest, NewWindow};
-use super::request_view::RequestView;
 use crate::allocator::{Decided, WhichRequest};
 use crate::http::extract::{
     IdempotencyKey, Json, LargeJson, Override, Path, PoolPath, Query, RequestPath,
@@ -15,6 +14,7 @@ use crate::http::problem::Problem;
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, Command};
+use crate::views::RequestView;
 
 /// Ask for a slot
 ///

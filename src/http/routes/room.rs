@@ -4,7 +4,6 @@ use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::request_view::{Place, RequestView};
 use crate::allocator::RoomQuery;
 use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
@@ -13,13 +12,14 @@ use crate::pool::{
     At, Call, Definition, Entry, Id, Move, PlaceId, Refusal, Request, Seat, UpTo, Way, invalid,
     json_object, limits,
 };
+use crate::views::{PlaceView, RequestView};
 
 const MOST_WAYS: u32 = 100;
 
 /// One way to serve a request: it gets `slot`, once each of `moves` is made.
 #[derive(Serialize, ToSchema)]
 struct Room<'a> {
-    slot: Place<'a>,
+    slot: PlaceView<'a>,
     /// The first gives up `slot`, and each later one the place that the one before it takes.
     moves: Vec<MoveView<'a>>,
 }
@@ -30,13 +30,13 @@ struct MoveView<'a> {
     request: Id,
     #[schema(required)]
     reference: Option<&'a str>,
-    from: Place<'a>,
-    to: Place<'a>,
+    from: PlaceView<'a>,
+    to: PlaceView<'a>,
 }
 
 impl<'a> Room<'a> {
     fn new(pool: &'a Definition, way: &'a Way<Request, PlaceId>) -> Self {
-        let place = |id| Place::new(pool, id, &[]);
+        let place = |id| PlaceView::new(pool, id, &[]);
         let moves = way.moves.iter().map(|Move { request, from, to }| MoveView {
             request: request.id,
             reference: request.reference.as_deref(),

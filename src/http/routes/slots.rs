@@ -148,7 +148,7 @@ pub async fn list_slots(
 struct Growth<'a> {
     added_slots: u32,
     added_places: u32,
-    pool: pools::Pool<'a>,
+    pool: pools::PoolView<'a>,
 }
 
 /// Add slots

@@ -2,8 +2,8 @@
 
 use super::Chunk;
 use crate::allocator::CurrentRequest;
-use crate::http::routes::request_view::RequestView;
 use crate::pool::Definition;
+use crate::views::RequestView;
 
 pub const HEADER: &str = "id,seq,status,first,last,slot,seat,label,start,end,resource,reference,\
                           replaces,replaced_by,created_at,count,windows,resources,minutes,prefer,wait,\

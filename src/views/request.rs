@@ -26,7 +26,7 @@ pub struct RequestView<'a> {
     pub window: Window,
     /// Null if nothing was free. It stays as it was after a cancel.
     #[schema(required)]
-    pub slot: Option<Place<'a>>,
+    pub slot: Option<PlaceView<'a>>,
     #[schema(required)]
     pub reference: Option<&'a str>,
     #[schema(required)]
@@ -53,7 +53,8 @@ pub struct RequestView<'a> {
 
 /// One seat in one slot, and any that follow it in a longer visit.
 #[derive(Clone, Copy, Serialize, ToSchema)]
-pub struct Place<'a> {
+#[schema(as = Place)]
+pub struct PlaceView<'a> {
     pub index: u32,
     pub seat: u32,
     #[schema(required)]
@@ -68,7 +69,7 @@ pub struct Place<'a> {
     pub count: u32,
 }
 
-impl<'a> Place<'a> {
+impl<'a> PlaceView<'a> {
     pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
         let (slots, zone) = (&pool.slots, &pool.profile.time_zone);
         let place = slots.place_at(first);
@@ -101,7 +102,9 @@ impl<'a> RequestView<'a> {
             seq: made.id.seq(),
             status: state.status,
             window: made.span.indexes,
-            slot: state.first_place().map(|first| Place::new(pool, first, state.later_places())),
+            slot: state
+                .first_place()
+                .map(|first| PlaceView::new(pool, first, state.later_places())),
             reference: made.reference.as_deref(),
             replaces: made.lineage.map(|lineage| lineage.replaces),
             replaced_by: request.replaced_by,
