@@ -12,37 +12,17 @@
 //!    | <--------------------------- unlock, answer each
 //! ```
 //!
-//! A `table` has an `entry` for each pool in use, with its `queue` and its `cache`. `writer` is
-//! the path above, and `view` that of every read.
+//! `memory` has an entry for each pool in use. `writing` is the path above, and `reading` that of
+//! every read. `calls` are built from those two, and `background` is what nobody calls for.
 
-mod analysis;
-mod back_off;
-mod blocking;
-mod blocks;
-mod cache;
-mod changes;
-mod commands;
-mod contention;
-mod deadlines;
-mod entry;
-mod erasure;
+mod background;
+mod calls;
 mod error;
-mod export;
-mod history;
-mod loaded;
-mod maintenance;
 mod memory;
-mod pace;
-mod pools;
-mod queries;
-mod queue;
-mod room;
-mod round;
+mod reading;
 #[cfg(test)]
 mod simulation;
-mod table;
-mod view;
-mod writer;
+mod writing;
 
 use std::sync::{Arc, Weak};
 
@@ -50,18 +30,14 @@ use parking_lot::RwLock;
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
-pub use blocks::BlockReport;
-pub use changes::CurrentChange;
-pub use commands::Decided;
+pub use calls::{
+    BlockReport, CurrentChange, Decided, Export, Filter, ListOrder, ListPosition, RoomQuery,
+    WhichRequest,
+};
 pub use error::Error;
-pub use export::Export;
-pub use history::CurrentRequest;
-pub use queries::{Filter, ListOrder, ListPosition, WhichRequest};
-pub use room::RoomQuery;
+pub use reading::CurrentRequest;
 
-use self::loaded::Basis;
-use self::memory::Memory;
-use self::table::PoolTable;
+use self::memory::{Basis, Memory, PoolTable};
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Moment, limits};
 use crate::store::{Head, PoolKey, RecentEvents, Store};

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::error::until_fresh;
-use super::history::{CurrentRequest, States};
-use super::queries::WhichRequest;
-use super::{Allocator, Error, PoolHandle};
+use crate::allocator::calls::WhichRequest;
+use crate::allocator::error::until_fresh;
+use crate::allocator::reading::{CurrentRequest, States};
+use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, Id, Outcome, Reason, WantedRequest};
 
 /// The requests that one call made, now or on an earlier try with the same key.

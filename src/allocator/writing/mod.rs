@@ -4,6 +4,16 @@
 //! `await`. The pool's writer, a task of its own, takes all that waits, decides in order,
 //! commits once, and answers. It never sleeps for a batch to fill.
 
+mod contention;
+mod pace;
+mod queue;
+mod round;
+
+pub use contention::Contention;
+pub use pace::Pace;
+pub use queue::{Job, Queue};
+pub use round::{Outcomes, Round};
+
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Instant;
@@ -11,13 +21,8 @@ use std::time::Instant;
 use futures_util::FutureExt;
 use tokio::sync::oneshot;
 
-use super::cache::{Cache, Need};
-use super::entry::PoolEntry;
-use super::loaded::LoadedPool;
-use super::pace::Pace;
-use super::queue::Job;
-use super::round::{Outcomes, Round};
-use super::{Allocator, Error, PoolHandle};
+use crate::allocator::memory::{Cache, LoadedPool, Need, PoolEntry};
+use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, Outcome, Reason, limits};
 use crate::store::{Appended, Head, PoolLock};
 
@@ -28,7 +33,7 @@ const MOST_EVENTS_UNDER_LOCK: u32 = 200_000;
 
 impl Allocator {
     /// Queues a command and waits until its outcome is on disk.
-    pub(super) async fn submit(
+    pub(in crate::allocator) async fn submit(
         &self,
         id: &str,
         command: Command,

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use parking_lot::RwLock;
 
-use super::Error;
-use super::entry::PoolEntry;
+use crate::allocator::Error;
+use crate::allocator::memory::PoolEntry;
 use crate::pool::is_pool_id;
 
 /// Ten minutes.

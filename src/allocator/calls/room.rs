@@ -1,8 +1,8 @@
 //! Proposing ways to make room, and applying one.
 
-use super::error::until_fresh;
-use super::history::CurrentRequest;
-use super::{Allocator, Error, PoolHandle};
+use crate::allocator::error::until_fresh;
+use crate::allocator::reading::CurrentRequest;
+use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Reason, Request, Seat, Way};
 
 #[derive(Debug, Clone)]

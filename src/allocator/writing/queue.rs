@@ -3,8 +3,8 @@
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
-use super::loaded::Basis;
-use super::{Error, PoolHandle};
+use crate::allocator::memory::Basis;
+use crate::allocator::{Error, PoolHandle};
 use crate::pool::{Call, Command, Outcome};
 
 pub struct Job {

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::history::{CurrentRequest, States};
-use super::loaded::LoadedPool;
-use super::{Allocator, Error, PoolHandle};
+use crate::allocator::memory::LoadedPool;
+use crate::allocator::reading::{CurrentRequest, States};
+use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::budget::Share;
 use crate::pool::{Event, Ledger};
 
@@ -13,14 +13,14 @@ use crate::pool::{Event, Ledger};
 #[derive(Debug, Clone)]
 pub struct Export {
     pub pool: PoolHandle,
-    pub(super) ledger: Ledger,
+    pub(in crate::allocator) ledger: Ledger,
     /// The oldest version of the journal's format that can hold it.
     pub format_version: u32,
     _memory: Arc<Share>,
 }
 
 impl Export {
-    pub(super) fn of(loaded: &LoadedPool) -> Self {
+    pub(in crate::allocator) fn of(loaded: &LoadedPool) -> Self {
         Self {
             pool: loaded.handle(),
             ledger: loaded.pool.ledger().clone(),

@@ -1,7 +1,7 @@
 //! Reads requests back. Memory knows how each stands; the journal has the rest.
 
-use super::loaded::READ_EVENTS;
-use super::{Allocator, Error, PoolHandle};
+use crate::allocator::memory::READ_EVENTS;
+use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{Change, Event, Id, Ledger, Moment, Request, RequestState};
 use crate::store::{self, EventFingerprint};
 
@@ -20,7 +20,7 @@ pub struct CurrentRequest {
 
 impl CurrentRequest {
     /// The request that an event made, as it stood at that moment.
-    pub(super) fn made_by(event: Event) -> Option<Self> {
+    pub(in crate::allocator) fn made_by(event: Event) -> Option<Self> {
         let Change::Request(made) = event.change else { return None };
         Some(Self {
             state: RequestState::new(&made),
@@ -48,7 +48,7 @@ impl States {
 }
 
 impl Allocator {
-    pub(super) async fn fill_in(
+    pub(in crate::allocator) async fn fill_in(
         &self,
         pool: &PoolHandle,
         states: States,
@@ -73,7 +73,7 @@ impl Allocator {
     }
 
     /// The events at `seqs`, in `seq` order.
-    pub(super) async fn fetch(
+    pub(in crate::allocator) async fn fetch(
         &self,
         pool: &PoolHandle,
         mut seqs: Vec<u32>,

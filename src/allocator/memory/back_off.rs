@@ -3,7 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Error;
+use crate::allocator::Error;
 
 const PAUSE: Duration = Duration::from_millis(100);
 

@@ -7,9 +7,8 @@ use std::time::Instant;
 use parking_lot::Mutex;
 use tokio::sync::{Mutex as AsyncMutex, Notify};
 
-use super::cache::Cache;
-use super::contention::Contention;
-use super::queue::Queue;
+use crate::allocator::memory::Cache;
+use crate::allocator::writing::{Contention, Queue};
 use crate::budget::Share;
 use crate::pool::{Analysis, Moment};
 

@@ -1,10 +1,24 @@
 //! The memory that loaded pools and their statistics share. Room is taken before it is used, and
 //! is made by unloading the pools that were used longest ago.
 
+mod back_off;
+mod blocking;
+mod cache;
+mod entry;
+mod loaded;
+mod table;
+
+pub use back_off::BackOff;
+pub use blocking::run_blocking_if;
+pub use cache::{Cache, Need};
+pub use entry::{CachedAnalysis, PoolEntry};
+pub use loaded::{Basis, LoadedPool, READ_EVENTS, Source};
+pub use table::PoolTable;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::Error;
+use crate::allocator::Error;
 use crate::budget::{Budget, Share};
 
 /// A smaller `--cache-mb` sends idle pools away sooner, but limits nothing else.

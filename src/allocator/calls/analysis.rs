@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::entry::CachedAnalysis;
-use super::{Allocator, Error};
+use crate::allocator::memory::CachedAnalysis;
+use crate::allocator::{Allocator, Error};
 use crate::pool::{Analysis, Snapshot};
 
 impl Allocator {

@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 use std::pin::pin;
 use std::time::{Duration, Instant};
 
-use super::cache::Need;
-use super::history::{CurrentRequest, States};
-use super::{Allocator, BlockReport, Error, Export, Page, PoolHandle};
+use crate::allocator::memory::Need;
+use crate::allocator::reading::{CurrentRequest, States};
+use crate::allocator::{Allocator, BlockReport, Error, Export, Page, PoolHandle};
 use crate::pool::{At, Change, ChangeType, Event, Id, Moment, Subject, limits};
 
 /// How often a waiting call looks for another replica's events. Calls share each look.

@@ -1,9 +1,11 @@
 //! The work that no call asks for.
 
+mod deadlines;
+
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Allocator;
+use crate::allocator::Allocator;
 use crate::store;
 
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -36,7 +38,7 @@ impl Allocator {
         }
     }
 
-    pub(super) fn sweep(&self) {
+    pub(in crate::allocator) fn sweep(&self) {
         let pools = self.table.sweep(self.quotas.cache_bytes);
         self.metrics.pools_in_memory.set(pools.cast_signed() as i64);
         self.metrics.cache_bytes.set(self.memory.used().cast_signed() as i64);

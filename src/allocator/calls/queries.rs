@@ -2,11 +2,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::blocking::run_blocking_if;
-use super::cache::Need;
-use super::error::until_fresh;
-use super::history::{CurrentRequest, States};
-use super::{Allocator, Error, Export, Page, PoolHandle};
+use crate::allocator::error::until_fresh;
+use crate::allocator::memory::{Need, run_blocking_if};
+use crate::allocator::reading::{CurrentRequest, States};
+use crate::allocator::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Definition, Id, Ledger, PlaceId, Refusal, RequestState, Status, TimeSpec};
 
 /// A ledger up to this long is scanned in less time than it takes to change threads.
@@ -63,7 +62,7 @@ impl Allocator {
     }
 
     /// A request that this replica has just changed, so that nobody need be asked what is new.
-    pub(super) async fn reread(
+    pub(in crate::allocator) async fn reread(
         &self,
         id: &str,
         request: Id,

@@ -1,8 +1,8 @@
 //! Erasing a reference.
 
-use super::error::until_fresh;
-use super::loaded::READ_EVENTS;
-use super::{Allocator, Error, Export};
+use crate::allocator::error::until_fresh;
+use crate::allocator::memory::READ_EVENTS;
+use crate::allocator::{Allocator, Error, Export};
 use crate::pool::{Call, Command, Event, Outcome, RequestState};
 
 impl Allocator {

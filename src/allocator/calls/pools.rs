@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::cache::Need;
-use super::error::until_fresh;
-use super::loaded::LoadedPool;
-use super::{Allocator, Error, Page, PoolHandle};
+use crate::allocator::error::until_fresh;
+use crate::allocator::memory::{LoadedPool, Need};
+use crate::allocator::{Allocator, Error, Page, PoolHandle};
 use crate::keys::Scope;
 use crate::matching::Seed;
 use crate::pool::{

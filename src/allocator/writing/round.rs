@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::Error;
-use super::blocking::run_blocking_if;
-use super::loaded::LoadedPool;
-use super::queue::Job;
+use crate::allocator::Error;
+use crate::allocator::memory::{LoadedPool, run_blocking_if};
+use crate::allocator::writing::Job;
 use crate::metrics::Tally;
 use crate::pool::{Call, Command, Event, Moment, Outcome, Pool, Update};
 use crate::store::{Commit, EventFingerprint};

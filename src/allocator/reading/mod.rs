@@ -1,14 +1,16 @@
 //! How a read gets at a pool: loaded, up to date, with nothing overdue, and durable where that matters.
 
+mod history;
+
+pub use history::{CurrentRequest, States};
+
 use std::sync::Arc;
 use std::time::Instant;
 
 use tokio::sync::OwnedMutexGuard;
 
-use super::cache::{Cache, Need};
-use super::entry::PoolEntry;
-use super::loaded::{LoadedPool, Source};
-use super::{Allocator, Error};
+use crate::allocator::memory::{Cache, LoadedPool, Need, PoolEntry, Source};
+use crate::allocator::{Allocator, Error};
 use crate::pool::Pool;
 
 impl Allocator {
@@ -18,7 +20,7 @@ impl Allocator {
         self.view(id, |loaded| look(&loaded.pool)).await
     }
 
-    pub(super) async fn view<T>(
+    pub(in crate::allocator) async fn view<T>(
         &self,
         id: &str,
         look: impl FnOnce(&LoadedPool) -> T,
@@ -28,7 +30,7 @@ impl Allocator {
 
     /// As `view_with`, for what a caller will take as a promise. `look` also gives the latest `seq`
     /// that its result rests on, and is called again if that is not yet known to be durable.
-    pub(super) async fn view_durably<T>(
+    pub(in crate::allocator) async fn view_durably<T>(
         &self,
         id: &str,
         need: Need,
@@ -44,7 +46,7 @@ impl Allocator {
         }
     }
 
-    pub(super) async fn view_with<T>(
+    pub(in crate::allocator) async fn view_with<T>(
         &self,
         id: &str,
         need: Need,
@@ -86,11 +88,11 @@ impl Allocator {
     }
 
     /// What a read needs in order to see every earlier answer.
-    pub(super) fn fresh(&self) -> Need {
+    pub(in crate::allocator) fn fresh(&self) -> Need {
         if self.store.is_shared() { Need::Since(Instant::now()) } else { Need::Cached }
     }
 
-    pub(super) fn source(&self) -> Source<'_> {
+    pub(in crate::allocator) fn source(&self) -> Source<'_> {
         Source { store: &self.store, memory: &self.memory }
     }
 }

@@ -2,9 +2,8 @@
 
 use std::time::Instant;
 
-use super::Error;
-use super::back_off::BackOff;
-use super::loaded::{LoadedPool, Source};
+use crate::allocator::Error;
+use crate::allocator::memory::{BackOff, LoadedPool, Source};
 use crate::store;
 
 /// How sure a caller must be of a pool's state.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Allocator, Error, Export, Page, PoolHandle};
+use crate::allocator::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Block, Call, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
@@ -18,7 +18,7 @@ pub struct BlockReport {
 
 impl BlockReport {
     /// A block that has been lifted concerns nobody.
-    pub(super) const fn lifted(block: Block) -> Self {
+    pub(in crate::allocator) const fn lifted(block: Block) -> Self {
         Self { block, assigned: Vec::new(), assigned_count: 0 }
     }
 }
@@ -69,7 +69,7 @@ impl Allocator {
         Ok((export.pool.clone(), self.report(export, blocks).await?))
     }
 
-    pub(super) async fn report(
+    pub(in crate::allocator) async fn report(
         &self,
         export: Export,
         blocks: Page<Block>,

@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::RwLock;
 
-use super::blocking::run_blocking_if;
-use super::memory::Memory;
-use super::{Error, PoolHandle};
+use crate::allocator::memory::{Memory, run_blocking_if};
+use crate::allocator::{Error, PoolHandle};
 use crate::budget::Share;
 use crate::pool::{Definition, Event, Pool};
 use crate::store::{EventFingerprint, Head, PoolKey, RecentEvents, Store};

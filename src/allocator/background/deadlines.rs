@@ -8,14 +8,14 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 
-use super::{Allocator, Error};
+use crate::allocator::{Allocator, Error};
 use crate::pool::{Call, Command, Reason};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 const MOST_AT_ONCE: u32 = 2000;
 
 impl Allocator {
-    pub(super) async fn tick(&self, id: &str) -> Result<(), Error> {
+    pub(in crate::allocator) async fn tick(&self, id: &str) -> Result<(), Error> {
         let ticked = self.submit(id, Command::Tick, Call::default(), None).await.map(drop);
         // SQLite fails at once, so there every read can afford to try for itself.
         let may_hang = ticked.is_err() && self.store.is_shared();
@@ -33,7 +33,7 @@ impl Allocator {
     }
 
     /// One pool that is slow or broken does not hold up the others.
-    pub(super) async fn watch_deadlines(&self) -> Infallible {
+    pub(in crate::allocator) async fn watch_deadlines(&self) -> Infallible {
         let (mut under_way, mut ticks) = (HashSet::new(), FuturesUnordered::new());
         let mut interval = tokio::time::interval(INTERVAL);
         interval.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
