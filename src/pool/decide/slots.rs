@@ -3,7 +3,7 @@
 use super::Decision;
 use crate::matching::PlaceSet;
 use crate::pool::choice::{Accepted, Chooser};
-use crate::pool::meaning::Proof;
+use crate::pool::event::Proof;
 use crate::pool::{
     Addition, At, Block, Change, Id, Notice, Pool, Reason, Refusal, SettingsSpec, Slots,
     WantedWindow, limits,

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::matching::bounds;
-use crate::pool::meaning::Proof;
+use crate::pool::event::Proof;
 use crate::pool::state::Totals;
 use crate::pool::{Definition, Policy};
 

@@ -12,7 +12,7 @@ use utoipa::ToSchema;
 
 use self::guarantee::Sizes;
 use super::choice::{Accepted, Chooser};
-use super::meaning::Proof;
+use super::event::Proof;
 use super::state::Totals;
 use super::{Definition, Ledger, Moment, Policy, Pool, Status};
 use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Window};

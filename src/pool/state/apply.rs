@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::choice::Accepted;
-use super::state::Totals;
-use super::{
+use crate::matching::Window;
+use crate::pool::choice::Accepted;
+use crate::pool::state::Totals;
+use crate::pool::{
     Block, Change, Event, Id, PlaceId, Placement, Pool, Refusal, Request, RequestState, Span,
     Status, limits,
 };
-use crate::matching::Window;
 
 /// An event that cannot follow the ones before it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -30,14 +30,14 @@ impl Pool {
         Ok(())
     }
 
-    pub(super) fn check_and_enact(&mut self, event: &Event) -> Result<(), Inconsistent> {
+    pub(in crate::pool) fn check_and_enact(&mut self, event: &Event) -> Result<(), Inconsistent> {
         self.expect_seq(event.seq)?;
         let inconsistent = |why: String| Inconsistent { seq: event.seq, why };
         self.check(event).map_err(|why| inconsistent(why.into()))?;
         self.enact(event).map_err(|refusal| inconsistent(format!("is refused: {}", refusal.detail)))
     }
 
-    pub(super) fn expect_seq(&self, found: u32) -> Result<(), Inconsistent> {
+    pub(in crate::pool) fn expect_seq(&self, found: u32) -> Result<(), Inconsistent> {
         let seq = self.seq() + 1;
         if found == seq {
             return Ok(());
@@ -47,7 +47,7 @@ impl Pool {
 
     /// Carries out an event whose requests and places are known to fit. Only new slots or settings
     /// can still be refused, and then nothing has changed.
-    pub(super) fn enact(&mut self, event: &Event) -> Result<(), Refusal> {
+    pub(in crate::pool) fn enact(&mut self, event: &Event) -> Result<(), Refusal> {
         let mut totals = self.totals;
         match &event.change {
             Change::Request(request) => {
@@ -102,7 +102,7 @@ impl Pool {
         Ok(())
     }
 
-    pub(super) fn set_status(&mut self, seq: u32, status: Status) {
+    pub(in crate::pool) fn set_status(&mut self, seq: u32, status: Status) {
         self.update_request(seq, |request| request.status = status);
     }
 
@@ -170,7 +170,7 @@ impl Pool {
         }
     }
 
-    pub(super) fn check_terms(&self, request: &Request) -> Fit {
+    pub(in crate::pool) fn check_terms(&self, request: &Request) -> Fit {
         let terms = request.terms.as_deref();
         let windows = terms.iter().flat_map(|terms| &terms.windows);
         windows.chain([&request.span]).try_for_each(|&span| self.check_span(span))?;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::choice::Chooser;
-use super::{Block, Definition, PlaceId, Slots};
 use crate::matching::{PlaceSet, Rule};
+use crate::pool::choice::Chooser;
+use crate::pool::{Block, Definition, PlaceId, Slots};
 
 #[derive(Debug, Clone)]
 pub struct Places {

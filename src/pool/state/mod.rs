@@ -1,17 +1,30 @@
 //! A pool's state.
 
+mod apply;
+mod erasure;
+mod ledger;
+mod places;
+mod request_state;
+mod undo;
+mod waiting;
+
+pub use apply::Inconsistent;
+pub use erasure::Erasure;
+pub use ledger::Ledger;
+pub use places::Places;
+pub use request_state::{RequestState, Status};
+pub use undo::Undo;
+pub use waiting::WaitingList;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::meaning::Proof;
-use super::places::Places;
-use super::undo::Undo;
-use super::waiting::WaitingList;
-use super::{Block, Definition, Ledger, Moment, Notice, Profile, limits};
 use crate::matching::Rule;
+use crate::pool::event::Proof;
+use crate::pool::{Block, Definition, Moment, Notice, Profile, limits};
 
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
@@ -21,14 +34,14 @@ const MOST_MINUTES_AHEAD: i64 = 1;
 
 /// What an idempotency key was used for.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct KeyedCall {
+pub(in crate::pool) struct KeyedCall {
     pub fingerprint: [u8; 8],
     pub seqs: Range<u32>,
 }
 
 /// What the events so far add up to, by their meanings.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Totals {
+pub(in crate::pool) struct Totals {
     pub revisions: u32,
     pub proof: Proof,
     pub format: u32,
@@ -53,19 +66,19 @@ pub struct Occupancy {
 
 #[derive(Debug, Clone)]
 pub struct Pool {
-    pub(super) definition: Arc<Definition>,
-    pub(super) places: Places,
-    pub(super) ledger: Ledger,
+    pub(in crate::pool) definition: Arc<Definition>,
+    pub(in crate::pool) places: Places,
+    pub(in crate::pool) ledger: Ledger,
     /// The blocks in force, by `seq`.
-    pub(super) blocks: BTreeMap<u32, Block>,
-    pub(super) keys: IndexMap<[u8; 16], KeyedCall>,
-    pub(super) waiting: WaitingList,
+    pub(in crate::pool) blocks: BTreeMap<u32, Block>,
+    pub(in crate::pool) keys: IndexMap<[u8; 16], KeyedCall>,
+    pub(in crate::pool) waiting: WaitingList,
     /// When each hold runs out and each wait ends, with the request's `seq`.
-    pub(super) deadlines: BTreeSet<(Moment, u32)>,
-    pub(super) totals: Totals,
+    pub(in crate::pool) deadlines: BTreeSet<(Moment, u32)>,
+    pub(in crate::pool) totals: Totals,
     /// What would take back each change since the last `keep`, oldest first. None while changes
     /// are final, as those from a journal are.
-    pub(super) undo: Option<Vec<Undo>>,
+    pub(in crate::pool) undo: Option<Vec<Undo>>,
     pub growth_limits: limits::Growth,
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::choice::Accepted;
-use super::{Ledger, RequestState, Slots};
 use crate::matching::Window;
+use crate::pool::choice::Accepted;
+use crate::pool::{Ledger, RequestState, Slots};
 
 /// Beyond this many slots, asking every waiting request is quicker than asking the index.
 const MOST_LOOKUPS: u32 = 256;

@@ -1,8 +1,8 @@
-//! What each kind of event and of command means to the code around the pool. It is said here and
+//! What each kind of event means to the code around the pool. It is said here and
 //! nowhere else, with no `_` arm, so that a new kind does not compile until it has said it too.
 
-use super::{Change, Command, Id, Request, Status};
 use crate::metrics::Tally;
+use crate::pool::{Change, Id, Request, Status};
 
 /// The most that can still be proven about a pool, from the strongest to the weakest.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -163,28 +163,5 @@ impl Request {
             rewrites_history: false,
             format: if terms.is_some() { 2 } else { 1 },
         }
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct CommandMeaning {
-    /// How many events it adds to a pool's growth. What only ends or settles something adds none,
-    /// and so is taken even by a pool that is full.
-    pub growth: usize,
-    /// Whether its work can grow with the size of the pool.
-    pub may_be_slow: bool,
-}
-
-impl Command {
-    pub const fn meaning(&self) -> CommandMeaning {
-        let (growth, may_be_slow) = match self {
-            Self::Book(_) | Self::Reschedule { .. } => (1, false),
-            Self::Batch(requests) => (requests.len(), requests.len() > 100),
-            Self::Cancel(_) | Self::Confirm(_) => (0, false),
-            Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
-            Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),
-            Self::MakeRoom(_, way) => (way.moves.len() + 1, false),
-        };
-        CommandMeaning { growth, may_be_slow }
     }
 }

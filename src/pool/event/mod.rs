@@ -1,13 +1,19 @@
 //! What happened in a pool. Events hold outcomes, so reading them back needs no clock, zone
 //! data or random generator.
 
+mod meaning;
+mod terms;
+
+pub use meaning::{ChangeType, Proof, Subject};
+pub use terms::{PlaceId, Placement, Prefer, Seat, Span, Terms};
+
 use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Addition, Idempotency, Moment, PlaceId, Placement, Settings, Span, Terms};
+use crate::pool::{Addition, Idempotency, Moment, Settings};
 
 /// A version 8 UUID: 90 random bits, then the `seq` of the event that it names. It cannot be
 /// guessed, yet finding its event needs no index.

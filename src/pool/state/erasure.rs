@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Change, Command, Event, Idempotency, Pool, RequestState};
+use crate::pool::{Change, Command, Event, Idempotency, Pool, RequestState};
 
 /// What must go from the events that are stored already. Both lists are `seq`s, in order.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Pool {
     }
 
     /// All that can still be compared of a call whose fingerprint is erased.
-    pub(super) fn could_have_made(&self, command: &Command, seqs: &Range<u32>) -> bool {
+    pub(in crate::pool) fn could_have_made(&self, command: &Command, seqs: &Range<u32>) -> bool {
         let made = || self.ledger.requests(seqs.start..=seqs.end - 1).count();
         match command {
             Command::Book(_) => made() == 1,
@@ -61,13 +61,13 @@ impl Pool {
     }
 
     /// Its position in `keys`, which are in the order of their events.
-    pub(super) fn key_that_made(&self, seq: u32) -> Option<usize> {
+    pub(in crate::pool) fn key_that_made(&self, seq: u32) -> Option<usize> {
         let index = self.keys.partition_point(|_, call| call.seqs.start <= seq).checked_sub(1)?;
         self.keys[index].seqs.contains(&seq).then_some(index)
     }
 
     /// Those of `found` that still have their reference, and any that have replaced them since.
-    pub(super) fn still_to_erase(&self, found: &[u32]) -> Vec<u32> {
+    pub(in crate::pool) fn still_to_erase(&self, found: &[u32]) -> Vec<u32> {
         let mut seqs = BTreeSet::new();
         for &seq in found {
             // A chain is followed only as far as it is new.

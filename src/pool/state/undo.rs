@@ -3,11 +3,12 @@
 
 use std::sync::Arc;
 
-use super::definition::Merged;
-use super::places::Places;
-use super::state::{KeyedCall, Totals};
-use super::{Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status};
 use crate::matching::Window;
+use crate::pool::definition::Merged;
+use crate::pool::state::{KeyedCall, Places, Totals};
+use crate::pool::{
+    Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status,
+};
 
 #[derive(Debug, Clone)]
 pub enum Undo {
@@ -37,11 +38,11 @@ impl Pool {
     }
 
     /// Changes can be taken back from here on, until the next `keep`.
-    pub(super) fn savepoint(&mut self) -> Savepoint {
+    pub(in crate::pool) fn savepoint(&mut self) -> Savepoint {
         Savepoint(self.undo.get_or_insert_with(|| Vec::with_capacity(16)).len())
     }
 
-    pub(super) fn roll_back_to(&mut self, savepoint: Savepoint) {
+    pub(in crate::pool) fn roll_back_to(&mut self, savepoint: Savepoint) {
         let undone = self.undo.as_mut().map(|log| log.split_off(savepoint.0));
         for undo in undone.into_iter().flatten().rev() {
             match undo {
@@ -65,7 +66,7 @@ impl Pool {
     }
 
     /// Takes the next `seq`, for a new request or for any other event.
-    pub(super) fn push_event(&mut self, request: Option<RequestState>, totals: Totals) {
+    pub(in crate::pool) fn push_event(&mut self, request: Option<RequestState>, totals: Totals) {
         let old = std::mem::replace(&mut self.totals, totals);
         self.log(Undo::Event(old));
         if let Some(request) = &request {
@@ -74,14 +75,14 @@ impl Pool {
         self.ledger.push(request);
     }
 
-    pub(super) fn use_key(&mut self, KeyUse { call, events }: KeyUse, first_seq: u32) {
+    pub(in crate::pool) fn use_key(&mut self, KeyUse { call, events }: KeyUse, first_seq: u32) {
         let seqs = first_seq..first_seq.saturating_add(events);
         self.keys.insert(call.key, KeyedCall { fingerprint: call.fingerprint, seqs });
         self.log(Undo::Key);
     }
 
     /// Forgets the body of the keyed call, if any, that made the request at `seq`.
-    pub(super) fn erase_fingerprint(&mut self, seq: u32) {
+    pub(in crate::pool) fn erase_fingerprint(&mut self, seq: u32) {
         if let Some(index) = self.key_that_made(seq) {
             let old = std::mem::replace(&mut self.keys[index].fingerprint, Idempotency::ERASED);
             self.log(Undo::Fingerprint(index, old));
@@ -89,7 +90,11 @@ impl Pool {
     }
 
     /// Changes a request, as part of the next event.
-    pub(super) fn update_request(&mut self, seq: u32, update: impl FnOnce(&mut RequestState)) {
+    pub(in crate::pool) fn update_request(
+        &mut self,
+        seq: u32,
+        update: impl FnOnce(&mut RequestState),
+    ) {
         let Some(mut new) = self.ledger.request(seq).cloned() else { return };
         // The last change to one that has ended must stay the event that ended it.
         if new.status.is_live() {
@@ -107,7 +112,7 @@ impl Pool {
         }
     }
 
-    pub(super) fn set_block(&mut self, block: Block, in_force: bool) {
+    pub(in crate::pool) fn set_block(&mut self, block: Block, in_force: bool) {
         self.force_block(block, in_force);
         if !in_force {
             self.waiting.note_freed(|| block.span.touched(&self.definition.slots));
@@ -115,7 +120,7 @@ impl Pool {
         self.log(Undo::Block { block, was_in_force: !in_force });
     }
 
-    pub(super) fn add_slots(&mut self, merged: Merged) {
+    pub(in crate::pool) fn add_slots(&mut self, merged: Merged) {
         self.log_definition();
         let (start, slots) = (merged.start, &self.definition.slots);
         let first_place = slots.line.places_before(start);
@@ -134,7 +139,7 @@ impl Pool {
         self.waiting.note_freed(|| Window::new(start, slots.line.slots() - 1));
     }
 
-    pub(super) fn change_settings(&mut self, settings: &Settings) {
+    pub(in crate::pool) fn change_settings(&mut self, settings: &Settings) {
         self.log_definition();
         Arc::make_mut(&mut self.definition).profile.adopt(settings);
         self.reconsider_waiting();
@@ -178,7 +183,7 @@ impl Pool {
         }
     }
 
-    pub(super) fn deadline_of(&self, request: &RequestState) -> Option<Moment> {
+    pub(in crate::pool) fn deadline_of(&self, request: &RequestState) -> Option<Moment> {
         match request.status {
             Status::Pending => request.expires_at(),
             Status::Waiting if !self.definition.profile.allow_past => {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Period, Slots};
 use crate::matching::Window;
+use crate::pool::{Moment, Period, Slots};
 
 /// The lasting name of a place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,10 +1,15 @@
 //! What callers ask of a pool.
 
+mod idempotency;
+mod way;
+
+pub use idempotency::{Idempotency, KeyDigest};
+pub use way::{Move, Way};
+
 use std::sync::Arc;
 
-use super::{
-    Id, KeyDigest, Moment, Notice, Request, Seat, SettingsSpec, Slots, WantedRequest, WantedWindow,
-    Way,
+use crate::pool::{
+    Id, Moment, Notice, Request, Seat, SettingsSpec, Slots, WantedRequest, WantedWindow,
 };
 
 /// What a caller sends beside a command.
@@ -55,4 +60,27 @@ pub enum Command {
     Erase(Vec<u32>),
     /// Ends the holds and waits whose time has come.
     Tick,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct CommandMeaning {
+    /// How many events it adds to a pool's growth. What only ends or settles something adds none,
+    /// and so is taken even by a pool that is full.
+    pub growth: usize,
+    /// Whether its work can grow with the size of the pool.
+    pub may_be_slow: bool,
+}
+
+impl Command {
+    pub const fn meaning(&self) -> CommandMeaning {
+        let (growth, may_be_slow) = match self {
+            Self::Book(_) | Self::Reschedule { .. } => (1, false),
+            Self::Batch(requests) => (requests.len(), requests.len() > 100),
+            Self::Cancel(_) | Self::Confirm(_) => (0, false),
+            Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
+            Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),
+            Self::MakeRoom(_, way) => (way.moves.len() + 1, false),
+        };
+        CommandMeaning { growth, may_be_slow }
+    }
 }

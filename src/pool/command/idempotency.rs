@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{
+use crate::pool::{
     Around, Command, Criteria, Id, Prefer, Seat, Update, WantedRequest, WantedWindow, WantedWindows,
 };
 
