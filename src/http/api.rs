@@ -15,10 +15,9 @@ use utoipa::openapi::security::{
 use utoipa::openapi::{ContentBuilder, Header, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::{OpenApiRouter, UtoipaMethodRouter};
 
-use super::access::Access;
+use super::gate::{Access, RouteTable};
 use super::openapi::{plain_text, schemas};
-use super::problem::{self, Code, Problem};
-use super::route_table::RouteTable;
+use super::reply::{self, Code, Problem};
 use super::state::Shared;
 use crate::keys::{Grant, Role};
 
@@ -163,7 +162,7 @@ fn failure(status: StatusCode, codes: &BTreeSet<Code>) -> utoipa::openapi::Respo
     let content = ContentBuilder::new().schema(Some(Ref::from_schema_name("Problem")));
     let response = ResponseBuilder::new()
         .description(lines.join(" "))
-        .content(problem::CONTENT_TYPE, content.examples_from_iter(examples).build());
+        .content(reply::CONTENT_TYPE, content.examples_from_iter(examples).build());
     match status {
         StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS => {
             response.header("Retry-After", Header::default()).build()

@@ -4,41 +4,27 @@
 //! `route_table` and checks its `origins` and `access`. One of the `routes` then reads it with
 //! `extract`, asks the allocator, and gives a `reply` or a `problem`.
 
-mod access;
-mod answers;
 mod api;
-mod connection;
 mod extract;
-mod fixed_keys;
 mod gate;
 mod headers;
-mod listener;
-mod observe;
 mod openapi;
-mod origins;
-mod problem;
 mod reply;
-mod request_id;
-mod route_table;
 mod routes;
-mod server;
 mod state;
+mod transport;
 
 use std::sync::Arc;
 
 use axum::Router;
 
-pub use access::{Guard, Protection};
-pub use connection::ConnectionLimits;
 pub use extract::parse_json;
-pub use fixed_keys::FixedKeys;
-pub use listener::{bind, listen};
-pub use origins::Origin;
-pub use server::{Shutdown, serve};
+pub use gate::{FixedKeys, Guard, Origin, Protection};
 pub use state::Service;
+pub use transport::{ConnectionLimits, Shutdown, bind, listen, serve};
 
-use self::answers::Answers;
-use self::problem::{Code, Problem};
+use self::gate::Answers;
+use self::reply::{Code, Problem};
 use self::state::Shared;
 
 /// The OpenAPI document, as YAML.
@@ -48,7 +34,7 @@ pub fn openapi() -> anyhow::Result<String> {
 
 pub fn router(service: Service) -> anyhow::Result<Router> {
     let (router, document, table) = routes::all().finish();
-    let cors = origins::cors(&service.cors_origins);
+    let cors = gate::cors(&service.cors_origins);
     let shared = Arc::new(Shared {
         service,
         routes: table,

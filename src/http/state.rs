@@ -2,12 +2,9 @@
 
 use std::sync::Arc;
 
-use super::access::Guard;
-use super::answers::Answers;
 use super::extract::BodyBudget;
-use super::origins::Origin;
-use super::route_table::RouteTable;
-use super::server::Shutdown;
+use super::gate::{Answers, Guard, Origin, RouteTable};
+use super::transport::Shutdown;
 use crate::allocator::Allocator;
 use crate::metrics::Metrics;
 

@@ -12,8 +12,8 @@ use serde::de::DeserializeOwned;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::json::{BOM, parse_json};
-use crate::http::access::Caller;
-use crate::http::problem::{Code, Problem};
+use crate::http::gate::Caller;
+use crate::http::reply::{Code, Problem};
 use crate::http::state::Shared;
 
 const SMALL: usize = 64 << 10;

@@ -5,7 +5,7 @@ use axum::http::request::Parts;
 use utoipa::IntoParams;
 
 use crate::http::headers::IDEMPOTENCY_KEY;
-use crate::http::problem::{Code, Problem};
+use crate::http::reply::{Code, Problem};
 use crate::pool::Call;
 
 const LONGEST: usize = 255;

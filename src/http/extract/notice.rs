@@ -6,8 +6,8 @@ use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::Query;
-use crate::http::access::{Access, Caller, forbidden};
-use crate::http::problem::Problem;
+use crate::http::gate::{Access, Caller, forbidden};
+use crate::http::reply::Problem;
 use crate::pool::{Call, Notice};
 
 // Unknown parameters pass, as they do on routes that take none.

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
-use crate::http::problem::{Code, Problem};
+use crate::http::reply::{Code, Problem};
 use crate::pool::Id;
 
 pub struct Path<T>(pub T);

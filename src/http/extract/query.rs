@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use utoipa::{IntoParams, ToSchema};
 
 use super::json::wrong_field;
-use crate::http::problem::Problem;
+use crate::http::reply::Problem;
 use crate::pool::{At, Refusal, Slots, TimeSpec, invalid};
 
 pub struct Query<T>(pub T);

@@ -6,8 +6,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, Path, PoolPath, Query};
-use crate::http::problem::{Code, Problem};
-use crate::http::reply::{self, List, Reply};
+use crate::http::reply::{self, Code, List, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, WantedWindow, WindowSpec, json_object};
 use crate::views::BlockView;

@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::extract::{Cursor, Json, Limit, Path, PoolPath, Query};
-use crate::http::problem::Problem;
-use crate::http::reply::{self, Reply};
+use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, json_object, limits};
 use crate::views::ChangeView;

@@ -8,8 +8,7 @@ use axum::response::Response;
 use axum::routing::get;
 
 use crate::http::api::Api;
-use crate::http::problem::Problem;
-use crate::http::reply::{self, Reply};
+use crate::http::reply::{self, Problem, Reply};
 use crate::page;
 
 const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \

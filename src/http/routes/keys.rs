@@ -8,10 +8,9 @@ use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
 use crate::allocator::Page;
-use crate::http::access::Caller;
 use crate::http::extract::{Json, KeyPath, PageQuery, Pair, Path, Query};
-use crate::http::problem::Problem;
-use crate::http::reply::{self, List, Reply};
+use crate::http::gate::Caller;
+use crate::http::reply::{self, List, Problem, Reply};
 use crate::http::state::App;
 use crate::keys::{Grant, Key, Pattern, Role, Scope};
 use crate::pool::{LocalTime, Moment, Zone, by_name, invalid, json_object};

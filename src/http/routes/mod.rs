@@ -19,9 +19,9 @@ use tower_http::compression::CompressionLayer;
 use utoipa_axum::router::UtoipaMethodRouterExt;
 use utoipa_axum::routes;
 
-use super::access::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
 use super::api::Api;
-use super::problem::Code::{
+use super::gate::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
+use super::reply::Code::{
     self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
     LimitExceeded, NoSlot, PlaceBlocked, PlanOutdated, PoolExists, PoolNotTimed, RequestCancelled,
     RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate, WindowInPast,

@@ -7,8 +7,7 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::problem::{Code, Problem};
-use crate::http::reply::{self, Reply};
+use crate::http::reply::{self, Code, Problem, Reply};
 use crate::http::state::App;
 
 #[derive(Serialize, ToSchema)]

@@ -6,10 +6,9 @@ use axum::http::StatusCode;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Json, LargeJson, PageQuery, Path, PoolPath, Query};
-use crate::http::problem::Problem;
-use crate::http::reply::{self, List, Reply};
+use crate::http::gate::{Caller, forbidden};
+use crate::http::reply::{self, List, Problem, Reply};
 use crate::http::state::App;
 use crate::matching::Rule;
 use crate::pool::{Call, LocalTime, Policy, PoolSpec, Profile, SettingsSpec, is_pool_id};

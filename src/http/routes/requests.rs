@@ -10,8 +10,7 @@ use crate::allocator::{Decided, WhichRequest};
 use crate::http::extract::{
     IdempotencyKey, Json, LargeJson, Override, Path, PoolPath, Query, RequestPath,
 };
-use crate::http::problem::Problem;
-use crate::http::reply::{self, Reply};
+use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, Command};
 use crate::views::RequestView;

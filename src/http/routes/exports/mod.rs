@@ -18,10 +18,9 @@ use utoipa::IntoParams;
 
 use self::calendar::{Calendar, Selection};
 use crate::allocator::{Allocator, CurrentRequest, Export};
-use crate::http::access::{Caller, forbidden};
 use crate::http::extract::{Path, PoolPath, Query};
-use crate::http::problem::{Code, Problem};
-use crate::http::reply::{self, Reply};
+use crate::http::gate::{Caller, forbidden};
+use crate::http::reply::{self, Code, Problem, Reply};
 use crate::http::state::{App, Shared};
 use crate::pool::journal::{Record, header_parts};
 use crate::pool::{Definition, PlaceId, Refusal};

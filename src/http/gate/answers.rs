@@ -8,8 +8,8 @@ use axum::body::{Body, Bytes, HttpBody};
 use axum::response::{IntoResponse, Response};
 use hyper::body::{Frame, SizeHint};
 
-use super::problem::{Code, Problem};
 use crate::budget::{Budget, Share};
+use crate::http::reply::{Code, Problem};
 use crate::keys::Role;
 
 /// An answer of this size needs no share.

@@ -6,9 +6,8 @@ use axum::http::HeaderValue;
 use axum::response::Response;
 use tracing::Level;
 
-use super::access::Access;
-use super::problem::Logged;
-use super::route_table::Endpoint;
+use crate::http::gate::{Access, Endpoint};
+use crate::http::reply::Logged;
 use crate::metrics::{CallLabels, Metrics};
 
 /// Logs the route's pattern, never its path or query: those hold request ids and references.

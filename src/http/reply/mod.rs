@@ -1,14 +1,17 @@
 //! Successful answers.
 
+mod problem;
+
+pub use problem::{CONTENT_TYPE, Code, Logged, Problem};
+
 use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::answers::SMALL;
-use super::headers::IDEMPOTENCY_REPLAYED;
-use super::problem::Problem;
+use crate::http::gate::SMALL;
+use crate::http::headers::IDEMPOTENCY_REPLAYED;
 
 /// Most requests take a little less than this as JSON.
 const ITEM_BYTES: usize = 640;

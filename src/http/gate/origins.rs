@@ -9,8 +9,8 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderValue, Method, Uri, header};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
-use super::headers::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, REQUEST_ID};
-use super::problem::{Code, Problem};
+use crate::http::headers::{IDEMPOTENCY_KEY, IDEMPOTENCY_REPLAYED, REQUEST_ID};
+use crate::http::reply::{Code, Problem};
 
 /// A scheme and host, spelled as a browser sends them.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,5 +1,21 @@
 //! The order of the steps that every call passes through.
 
+mod access;
+mod answers;
+mod fixed_keys;
+mod observe;
+mod origins;
+mod request_id;
+mod route_table;
+
+pub use access::{Access, Caller, Guard, Protection, forbidden};
+pub use answers::{Answers, SMALL};
+pub use fixed_keys::FixedKeys;
+pub use observe::observe;
+pub use origins::{Origin, cors};
+pub use request_id::request_id;
+pub use route_table::{Endpoint, RouteTable};
+
 use std::convert::Infallible;
 use std::pin::Pin;
 use std::sync::Arc;
@@ -12,13 +28,10 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::Route;
 use tower::Service;
 
-use super::extract::{Unread, sent_with};
-use super::headers::REQUEST_ID;
-use super::observe::observe;
-use super::origins;
-use super::request_id::request_id;
-use super::state::Shared;
 use crate::allocator;
+use crate::http::extract::{Unread, sent_with};
+use crate::http::headers::REQUEST_ID;
+use crate::http::state::Shared;
 
 /// Written as a service, since `axum::middleware::from_fn` allocates several times per call.
 #[derive(Clone)]

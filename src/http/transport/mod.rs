@@ -1,5 +1,11 @@
 //! Accepts connections, bounds their number, and winds them down.
 
+mod connection;
+mod listener;
+
+pub use connection::ConnectionLimits;
+pub use listener::{bind, listen};
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -11,9 +17,6 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
-
-use super::connection::{self, ConnectionLimits};
-use super::listener;
 
 /// How long open connections have, once the port is closed, to send one more call or to leave. A
 /// proxy that keeps idle ones for less than this never has one closed under a call.
@@ -35,7 +38,7 @@ pub struct Shutdown {
 
 impl Shutdown {
     /// Says in an answer that its connection is about to end, or a client might send a call into it.
-    pub(super) fn announce_close(&self, headers: &mut HeaderMap, body_is_unread: bool) {
+    pub(in crate::http) fn announce_close(&self, headers: &mut HeaderMap, body_is_unread: bool) {
         if body_is_unread || self.port_closed.load(Ordering::Relaxed) {
             headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
         }

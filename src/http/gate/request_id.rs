@@ -2,7 +2,7 @@
 
 use axum::http::{HeaderMap, HeaderValue};
 
-use super::headers::REQUEST_ID;
+use crate::http::headers::REQUEST_ID;
 
 /// The caller's or the proxy's id if it is plain enough to log, or else a new one.
 pub fn request_id(headers: &HeaderMap) -> HeaderValue {

@@ -40,7 +40,7 @@ impl FixedKeys {
         self.0.iter().any(|key| other.0.contains(key))
     }
 
-    pub(super) fn contain(&self, digest: &[u8]) -> bool {
+    pub(in crate::http) fn contain(&self, digest: &[u8]) -> bool {
         self.0.iter().fold(Choice::from(0), |found, key| found | key[..].ct_eq(digest)).into()
     }
 }

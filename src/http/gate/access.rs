@@ -7,10 +7,10 @@ use axum::http::{HeaderMap, HeaderValue, header};
 use percent_encoding::percent_decode_str;
 use sha2::{Digest, Sha256};
 
-use super::fixed_keys::FixedKeys;
 use super::origins;
-use super::problem::{Code, Problem};
 use crate::allocator;
+use crate::http::gate::FixedKeys;
+use crate::http::reply::{Code, Problem};
 use crate::keys::{Grant, Key, KeyError, Keyring, Role};
 
 // The challenges of RFC 6750.

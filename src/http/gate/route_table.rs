@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use axum::http::Method;
 
-use super::access::Access;
+use crate::http::gate::Access;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Endpoint {
