@@ -29,46 +29,22 @@ pub struct Metrics {
     webhooks: [Counter; 2],
 }
 
-/// What became of a command, or of one event that it recorded.
-#[derive(Debug, Clone, Copy)]
-pub enum Tally {
-    Assigned,
-    Unmatched,
-    Cancelled,
-    Blocked,
-    Unblocked,
-    Pending,
-    Waiting,
-    Placed,
-    Moved,
-    Confirmed,
-    Expired,
-    Lapsed,
-    PoolChanged,
-    Erased,
-    Replayed,
-    Refused,
+macro_rules! tallies {
+    ($($variant:ident $label:literal,)+) => {
+        /// What became of a command, or of one event that it recorded.
+        #[derive(Debug, Clone, Copy)]
+        pub enum Tally { $($variant),+ }
+
+        const TALLIES: [&str; [$($label),+].len()] = [$($label),+];
+    };
 }
 
-/// The labels of `Tally`, in its order.
-const TALLIES: [&str; Tally::Refused as usize + 1] = [
-    "assigned",
-    "unmatched",
-    "cancelled",
-    "blocked",
-    "unblocked",
-    "pending",
-    "waiting",
-    "placed",
-    "moved",
-    "confirmed",
-    "expired",
-    "lapsed",
-    "pool_changed",
-    "erased",
-    "replayed",
-    "refused",
-];
+tallies! {
+    Assigned "assigned", Unmatched "unmatched", Cancelled "cancelled", Blocked "blocked",
+    Unblocked "unblocked", Pending "pending", Waiting "waiting", Placed "placed",
+    Moved "moved", Confirmed "confirmed", Expired "expired", Lapsed "lapsed",
+    PoolChanged "pool_changed", Erased "erased", Replayed "replayed", Refused "refused",
+}
 
 impl Metrics {
     pub fn new() -> Self {

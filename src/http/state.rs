@@ -1,6 +1,11 @@
 //! What every handler shares.
 
+use std::convert::Infallible;
+use std::ops::Deref;
 use std::sync::Arc;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
 
 use super::extract::BodyBudget;
 use super::gate::{Answers, Guard, Origin, RouteTable};
@@ -25,4 +30,21 @@ pub struct Shared {
     pub answers: Answers,
 }
 
-pub type App = axum::extract::State<Arc<Shared>>;
+/// How a handler gets at the service.
+pub struct App(pub Arc<Shared>);
+
+impl Deref for App {
+    type Target = Service;
+
+    fn deref(&self) -> &Service {
+        &self.0.service
+    }
+}
+
+impl FromRequestParts<Arc<Shared>> for App {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(_: &mut Parts, shared: &Arc<Shared>) -> Result<Self, Infallible> {
+        Ok(Self(Arc::clone(shared)))
+    }
+}

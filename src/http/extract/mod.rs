@@ -13,5 +13,5 @@ pub use call::sent_with;
 pub use json::parse_json;
 pub use key::IdempotencyKey;
 pub use notice::Override;
-pub use path::{BlockPath, KeyPath, Path, PoolPath, RequestPath};
+pub use path::{BlockPath, KeyPath, PoolPath, RequestPath};
 pub use query::{Cursor, Limit, PageQuery, Pair, Query, QueryTime};

@@ -3,24 +3,10 @@
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 use utoipa::IntoParams;
 
 use crate::http::reply::{Code, Problem};
 use crate::pool::Id;
-
-pub struct Path<T>(pub T);
-
-impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Path<T> {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
-        let ids = axum::extract::Path::from_request_parts(parts, state).await;
-        ids.map(|ids| Self(ids.0)).map_err(|_| {
-            Problem::new(Code::NotFound, "an id in the path is malformed, so it names nothing")
-        })
-    }
-}
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Path)]
@@ -56,3 +42,19 @@ pub struct BlockPath {
     /// The block's id.
     pub id: Id,
 }
+
+macro_rules! extractors {
+    ($($ids:ty),+) => {$(
+        impl<S: Send + Sync> FromRequestParts<S> for $ids {
+            type Rejection = Problem;
+
+            async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+                let ids = axum::extract::Path::from_request_parts(parts, state).await;
+                let detail = "an id in the path is malformed, so it names nothing";
+                ids.map(|ids| ids.0).map_err(|_| Problem::new(Code::NotFound, detail))
+            }
+        }
+    )+};
+}
+
+extractors!(PoolPath, RequestPath, KeyPath, BlockPath);

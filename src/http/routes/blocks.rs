@@ -1,11 +1,10 @@
 //! `/v1/pools/{pool}/blocks`
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, Path, PoolPath, Query};
+use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, PoolPath, Query};
 use crate::http::reply::{self, Code, List, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, WantedWindow, WindowSpec, json_object};
@@ -33,15 +32,15 @@ json_object!(NewBlock);
         headers(("Location" = String), ("Idempotency-Replayed" = String, description = "`true` on a repeat.")))),
 )]
 pub async fn create_block(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     key: IdempotencyKey,
     Json(new): Json<NewBlock>,
 ) -> Reply {
     let wanted = WantedWindow::try_from(new.window).at("window")?;
     let (pool, report, replayed) =
-        app.service.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
+        app.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
     let created =
         reply::located(StatusCode::CREATED, location, &BlockView::new(&pool.definition, &report));
@@ -53,13 +52,9 @@ pub async fn create_block(
     get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, PageQuery),
     responses((status = 200, description = "The blocks in force, oldest first.", body = List<BlockView>)),
 )]
-pub async fn list_blocks(
-    State(app): App,
-    Path(path): Path<PoolPath>,
-    Query(query): Query<PageQuery>,
-) -> Reply {
+pub async fn list_blocks(app: App, path: PoolPath, Query(query): Query<PageQuery>) -> Reply {
     let after = query.after()?.unwrap_or(0);
-    let (pool, page) = app.service.allocator.blocks(&path.pool, after, query.limit.0).await?;
+    let (pool, page) = app.allocator.blocks(&path.pool, after, query.limit.0).await?;
     reply::list(page.items.iter().map(|report| BlockView::new(&pool.definition, report)), page.next)
 }
 
@@ -68,9 +63,8 @@ pub async fn list_blocks(
     get, path = "/v1/pools/{pool}/blocks/{id}", tag = "blocks", params(BlockPath),
     responses((status = 200, description = "The block, while it is in force.", body = BlockView)),
 )]
-pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
-    let (pool, page) =
-        app.service.allocator.blocks(&path.pool, path.id.seq().saturating_sub(1), 1).await?;
+pub async fn get_block(app: App, path: BlockPath) -> Reply {
+    let (pool, page) = app.allocator.blocks(&path.pool, path.id.seq().saturating_sub(1), 1).await?;
     let report = page.items.first().filter(|report| report.block.id == path.id);
     let report =
         report.ok_or_else(|| Problem::new(Code::NotFound, "the pool has no such block"))?;
@@ -82,11 +76,7 @@ pub async fn get_block(State(app): App, Path(path): Path<BlockPath>) -> Reply {
     delete, path = "/v1/pools/{pool}/blocks/{id}", tag = "blocks", params(BlockPath),
     responses((status = 204, description = "Its places are in use again, unless another block covers them.")),
 )]
-pub async fn lift_block(
-    State(app): App,
-    call: Call,
-    Path(path): Path<BlockPath>,
-) -> Result<StatusCode, Problem> {
-    app.service.allocator.unblock(&path.pool, path.id, call).await?;
+pub async fn lift_block(app: App, call: Call, path: BlockPath) -> Result<StatusCode, Problem> {
+    app.allocator.unblock(&path.pool, path.id, call).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::http::extract::{Cursor, Json, Limit, Path, PoolPath, Query};
+use crate::http::extract::{Cursor, Json, Limit, PoolPath, Query};
 use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, json_object, limits};
@@ -49,19 +48,15 @@ pub struct ChangesQuery {
     get, path = "/v1/pools/{pool}/changes", tag = "changes", params(PoolPath, ChangesQuery),
     responses((status = 200, description = "Every event once, in `seq` order.", body = Changes)),
 )]
-pub async fn list_changes(
-    State(app): App,
-    Path(path): Path<PoolPath>,
-    Query(query): Query<ChangesQuery>,
-) -> Reply {
+pub async fn list_changes(app: App, path: PoolPath, Query(query): Query<ChangesQuery>) -> Reply {
     let after = query.after.max(query.cursor.map(|cursor| cursor.0)).unwrap_or(0);
-    let (allocator, wait) = (&app.service.allocator, query.wait.unwrap_or(0));
+    let (allocator, wait) = (&app.allocator, query.wait.unwrap_or(0));
     limits::within(wait, 0..=MOST_WAIT_SECONDS).at("wait")?;
     if wait > 0 {
         tokio::select! {
             changed = allocator.wait_for_change(&path.pool, after) => changed?,
             () = tokio::time::sleep(Duration::from_secs(wait.into())) => {}
-            () = app.service.shutdown.stop_waiting.cancelled() => {}
+            () = app.shutdown.stop_waiting.cancelled() => {}
         }
     }
     let (pool, page) = allocator.changes(&path.pool, after, query.limit.0).await?;
@@ -93,10 +88,10 @@ json_object!(Skip);
     responses((status = 204, description = "Delivery goes on with the next change.")),
 )]
 pub async fn skip_webhook(
-    State(app): App,
-    Path(path): Path<PoolPath>,
+    app: App,
+    path: PoolPath,
     Json(skip): Json<Skip>,
 ) -> Result<StatusCode, Problem> {
-    app.service.allocator.skip_webhooks(&path.pool, skip.seq).await?;
+    app.allocator.skip_webhooks(&path.pool, skip.seq).await?;
     Ok(StatusCode::NO_CONTENT)
 }

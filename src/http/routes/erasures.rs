@@ -1,10 +1,9 @@
 //! `/v1/pools/{pool}/erasures`
 
-use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::http::extract::{Json, Path, PoolPath};
+use crate::http::extract::{Json, PoolPath};
 use crate::http::reply::{self, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, json_object, limits};
@@ -35,13 +34,11 @@ struct Erased {
     responses((status = 200, description = "It is gone.", body = Erased)),
 )]
 pub async fn erase_reference(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     Json(new): Json<NewErasure>,
 ) -> Reply {
     limits::check_text(Some(&new.reference)).at("reference")?;
-    reply::ok(&Erased {
-        requests: app.service.allocator.erase(&path.pool, &new.reference, call).await?,
-    })
+    reply::ok(&Erased { requests: app.allocator.erase(&path.pool, &new.reference, call).await? })
 }

@@ -1,14 +1,13 @@
 //! `/v1/keys`
 
 use axum::Extension;
-use axum::extract::State;
 use axum::http::{HeaderValue, StatusCode, header};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
 use crate::allocator::Page;
-use crate::http::extract::{Json, KeyPath, PageQuery, Pair, Path, Query};
+use crate::http::extract::{Json, KeyPath, PageQuery, Pair, Query};
 use crate::http::gate::Caller;
 use crate::http::reply::{self, List, Problem, Reply};
 use crate::http::state::App;
@@ -92,7 +91,7 @@ struct CreatedKey<'a> {
     responses((status = 201, description = "The key, with its secret.", body = CreatedKey)),
 )]
 pub async fn create_key(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
     Json(new): Json<NewKey>,
 ) -> Reply {
@@ -100,8 +99,8 @@ pub async fn create_key(
     let role = role.ok_or_else(|| invalid("missing field `role`").at("role"))?;
     let grant = Grant { name, role, pools: Scope(pools), resource, calls_per_minute };
     grant.check()?;
-    let now = app.service.allocator.now();
-    let (key, secret) = app.service.guard.keyring.create(&caller, grant, now).await?;
+    let now = app.allocator.now();
+    let (key, secret) = app.guard.keyring.create(&caller, grant, now).await?;
     let mut response =
         reply::json(StatusCode::CREATED, &CreatedKey { key: (&*key).into(), secret: &secret })?;
     response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
@@ -114,13 +113,13 @@ pub async fn create_key(
     responses((status = 200, description = "The keys whose pools lie within the caller's, oldest first.", body = List<KeyView>)),
 )]
 pub async fn list_keys(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
     Query(query): Query<PageQuery>,
 ) -> Reply {
     let position = |key: &Key| Pair::<_, '_', _>(key.created_at.map_or(0, Moment::micros), key.id);
     let after = query.after()?;
-    let all = app.service.guard.keyring.all().await?;
+    let all = app.guard.keyring.all().await?;
     let listed = all
         .iter()
         .filter(|key| Some(position(key)) > after && caller.grant.pools.covers(&key.grant.pools));
@@ -141,8 +140,8 @@ struct OwnKey<'a> {
     get, path = "/v1/keys/self", tag = "keys",
     responses((status = 200, description = "What the caller may do.", body = OwnKey)),
 )]
-pub async fn get_own_key(State(app): App, Extension(caller): Extension<Caller>) -> Reply {
-    reply::ok(&OwnKey { key: (&*caller).into(), keys_required: app.service.guard.needs_keys() })
+pub async fn get_own_key(app: App, Extension(caller): Extension<Caller>) -> Reply {
+    reply::ok(&OwnKey { key: (&*caller).into(), keys_required: app.guard.needs_keys() })
 }
 
 // Unknown parameters pass, as they do on routes that take none.
@@ -160,11 +159,11 @@ pub struct RevokeQuery {
     responses((status = 204, description = "It stops working on every replica within 5 s.")),
 )]
 pub async fn revoke_key(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
-    Path(path): Path<KeyPath>,
+    path: KeyPath,
     Query(query): Query<RevokeQuery>,
 ) -> Result<StatusCode, Problem> {
-    app.service.guard.keyring.revoke(&caller, path.id, query.cascade).await?;
+    app.guard.keyring.revoke(&caller, path.id, query.cascade).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -2,7 +2,6 @@
 
 use std::sync::atomic::Ordering;
 
-use axum::extract::State;
 use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -32,14 +31,14 @@ pub async fn check_health() -> Reply {
     get, path = "/readyz", tag = "operations",
     responses((status = 200, description = "The database answers, and no shutdown has begun.", body = Health)),
 )]
-pub async fn check_readiness(State(app): App) -> Reply {
-    if app.service.shutdown.draining.load(Ordering::Relaxed) {
+pub async fn check_readiness(app: App) -> Reply {
+    if app.shutdown.draining.load(Ordering::Relaxed) {
         return Err(Problem::new(
             Code::ShuttingDown,
             "this replica is finishing its calls; use another",
         ));
     }
-    app.service.allocator.ping().await?;
+    app.allocator.ping().await?;
     reply::ok(&OK)
 }
 
@@ -51,8 +50,8 @@ pub async fn check_readiness(State(app): App) -> Reply {
         body = String, content_type = "application/openmetrics-text",
     )),
 )]
-pub async fn get_metrics(State(app): App) -> Reply {
-    let text = app.service.metrics.encode().map_err(Problem::internal)?;
+pub async fn get_metrics(app: App) -> Reply {
+    let text = app.metrics.encode().map_err(Problem::internal)?;
     Ok(reply::document("application/openmetrics-text; version=1.0.0; charset=utf-8", text))
 }
 
@@ -61,6 +60,6 @@ pub async fn get_metrics(State(app): App) -> Reply {
     get, path = "/openapi.yaml", tag = "operations",
     responses((status = 200, description = "OpenAPI 3.1.", body = Object, content_type = "application/yaml")),
 )]
-pub async fn get_openapi(State(app): App) -> Response {
-    reply::document("application/yaml", app.openapi.clone())
+pub async fn get_openapi(app: App) -> Response {
+    reply::document("application/yaml", app.0.openapi.clone())
 }

@@ -1,12 +1,11 @@
 //! `/v1/pools`
 
 use axum::Extension;
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::extract::{Json, LargeJson, PageQuery, Path, PoolPath, Query};
+use crate::http::extract::{Json, LargeJson, PageQuery, PoolPath, Query};
 use crate::http::gate::{Caller, forbidden};
 use crate::http::reply::{self, List, Problem, Reply};
 use crate::http::state::App;
@@ -79,7 +78,7 @@ impl<'a> From<&'a Profile> for PoolView<'a> {
     ),
 )]
 pub async fn create_pool(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
     LargeJson(spec, _memory): LargeJson<PoolSpec>,
 ) -> Reply {
@@ -87,7 +86,7 @@ pub async fn create_pool(
     if !pools.is_everything() && !spec.id.as_deref().is_some_and(|id| pools.contains(id)) {
         return Err(forbidden("this key may create only a pool whose `id` is among its own"));
     }
-    let (profile, is_new) = app.service.allocator.create(spec).await?;
+    let (profile, is_new) = app.allocator.create(spec).await?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     reply::located(status, format!("/v1/pools/{}", profile.id), &PoolView::from(&profile))
 }
@@ -108,12 +107,12 @@ impl std::str::FromStr for PoolId {
     responses((status = 200, description = "The key's pools, in order of their ids.", body = List<PoolView>)),
 )]
 pub async fn list_pools(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
     Query(query): Query<PageQuery>,
 ) -> Reply {
     let after = query.after()?.map(|PoolId(id)| id).unwrap_or_default();
-    let page = app.service.allocator.pools(&caller.grant.pools, &after, query.limit.0).await?;
+    let page = app.allocator.pools(&caller.grant.pools, &after, query.limit.0).await?;
     reply::list(page.items.iter().map(PoolView::from), page.next)
 }
 
@@ -122,8 +121,8 @@ pub async fn list_pools(
     get, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath),
     responses((status = 200, description = "The pool.", body = PoolView)),
 )]
-pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
-    let allocator = &app.service.allocator;
+pub async fn get_pool(app: App, path: PoolPath) -> Reply {
+    let allocator = &app.allocator;
     allocator
         .inspect(&path.pool, |pool| reply::ok(&PoolView::from(&pool.definition().profile)))
         .await?
@@ -137,12 +136,12 @@ pub async fn get_pool(State(app): App, Path(path): Path<PoolPath>) -> Reply {
     responses((status = 200, description = "The pool.", body = PoolView)),
 )]
 pub async fn change_pool(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     Json(spec): Json<SettingsSpec>,
 ) -> Reply {
-    let pool = app.service.allocator.change_settings(&path.pool, spec, call).await?;
+    let pool = app.allocator.change_settings(&path.pool, spec, call).await?;
     reply::ok(&PoolView::from(&pool.definition.profile))
 }
 
@@ -153,10 +152,7 @@ pub async fn change_pool(
     delete, path = "/v1/pools/{pool}", tag = "pools", params(PoolPath),
     responses((status = 204, description = "The pool is gone.")),
 )]
-pub async fn delete_pool(
-    State(app): App,
-    Path(path): Path<PoolPath>,
-) -> Result<StatusCode, Problem> {
-    app.service.allocator.delete(&path.pool).await?;
+pub async fn delete_pool(app: App, path: PoolPath) -> Result<StatusCode, Problem> {
+    app.allocator.delete(&path.pool).await?;
     Ok(StatusCode::NO_CONTENT)
 }

@@ -1,11 +1,10 @@
 //! `GET /v1/pools/{pool}/requests`
 
-use axum::extract::State;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use crate::allocator::{Filter, ListOrder, ListPosition};
-use crate::http::extract::{Cursor, Limit, Pair, Path, PoolPath, Query, QueryTime};
+use crate::http::extract::{Cursor, Limit, Pair, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{At, PlaceId, Status, limits};
@@ -43,11 +42,7 @@ pub struct RequestsQuery {
     get, path = "/v1/pools/{pool}/requests", tag = "requests", params(PoolPath, RequestsQuery),
     responses((status = 200, description = "Requests, in `seq` order unless `order` says otherwise.", body = List<RequestView>)),
 )]
-pub async fn list_requests(
-    State(app): App,
-    Path(path): Path<PoolPath>,
-    Query(query): Query<RequestsQuery>,
-) -> Reply {
+pub async fn list_requests(app: App, path: PoolPath, Query(query): Query<RequestsQuery>) -> Reply {
     let RequestsQuery { status, reference, from, to, resource, order, limit, cursor } = query;
     limits::check_text(reference.as_deref()).at("reference")?;
     let filter = Filter {
@@ -60,7 +55,7 @@ pub async fn list_requests(
     };
     let cursor =
         cursor.map(|Cursor(Pair(seq, place))| ListPosition { seq, place: place.map(PlaceId) });
-    let (pool, page) = app.service.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
+    let (pool, page) = app.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
     reply::list(
         page.items.iter().map(|request| RequestView::new(&pool.definition, request)),
         page.next.map(|at| Pair::<_, '-', _>(at.seq, at.place.map(|id| id.0))),

@@ -1,6 +1,5 @@
 //! `/v1/pools/{pool}/requests`
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize, Serializer};
 use utoipa::{IntoParams, ToSchema};
@@ -8,7 +7,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::request_bodies::{NewBatch, NewRequest, NewWindow};
 use crate::allocator::{Decided, WhichRequest};
 use crate::http::extract::{
-    IdempotencyKey, Json, LargeJson, Override, Path, PoolPath, Query, RequestPath,
+    IdempotencyKey, Json, LargeJson, Override, PoolPath, Query, RequestPath,
 };
 use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
@@ -27,15 +26,15 @@ use crate::views::RequestView;
     )),
 )]
 pub async fn create_request(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
     Json(new): Json<NewRequest>,
 ) -> Reply {
     let command = Command::Book(new.checked()?);
-    created(&app.service.allocator.book(&path.pool, command, key.on(flag.on(call))).await?)
+    created(&app.allocator.book(&path.pool, command, key.on(flag.on(call))).await?)
 }
 
 #[derive(Serialize, ToSchema)]
@@ -63,15 +62,15 @@ fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Er
     )),
 )]
 pub async fn create_batch(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
     let command = Command::Batch(batch.checked().at("requests")?);
-    let decided = app.service.allocator.book(&path.pool, command, key.on(flag.on(call))).await?;
+    let decided = app.allocator.book(&path.pool, command, key.on(flag.on(call))).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),
         StatusCode::CREATED,
@@ -100,12 +99,8 @@ impl FollowQuery {
     get, path = "/v1/pools/{pool}/requests/{id}", tag = "requests", params(RequestPath, FollowQuery),
     responses((status = 200, description = "The request as it now stands.", body = RequestView)),
 )]
-pub async fn get_request(
-    State(app): App,
-    Path(path): Path<RequestPath>,
-    Query(query): Query<FollowQuery>,
-) -> Reply {
-    let (pool, request) = app.service.allocator.request(&path.pool, query.target(&path)).await?;
+pub async fn get_request(app: App, path: RequestPath, Query(query): Query<FollowQuery>) -> Reply {
+    let (pool, request) = app.allocator.request(&path.pool, query.target(&path)).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -119,14 +114,14 @@ pub async fn get_request(
     responses((status = 200, description = "The cancelled request.", body = RequestView)),
 )]
 pub async fn cancel_request(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<RequestPath>,
+    path: RequestPath,
     Query(query): Query<FollowQuery>,
     flag: Override,
 ) -> Reply {
     let (pool, request) =
-        app.service.allocator.cancel(&path.pool, query.target(&path), flag.on(call)).await?;
+        app.allocator.cancel(&path.pool, query.target(&path), flag.on(call)).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -137,8 +132,8 @@ pub async fn cancel_request(
     post, path = "/v1/pools/{pool}/requests/{id}/confirm", tag = "requests", params(RequestPath),
     responses((status = 200, description = "The request as it now stands.", body = RequestView)),
 )]
-pub async fn confirm_request(State(app): App, call: Call, Path(path): Path<RequestPath>) -> Reply {
-    let (pool, request) = app.service.allocator.confirm(&path.pool, path.id, call).await?;
+pub async fn confirm_request(app: App, call: Call, path: RequestPath) -> Reply {
+    let (pool, request) = app.allocator.confirm(&path.pool, path.id, call).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -155,9 +150,9 @@ pub async fn confirm_request(State(app): App, call: Call, Path(path): Path<Reque
     )),
 )]
 pub async fn reschedule_request(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<RequestPath>,
+    path: RequestPath,
     Query(query): Query<FollowQuery>,
     flag: Override,
     key: IdempotencyKey,
@@ -165,8 +160,7 @@ pub async fn reschedule_request(
 ) -> Reply {
     let wanted = new.checked()?;
     created(
-        &app.service
-            .allocator
+        &app.allocator
             .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.on(call)))
             .await?,
     )

@@ -1,11 +1,10 @@
 //! `/v1/pools/{pool}/requests/{id}/room`
 
-use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::RoomQuery;
-use crate::http::extract::{IdempotencyKey, LargeJson, Path, Query, RequestPath};
+use crate::http::extract::{IdempotencyKey, LargeJson, Query, RequestPath};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{
@@ -92,13 +91,8 @@ impl FindQuery {
         description = "Alternatives, fewest moves first, each starting with another booking.",
     )),
 )]
-pub async fn find_room(
-    State(app): App,
-    Path(path): Path<RequestPath>,
-    Query(query): Query<FindQuery>,
-) -> Reply {
-    let (pool, ways) =
-        app.service.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
+pub async fn find_room(app: App, path: RequestPath, Query(query): Query<FindQuery>) -> Reply {
+    let (pool, ways) = app.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
     reply::list(ways.iter().map(|way| Room::new(&pool.definition, way)), None::<u32>)
 }
 
@@ -155,16 +149,13 @@ impl ChosenRoom {
     )),
 )]
 pub async fn make_room(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<RequestPath>,
+    path: RequestPath,
     key: IdempotencyKey,
     LargeJson(chosen, _memory): LargeJson<ChosenRoom>,
 ) -> Reply {
-    let (pool, request, replayed) = app
-        .service
-        .allocator
-        .make_room(&path.pool, path.id, chosen.checked()?, key.on(call))
-        .await?;
+    let (pool, request, replayed) =
+        app.allocator.make_room(&path.pool, path.id, chosen.checked()?, key.on(call)).await?;
     Ok(reply::mark_replay(reply::ok(&RequestView::new(&pool.definition, &request))?, replayed))
 }

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::pools;
 use crate::allocator::Page;
-use crate::http::extract::{Cursor, LargeJson, Limit, Path, PoolPath, Query, QueryTime};
+use crate::http::extract::{Cursor, LargeJson, Limit, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::pool::{Call, Definition, LocalTime, Moment, MoreSlots, Occupancy, Pool, Refusal};
@@ -129,12 +128,8 @@ impl SlotsQuery {
     get, path = "/v1/pools/{pool}/slots", tag = "pools", params(PoolPath, SlotsQuery),
     responses((status = 200, description = "Slots, in order.", body = List<Slot>)),
 )]
-pub async fn list_slots(
-    State(app): App,
-    Path(path): Path<PoolPath>,
-    Query(query): Query<SlotsQuery>,
-) -> Reply {
-    let allocator = &app.service.allocator;
+pub async fn list_slots(app: App, path: PoolPath, Query(query): Query<SlotsQuery>) -> Reply {
+    let allocator = &app.allocator;
     let seen = allocator.inspect(&path.pool, |pool| {
         (Arc::clone(pool.definition()), query.select(pool, allocator.now()))
     });
@@ -165,12 +160,11 @@ struct Growth<'a> {
     responses((status = 200, description = "What the pool lacked.", body = Growth)),
 )]
 pub async fn add_slots(
-    State(app): App,
+    app: App,
     call: Call,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     LargeJson(more, _memory): LargeJson<MoreSlots>,
 ) -> Reply {
-    let (pool, added_slots, added_places) =
-        app.service.allocator.add_slots(&path.pool, more, call).await?;
+    let (pool, added_slots, added_places) = app.allocator.add_slots(&path.pool, more, call).await?;
     reply::ok(&Growth { added_slots, added_places, pool: (&pool.definition.profile).into() })
 }

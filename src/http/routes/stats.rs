@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use axum::extract::State;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::Page;
-use crate::http::extract::{Cursor, Limit, Path, PoolPath, Query};
+use crate::http::extract::{Cursor, Limit, PoolPath, Query};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::{Bottleneck, Rule};
@@ -54,8 +53,8 @@ impl Stats {
     get, path = "/v1/pools/{pool}/stats", tag = "statistics", params(PoolPath),
     responses((status = 200, description = "Exact, and no older than any answer before this call.", body = Stats)),
 )]
-pub async fn get_stats(State(app): App, Path(path): Path<PoolPath>) -> Reply {
-    reply::ok(&app.service.allocator.analyse(&path.pool, |analysis| Stats::of(analysis)).await?)
+pub async fn get_stats(app: App, path: PoolPath) -> Reply {
+    reply::ok(&app.allocator.analyse(&path.pool, |analysis| Stats::of(analysis)).await?)
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -82,11 +81,11 @@ pub struct BottlenecksQuery {
     responses((status = 200, description = "Ranges, in slot order.", body = List<Bottleneck>)),
 )]
 pub async fn list_bottlenecks(
-    State(app): App,
-    Path(path): Path<PoolPath>,
+    app: App,
+    path: PoolPath,
     Query(query): Query<BottlenecksQuery>,
 ) -> Reply {
-    let page = app.service.allocator.analyse(&path.pool, move |analysis| {
+    let page = app.allocator.analyse(&path.pool, move |analysis| {
         let pool = Arc::clone(&analysis.snapshot().definition);
         let (all, first) =
             (analysis.bottlenecks(), Cursor::first_slot(query.cursor, query.first, &pool.slots));

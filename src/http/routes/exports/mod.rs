@@ -8,7 +8,6 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use axum::body::Body;
-use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::IntoResponse;
 use axum::{BoxError, Extension};
@@ -18,10 +17,10 @@ use utoipa::IntoParams;
 
 use self::calendar::{Calendar, Selection};
 use crate::allocator::{Allocator, CurrentRequest, Export};
-use crate::http::extract::{Path, PoolPath, Query};
+use crate::http::extract::{PoolPath, Query};
 use crate::http::gate::{Caller, forbidden};
 use crate::http::reply::{self, Code, Problem, Reply};
-use crate::http::state::{App, Shared};
+use crate::http::state::App;
 use crate::pool::journal::{Record, header_parts};
 use crate::pool::{Definition, PlaceId, Refusal};
 
@@ -77,12 +76,12 @@ impl Only {
     responses((status = 200, description = "One request a row, in UTF-8.", body = String, content_type = "text/csv")),
 )]
 pub async fn export_csv(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     Query(query): Query<CsvQuery>,
 ) -> Reply {
-    let allocator = &app.service.allocator;
+    let allocator = &app.allocator;
     let export = allocator.export(&path.pool).await?;
     let pool = Arc::clone(&export.pool.definition);
     let only = Only::named(query.resource.as_deref(), &pool)?;
@@ -116,9 +115,9 @@ pub async fn export_csv(
     ),
 )]
 pub async fn export_calendar(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     Query(query): Query<CalendarQuery>,
     headers: HeaderMap,
 ) -> Reply {
@@ -127,7 +126,7 @@ pub async fn export_calendar(
     if query.resource.as_deref().is_some_and(|asked| Some(asked) != resource) {
         return Err(forbidden("this key is for another resource's calendar"));
     }
-    let allocator = &app.service.allocator;
+    let allocator = &app.allocator;
     let export = allocator.export(&path.pool).await?;
     let pool = Arc::clone(&export.pool.definition);
     if !pool.profile.timed {
@@ -196,12 +195,12 @@ pub struct JournalQuery {
     responses((status = 200, description = "One JSON object a line.", body = String, content_type = "application/x-ndjson")),
 )]
 pub async fn export_journal(
-    State(app): App,
+    app: App,
     Extension(caller): Extension<Caller>,
-    Path(path): Path<PoolPath>,
+    path: PoolPath,
     Query(query): Query<JournalQuery>,
 ) -> Reply {
-    let allocator = &app.service.allocator;
+    let allocator = &app.allocator;
     let export = allocator.export(&path.pool).await?;
     let header = match query.after {
         None => Some(header_parts(
@@ -266,13 +265,13 @@ where
 
 /// A failure half way breaks the connection, so that a client cannot take a part for the whole.
 fn download(
-    app: &Shared,
+    app: &App,
     caller: Caller,
     content_type: &'static str,
     name: &str,
     chunks: impl Stream<Item = Chunk> + Send + 'static,
 ) -> Reply {
-    let keyring = Arc::clone(&app.service.guard.keyring);
+    let keyring = Arc::clone(&app.guard.keyring);
     let chunks = chunks.and_then(move |chunk| {
         let (keyring, caller) = (Arc::clone(&keyring), Arc::clone(&caller));
         async move { Ok(keyring.recheck(&caller).await.map(|()| chunk)?) }
