@@ -65,7 +65,8 @@ impl Metrics {
             webhooks: ["failed", "delivered"]
                 .map(|name| webhooks.get_or_create(&[("outcome", name)]).clone()),
         };
-        let (m, mut registry) = (&metrics, Registry::with_prefix("slotflip"));
+        let m = &metrics;
+        let mut registry = Registry::with_prefix("slotflip");
         registry.register("http_request_duration_seconds", "Time to answer", m.latency.clone());
         registry.register("outcomes", "What became of the commands that reached a pool", outcomes);
         registry.register("webhooks", "Tries at posting a change", webhooks);

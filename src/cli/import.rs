@@ -31,7 +31,8 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let mut events = Segments::default();
     let (definition, pool) = verify::audit(&args.journal, |event| Ok(events.push(event)?))?;
-    let (id, count) = (&definition.profile.id, pool.seq());
+    let id = &definition.profile.id;
+    let count = pool.seq();
     let profile = (pool.redefinitions() > 0).then(|| pool.definition().profile.clone().into());
     let commit =
         Commit { events, deadline: Update::Set(pool.next_deadline()), profile, erasure: None };

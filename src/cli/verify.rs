@@ -29,7 +29,9 @@ pub struct Args {
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let (created, pool) = audit(&args.journal, |_| Ok(()))?;
-    let (id, rule, events) = (&created.profile.id, created.profile.rule, pool.seq());
+    let id = &created.profile.id;
+    let rule = created.profile.rule;
+    let events = pool.seq();
     let rules = if pool.definition().profile.rule == rule {
         format!("the rule `{}` gives", rule.name())
     } else {
@@ -60,7 +62,8 @@ fn audit_lines(
     let mut audit = Audit::new(Arc::clone(&definition));
     while let Some((number, line)) = lines.next()? {
         let record = serde_json::from_slice(line).map_err(|error| {
-            let (seq, cause) = (audit.pool().seq() + 1, error.to_string());
+            let seq = audit.pool().seq() + 1;
+            let cause = error.to_string();
             anyhow!("line {number}: event {seq} cannot be read: {}", cause.replace("line 1 ", ""))
         })?;
         each(&audit.next(record).with_context(|| format!("line {number}"))?)?;

@@ -138,7 +138,9 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         most_work: u64,
         reached: &mut Vec<Reached>,
     ) -> Search {
-        let (mut runs, mut parent, mut moves) = (self.runs.clone(), None, 1);
+        let mut runs = self.runs.clone();
+        let mut parent = None;
+        let mut moves = 1;
         while moves <= most_moves {
             for run in &runs {
                 while let Some(place) = self.movable.first_in(run) {

@@ -85,7 +85,8 @@ impl Balance {
         hull: Window,
         slots: impl Iterator<Item = u32>,
     ) -> Option<u32> {
-        let (mut best, mut tied) = (NOTHING, Vec::new());
+        let mut best = NOTHING;
+        let mut tied = Vec::new();
         for slot in slots {
             let share = self.share(line, slot);
             if share > best {
@@ -118,7 +119,8 @@ impl Balance {
             Fraction(free, line.places_in(window).len() as u32)
         };
         while range.first < range.last {
-            let (middle, length) = (range.first.midpoint(range.last), range.length());
+            let middle = range.first.midpoint(range.last);
+            let length = range.length();
             let (early, late) =
                 (Window::new(range.first, middle), Window::new(middle + 1, range.last));
             let takes_late = !holds_best(early)
@@ -150,7 +152,9 @@ impl Balance {
 /// Visits runs of nodes, each with its height, that together stand for just the slots of `window`.
 #[inline]
 fn cover(window: Window, mut visit: impl FnMut(usize, Range<usize>)) {
-    let (mut start, mut end, mut height) = (window.first as usize, window.last as usize + 1, 0);
+    let mut start = window.first as usize;
+    let mut end = window.last as usize + 1;
+    let mut height = 0;
     // Whole groups are left to the level above, once they are enough to be worth it.
     while end - start > 4 * FANOUT {
         let (inner_start, inner_end) = (start.div_ceil(FANOUT), end / FANOUT);

@@ -30,7 +30,8 @@ fn for_each_multiset(d: u32, most: usize, visit: &mut impl FnMut(&Line, &[Window
 pub fn least_flip_ratio(d: u32, most: usize) -> Fraction {
     let mut least = Fraction(1, 1);
     for_each_multiset(d, most, &mut |line, windows| {
-        let (hindsight, places) = (Hindsight::of(windows), PlaceSet::full(line.places()));
+        let hindsight = Hindsight::of(windows);
+        let places = PlaceSet::full(line.places());
         let (up, down) = hindsight.worst_orders(line, &places);
         let ratio = Fraction(up + down, 2 * hindsight.optimum(line, &places));
         if ratio < least {
@@ -108,7 +109,8 @@ pub fn least_balance_ratio(capacities: &[u32]) -> Fraction {
         least: Fraction,
     }
     fn play(game: &mut Game<'_>, free: &[u32], windows: &[(u32, u32)]) {
-        let (places, slots) = (game.line.places(), game.line.slots());
+        let places = game.line.places();
+        let slots = game.line.slots();
         let all: Vec<_> = windows.iter().map(|&(first, last)| Window::new(first, last)).collect();
         let optimum = Hindsight::of(&all).optimum(&game.line, &PlaceSet::full(places));
         // Leaving out a request that hindsight cannot serve never helps the rule.

@@ -56,7 +56,8 @@ impl Instance {
                 build(inner, level - 1, random, windows);
             }
         }
-        let (slots, mut windows) = ((1..=m).product(), Vec::new());
+        let slots = (1..=m).product();
+        let mut windows = Vec::new();
         build(Window::of_length(0, slots), m, random, &mut windows);
         Self { slots, windows }
     }
@@ -66,7 +67,8 @@ impl Instance {
     }
 
     pub fn served(&self, rule: Rule, seed: Seed) -> u32 {
-        let (line, free) = (Line::one_place_each(self.slots), PlaceSet::full(self.slots));
+        let line = Line::one_place_each(self.slots);
+        let free = PlaceSet::full(self.slots);
         let windows = self.windows.iter().copied();
         match rule {
             Rule::Up => Vacancies::new(free).serve(Preference::Lowest, &line, windows),
@@ -94,7 +96,8 @@ impl Instance {
     }
 
     pub fn optimum(&self) -> u32 {
-        let (line, places) = (Line::one_place_each(self.slots), PlaceSet::full(self.slots));
+        let line = Line::one_place_each(self.slots);
+        let places = PlaceSet::full(self.slots);
         Hindsight::of(&self.windows).optimum(&line, &places)
     }
 }

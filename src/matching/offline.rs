@@ -81,7 +81,8 @@ impl Hindsight {
 
         let mut ranges = Vec::new();
         while let Some(&last) = left_out.last() {
-            let (mut first, mut slot) = (reach[last as usize], last);
+            let mut first = reach[last as usize];
+            let mut slot = last;
             while slot > first {
                 slot -= 1;
                 first = first.min(reach[slot as usize]);

@@ -71,7 +71,8 @@ pub struct PlaceView<'a> {
 
 impl<'a> PlaceView<'a> {
     pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
-        let (slots, zone) = (&pool.slots, &pool.profile.time_zone);
+        let slots = &pool.slots;
+        let zone = &pool.profile.time_zone;
         let place = slots.place_at(first);
         let (slot, seat) = slots.line.locate(place);
         let extent =

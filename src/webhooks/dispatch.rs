@@ -198,7 +198,8 @@ impl Dispatcher {
 
     /// One pool's turn. It starts no message after `lease_end`, when another replica may be sending.
     async fn send(&self, pool: &mut Undelivered, lease_end: Instant) -> Result<(), Failure> {
-        let (began, mut limit) = (Instant::now(), CHANGES_AT_A_TIME);
+        let began = Instant::now();
+        let mut limit = CHANGES_AT_A_TIME;
         while began.elapsed() < TURN {
             let before = pool.delivered;
             let (found, mut page) = match self.allocator.changes(&pool.id, before, limit).await {

@@ -34,7 +34,8 @@ impl Allocator {
 
     /// One pool that is slow or broken does not hold up the others.
     pub(in crate::allocator) async fn watch_deadlines(&self) -> Infallible {
-        let (mut under_way, mut ticks) = (HashSet::new(), FuturesUnordered::new());
+        let mut under_way = HashSet::new();
+        let mut ticks = FuturesUnordered::new();
         let mut interval = tokio::time::interval(INTERVAL);
         interval.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         loop {

@@ -67,7 +67,8 @@ impl Allocator {
         limit: usize,
     ) -> Result<(PoolHandle, Page<CurrentChange>), Error> {
         let export = self.export(id).await?;
-        let (pool, head) = (export.pool.clone(), export.seq());
+        let pool = export.pool.clone();
+        let head = export.seq();
         if after >= head {
             return Ok((pool, Page { items: Vec::new(), next: None }));
         }

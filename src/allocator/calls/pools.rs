@@ -23,7 +23,8 @@ fn draw() -> Result<Draw, getrandom::Error> {
 impl Allocator {
     /// The pool, and whether this call made it. Asking again gives the same pool and coin.
     pub async fn create(&self, spec: PoolSpec) -> Result<(Profile, bool), Error> {
-        let (draw, now) = (draw().map_err(Error::internal)?, self.now());
+        let draw = draw().map_err(Error::internal)?;
+        let now = self.now();
         let laid_out = self.compute(move || {
             let names = spec.check_names();
             let definition = Definition::new(spec, draw, now)?;
@@ -79,7 +80,8 @@ impl Allocator {
         more: MoreSlots,
         call: Call,
     ) -> Result<(PoolHandle, u32, u32), Error> {
-        let (pool, field) = (self.view(id, LoadedPool::handle).await?, more.field());
+        let pool = self.view(id, LoadedPool::handle).await?;
+        let field = more.field();
         let definition = Arc::clone(&pool.definition);
         let wanted = self.compute(move || definition.lay_out(more)).await??;
         let command = &Command::AddSlots(wanted.into());
@@ -124,7 +126,8 @@ impl Allocator {
     ) -> Result<Page<Profile, String>, Error> {
         let mut found = BTreeMap::new();
         for pattern in pools.patterns() {
-            let (stem, is_prefix) = (pattern.stem(), pattern.is_prefix());
+            let stem = pattern.stem();
+            let is_prefix = pattern.is_prefix();
             let exact = if stem > after { self.store.find(stem).await? } else { None };
             let longer = if is_prefix {
                 self.store.list(stem.max(after), limit as u32 + 1).await?
@@ -146,7 +149,8 @@ impl Allocator {
     }
 
     pub async fn delete(&self, id: &str) -> Result<(), Error> {
-        let (allocator, entry) = (self.shared()?, self.table.entry(id)?);
+        let allocator = self.shared()?;
+        let entry = self.table.entry(id)?;
         let Some(Listing { key, .. }) = self.store.find(id).await? else {
             // A second delete takes this for done, so the first must be durable.
             if !self.store.end(id, false).await?.is_durable {

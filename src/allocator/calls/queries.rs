@@ -80,7 +80,8 @@ impl Allocator {
         need: Need,
     ) -> Result<(PoolHandle, CurrentRequest), Error> {
         let seen = self.view_durably(id, need, |loaded| {
-            let (ledger, named) = (loaded.pool.ledger(), target.id.seq());
+            let ledger = loaded.pool.ledger();
+            let named = target.id.seq();
             let latest = target.follow.then(|| ledger.chain(named).skip(1).last()).flatten();
             let states = States::of(ledger, std::iter::once(named).chain(latest));
             (states.latest_seq(), (loaded.handle(), states))

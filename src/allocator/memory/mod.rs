@@ -55,7 +55,8 @@ impl Memory {
 
     /// Waits until `share` can be `bytes` large.
     pub async fn reserve(&self, share: &Share, bytes: usize) -> Result<(), Error> {
-        let (bytes, began) = (self.charge(bytes), Instant::now());
+        let bytes = self.charge(bytes);
+        let began = Instant::now();
         // Large pools leave an eighth, so that small ones never wait behind them.
         let limit = if bytes > self.limit / 64 { self.limit / 8 * 7 } else { self.limit };
         while !share.try_resize(bytes, limit) {

@@ -58,8 +58,8 @@ impl Allocator {
         let found = self.fetch(pool, seqs.collect()).await?;
         let at = |seq| Some(&found[found.binary_search_by_key(&seq, |event| event.seq).ok()?]);
         let complete = |(seq, state): (u32, RequestState)| {
-            let (event, change) =
-                (at(seq)?, state.changed_by().map_or(Some(None), |seq| at(seq).map(Some))?);
+            let event = at(seq)?;
+            let change = state.changed_by().map_or(Some(None), |seq| at(seq).map(Some))?;
             Some(CurrentRequest {
                 made: event.request()?.clone(),
                 state,

@@ -46,7 +46,8 @@ impl Pace {
 }
 
 async fn gather(expected: usize, queued: impl Fn() -> usize) {
-    let (mut before, mut quiet_turns) = (queued(), 0);
+    let mut before = queued();
+    let mut quiet_turns = 0;
     for _ in 0..MOST_TURNS {
         tokio::task::yield_now().await;
         let now = queued();

@@ -26,7 +26,8 @@ impl Round {
     pub fn decide(loaded: &mut LoadedPool, jobs: &[Job], now: Moment) -> Self {
         let basis = loaded.basis();
         let pool = &mut loaded.pool;
-        let (deadline_before, redefinitions_before) = (pool.next_deadline(), pool.redefinitions());
+        let deadline_before = pool.next_deadline();
+        let redefinitions_before = pool.redefinitions();
         let needs_tick = pool.is_overdue(now) || pool.steps_back(now);
         let may_be_slow = needs_tick || jobs.iter().any(|job| job.command.meaning().may_be_slow);
         run_blocking_if(may_be_slow, || {

@@ -144,8 +144,9 @@ fn definition(args: &Args, seed: Seed) -> Result<Definition> {
     if let Some(path) = &args.pool {
         return build(read_pool_file(path)?).with_context(|| input::name(path));
     }
-    let (slots, capacity, window_length) =
-        (args.slots.map(SlotsSpec::Count), args.capacity, args.window_length);
+    let slots = args.slots.map(SlotsSpec::Count);
+    let capacity = args.capacity;
+    let window_length = args.window_length;
     build(PoolSpec { slots, capacity, window_length, ..PoolSpec::default() }).map_err(|refusal| {
         bad_usage(format!(
             "--{}: {}",
@@ -157,7 +158,8 @@ fn definition(args: &Args, seed: Seed) -> Result<Definition> {
 
 /// A legacy code page changes only names, never the figures, so the file is read if it can be.
 fn read_pool_file(path: &Path) -> Result<PoolSpec> {
-    let (file, name) = (input::read_and_decode(path)?, input::name(path));
+    let file = input::read_and_decode(path)?;
+    let name = input::name(path);
     let spec = parse_json(file.text.as_bytes());
     if file.encoding_is_guessed {
         // In Shift-JIS, GBK and Big5, half of a character can be a backslash.

@@ -85,8 +85,10 @@ impl Report {
     }
 
     pub fn text(&self, out: &mut impl Write) -> Result<()> {
-        let (figures, pool) = (self.analysis.figures(), &self.analysis.snapshot().definition);
-        let (requests, optimum) = (figures.requests, figures.optimum);
+        let figures = self.analysis.figures();
+        let pool = &self.analysis.snapshot().definition;
+        let requests = figures.requests;
+        let optimum = figures.optimum;
         writeln!(
             out,
             "Requests: {requests}   Slots: {}   Places: {}",
@@ -142,7 +144,8 @@ impl Report {
 
     fn policies(&self, out: &mut impl Write) -> Result<()> {
         let figures = self.analysis.figures();
-        let (policies, optimum) = (figures.policies, f64::from(figures.optimum));
+        let policies = figures.policies;
+        let optimum = f64::from(figures.optimum);
         let Sample { draws, mean, standard_deviation } = self.ranking;
         let spread =
             format!("  mean of {draws} draws, s.d. {standard_deviation:.1}, --seed {}", self.seed);

@@ -74,7 +74,8 @@ impl<'a> Table<'a> {
     /// `text` has `\n` for line ends.
     pub fn find(text: &'a str, wanted: &WantedColumns<'_>) -> Result<Self> {
         ensure!(!text.trim().is_empty(), "the file is empty");
-        let (mut rest, mut likeliest) = (text, Header::default());
+        let mut rest = text;
+        let mut likeliest = Header::default();
         for (lines_above, line) in (0..).zip(text.split_inclusive('\n').take(HEADER_LINES)) {
             for delimiter in DELIMITERS.into_iter().filter(|_| line != "\n") {
                 let record =
@@ -108,7 +109,8 @@ impl<'a> Table<'a> {
 
     /// Visits every row under the header that is not empty.
     pub fn for_each_row(&self, mut visit: impl FnMut(Row<'_>)) -> Result<()> {
-        let (mut reader, mut record) = (reader(self.text, self.delimiter), StringRecord::new());
+        let mut reader = reader(self.text, self.delimiter);
+        let mut record = StringRecord::new();
         reader.read_record(&mut record)?;
         let mut start = reader.position().clone();
         while reader.read_record(&mut record)? {

@@ -123,7 +123,8 @@ async fn serve(args: Args) -> Result<()> {
         Arc::new(Keyring::load(Arc::clone(&store)).await.context("cannot read the keys")?);
     let webhooks = match receiver {
         Some(receiver) => {
-            let (allocator, metrics) = (Arc::clone(&allocator), Arc::clone(&metrics));
+            let allocator = Arc::clone(&allocator);
+            let metrics = Arc::clone(&metrics);
             Dispatcher { receiver, store, allocator, metrics }.start().await?.left_future()
         }
         None => std::future::pending().right_future(),

@@ -95,14 +95,16 @@ async fn read(
     let budget = &shared.body_budget.as_sent;
     let caller = request.extensions().get::<Caller>().cloned();
     let is_encoded = request.headers().contains_key(header::CONTENT_ENCODING);
-    let (unread, mut body) = (request.extensions().get::<Unread>().cloned(), request.into_body());
+    let unread = request.extensions().get::<Unread>().cloned();
+    let mut body = request.into_body();
     let too_large =
         || Problem::new(Code::BodyTooLarge, format!("this route takes {limit} bytes at most"));
     if body.size_hint().lower() > limit as u64 {
         return Err(too_large());
     }
     let reading = async {
-        let (mut bytes, mut share) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut share = Vec::new();
         while !body.is_end_stream()
             && let Some(frame) = body.frame().await
         {

@@ -54,7 +54,8 @@ impl Service<Request> for Gate {
     }
 
     fn call(&mut self, mut request: Request) -> Self::Future {
-        let (began, shared) = (Instant::now(), Arc::clone(&self.shared));
+        let began = Instant::now();
+        let shared = Arc::clone(&self.shared);
         let id = request_id(request.headers());
         let body = Unread::watch(&mut request);
         let is_read = request.method().is_safe();

@@ -100,7 +100,8 @@ pub struct Logged {
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
-        let (status, title) = (code.status().as_u16(), code.title());
+        let status = code.status().as_u16();
+        let title = code.title();
         Self {
             status,
             code,

@@ -50,7 +50,8 @@ pub struct ChangesQuery {
 )]
 pub async fn list_changes(app: App, path: PoolPath, Query(query): Query<ChangesQuery>) -> Reply {
     let after = query.after.max(query.cursor.map(|cursor| cursor.0)).unwrap_or(0);
-    let (allocator, wait) = (&app.allocator, query.wait.unwrap_or(0));
+    let allocator = &app.allocator;
+    let wait = query.wait.unwrap_or(0);
     limits::within(wait, 0..=MOST_WAIT_SECONDS).at("wait")?;
     if wait > 0 {
         tokio::select! {

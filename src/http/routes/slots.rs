@@ -96,7 +96,8 @@ pub struct SlotsQuery {
 impl SlotsQuery {
     /// The slots that pass the filters and follow the cursor.
     fn select(&self, pool: &Pool, now: Moment) -> Result<Page<(u32, Occupancy)>, Refusal> {
-        let (definition, slots) = (pool.definition(), &pool.definition().slots);
+        let definition = pool.definition();
+        let slots = &pool.definition().slots;
         let within =
             definition.slots_between(self.from.map(|from| from.0), self.to.map(|to| to.0))?;
         let start = within.start.max(Cursor::first_slot(self.cursor, self.first, slots));
@@ -110,7 +111,8 @@ impl SlotsQuery {
         });
 
         let first_open = pool.first_open_slot(now);
-        let (mut items, mut names) = (Vec::new(), 0);
+        let mut items = Vec::new();
+        let mut names = 0;
         while items.len() < self.limit.0
             && names <= MOST_NAMES
             && let Some((slot, places)) = selected.next()

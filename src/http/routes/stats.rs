@@ -35,7 +35,8 @@ struct Stats {
 
 impl Stats {
     fn of(analysis: &Analysis) -> Self {
-        let (snapshot, figures) = (analysis.snapshot(), analysis.figures());
+        let snapshot = analysis.snapshot();
+        let figures = analysis.figures();
         Self {
             figures: figures.clone(),
             rule: snapshot.definition.profile.rule,
@@ -87,8 +88,8 @@ pub async fn list_bottlenecks(
 ) -> Reply {
     let page = app.allocator.analyse(&path.pool, move |analysis| {
         let pool = Arc::clone(&analysis.snapshot().definition);
-        let (all, first) =
-            (analysis.bottlenecks(), Cursor::first_slot(query.cursor, query.first, &pool.slots));
+        let all = analysis.bottlenecks();
+        let first = Cursor::first_slot(query.cursor, query.first, &pool.slots);
         let rest = all[all.partition_point(|range| range.last < first)..].iter();
         let by_index = |range: &Bottleneck| Bottleneck {
             first: pool.slots.index(range.first),

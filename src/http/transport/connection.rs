@@ -146,7 +146,8 @@ impl<R: AsyncRead + Unpin> AsyncRead for HeaderTimeout<'_, R> {
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let read = Pin::new(&mut self.reader).poll_read(context, buffer);
-        let (now, limit) = (self.progress.between_calls(), self.limit);
+        let now = self.progress.between_calls();
+        let limit = self.limit;
         if read.is_ready() && self.begun != now {
             (self.begun, self.timer) = (now, None);
         } else if read.is_pending() && now.is_some() && self.begun == now {

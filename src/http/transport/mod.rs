@@ -53,7 +53,8 @@ pub async fn serve(
     shutdown: &Shutdown,
     stop: impl Future<Output = ()>,
 ) {
-    let (connections, closing) = (TaskTracker::new(), CancellationToken::new());
+    let connections = TaskTracker::new();
+    let closing = CancellationToken::new();
     let start = |stream, closing: &CancellationToken, permit: Option<OwnedSemaphorePermit>| {
         let talk = connection::serve(stream, router.clone(), limits, closing.child_token());
         connections.spawn(async move { (talk.await, permit) });

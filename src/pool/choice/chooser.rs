@@ -73,7 +73,8 @@ impl Chooser {
         if accepted.needs_lanes() {
             return self.pick_in_lanes(slots, accepted, preference);
         }
-        let (line, in_line) = (&slots.line, &self.in_line);
+        let line = &slots.line;
+        let in_line = &self.in_line;
         let place =
             if let Some(balance) = self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
                 in_line.pick(preference, line.places_of(balance.pick(line, &accepted.windows())?))
@@ -91,7 +92,8 @@ impl Chooser {
         accepted: &Accepted<'_>,
         preference: Preference,
     ) -> Option<Picked> {
-        let (lanes, line) = (slots.lanes(), &slots.line);
+        let lanes = slots.lanes();
+        let line = &slots.line;
         let free = &*self.in_lane.get_or_insert_with(|| self.in_line.by_lane(lanes));
         let every_lane = 0..if accepted.names_resources() { 0 } else { lanes.count() };
         let searches = accepted.resources.iter().copied().chain(every_lane).flat_map(|lane| {

@@ -115,7 +115,8 @@ impl<'a> Visits<'a> {
 
     /// The first free place in the slot that starts as that of `offset` ends.
     fn following(self, offset: u32) -> Option<u32> {
-        let (end, mut next) = (self.period(offset)?.end, offset);
+        let end = self.period(offset)?.end;
+        let mut next = offset;
         loop {
             next = self.free.free().first_in(self.after_slot(next)..self.end)?;
             match self.period(next)?.start.cmp(&end) {

@@ -69,7 +69,8 @@ impl Pool {
 
     /// Checks that room can be made for a request, and gives its status.
     pub fn needs_room(&self, id: Id) -> Result<Status, Refusal> {
-        let (request, slots) = (self.live_request(id)?, &self.definition.slots);
+        let request = self.live_request(id)?;
+        let slots = &self.definition.slots;
         if Accepted::of(request, slots).long_visit().is_some() {
             return Err(
                 Reason::RoomNotApplicable.because("room is made only for a visit of one slot")

@@ -15,7 +15,8 @@ impl Decision<'_> {
         wanted: WantedWindow,
         resource: Option<&str>,
     ) -> Result<(), Refusal> {
-        let (pool, blocks) = (&self.pool.definition, self.pool.blocks.len() as u64);
+        let pool = &self.pool.definition;
+        let blocks = self.pool.blocks.len() as u64;
         limits::at_most(blocks + 1, limits::BLOCKS as u32, "blocks at a time")?;
         let span = wanted.for_block(pool).at("window")?;
         let resource = pool.slots.find_optional_resource(resource)?;

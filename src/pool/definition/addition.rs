@@ -42,7 +42,8 @@ impl Slots {
             )));
         }
         Names::of(&self.resources).add(Some(&wanted.resources)).map_err(|r| invalid(r.detail))?;
-        let (mut assembler, mut first) = (Assembler::new(zone), None);
+        let mut assembler = Assembler::new(zone);
+        let mut first = None;
         // Untimed slots that gain nothing still keep their turn, if a later one gains something.
         let mut passed = 0;
         let open = wanted.periods.partition_point(|period| Some(period.start) <= started) as u32;
@@ -108,7 +109,8 @@ impl Slots {
 
     /// Checks an addition for limits and clashes, as at creation.
     pub fn merge(&self, addition: &Addition, zone: &Zone) -> Result<Merged, Refusal> {
-        let (added, count) = (&addition.slots, self.line.slots());
+        let added = &addition.slots;
+        let count = self.line.slots();
         let places = u64::from(self.line.places()) + u64::from(added.line.places());
         limits::at_most(places, limits::PLACES, "places")?;
         let start = match (self.periods.is_empty(), added.periods.first()) {
@@ -182,8 +184,8 @@ impl Slots {
     }
 
     fn draft<'a>(&self, slot: u32, seats: &'a [Option<u32>]) -> Draft<'a> {
-        let (label, capacity) =
-            (self.label(slot).map(Into::into), self.line.places_of(slot).len() as u32);
+        let label = self.label(slot).map(Into::into);
+        let capacity = self.line.places_of(slot).len() as u32;
         Draft { label, period: self.period(slot), capacity, seats }
     }
 }

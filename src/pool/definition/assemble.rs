@@ -110,7 +110,8 @@ impl<'a> Assembler<'a> {
         if !self.slots.seats.is_empty() {
             self.slots.seats.resize(places as usize, UNNAMED);
         }
-        let (slots, capacity) = (self.ends.len() as u32, self.ends.first().copied().unwrap_or(0));
+        let slots = self.ends.len() as u32;
+        let capacity = self.ends.first().copied().unwrap_or(0);
         let even = capacity > 0 && self.ends.windows(2).all(|pair| pair[1] - pair[0] == capacity);
         let line =
             if even { Line::Even { slots, capacity } } else { Line::Uneven { ends: self.ends } };

@@ -55,8 +55,7 @@ impl Slots {
     }
 
     pub(super) fn bare(line: Line) -> Self {
-        let (labels, periods, resources, seats) = (vec![], vec![], vec![], vec![]);
-        let (indexes, place_ids, derived) = Default::default();
+        let (labels, periods, resources, seats, indexes, place_ids, derived) = Default::default();
         Self { line, labels, periods, resources, seats, indexes, place_ids, derived }
     }
 

@@ -80,7 +80,8 @@ pub fn assemble(resources: &[String], runs: &[SlotRun], zone: &Zone) -> Result<S
         }
         let period = run.start.zip(run.end).map(|(start, end)| Period { start, end });
         for _ in 0..run.count {
-            let (label, capacity) = (run.label.clone(), run.capacity);
+            let label = run.label.clone();
+            let capacity = run.capacity;
             assembler.push(Draft { label, period, capacity, seats: &run.seats })?;
         }
     }

@@ -154,7 +154,8 @@ impl Pool {
 
     /// `places` are in one slot, which is `past` if it can no longer be given.
     pub fn occupancy(&self, places: Range<u32>, past: bool) -> Occupancy {
-        let (slots, free) = (&self.definition.slots, self.places.free());
+        let slots = &self.definition.slots;
+        let free = self.places.free();
         let vacant = free.count_in(places.clone());
         let named =
             places.clone().take(if past || slots.resources.is_empty() { 0 } else { usize::MAX });

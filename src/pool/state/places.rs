@@ -101,7 +101,8 @@ impl Places {
 
     /// Starts afresh from `first_place` on, where `slots` have changed, with nothing blocked.
     pub fn refill(&mut self, slots: &Slots, first_place: u32, taken: &[PlaceId]) {
-        let (mut free, places) = (self.free().clone(), first_place..slots.line.places());
+        let mut free = self.free().clone();
+        let places = first_place..slots.line.places();
         free.refill(places.clone());
         for &id in taken {
             free.remove(slots.place_at(id));

@@ -70,7 +70,8 @@ impl RequestState {
             details: None,
         };
         if request.span.times.is_some() || request.terms.is_some() {
-            let (times, terms) = (request.span.times, request.terms.clone());
+            let times = request.span.times;
+            let terms = request.terms.clone();
             state.details = Some(Details { times, terms, ..Details::default() }.into());
         }
         if let Some(placement) = &request.placement {

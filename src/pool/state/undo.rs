@@ -122,7 +122,8 @@ impl Pool {
 
     pub(in crate::pool) fn add_slots(&mut self, merged: Merged) {
         self.log_definition();
-        let (start, slots) = (merged.start, &self.definition.slots);
+        let start = merged.start;
+        let slots = &self.definition.slots;
         let first_place = slots.line.places_before(start);
         let taken = self.places.taken(slots, first_place);
         Arc::make_mut(&mut self.definition).grow(merged);

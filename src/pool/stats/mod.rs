@@ -134,7 +134,8 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(snapshot: Snapshot) -> Self {
-        let (visits, pool) = (snapshot.long_visits(), &snapshot.definition);
+        let visits = snapshot.long_visits();
+        let pool = &snapshot.definition;
         let rival = |rule| {
             (Chooser::new(rule, pool.profile.seed, pool, visits.leave.clone()), visits.served)
         };
@@ -195,7 +196,9 @@ impl Analysis {
     /// Takes in the events that `figures` does not cover yet.
     fn absorb(&mut self) {
         let Snapshot { definition, ledger, usable, totals, .. } = &self.snapshot;
-        let (slots, line, figures) = (&definition.slots, &definition.slots.line, &mut self.figures);
+        let slots = &definition.slots;
+        let line = &definition.slots.line;
+        let figures = &mut self.figures;
         (figures.policy, figures.places) = (definition.profile.policy, definition.profile.places);
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
         ledger

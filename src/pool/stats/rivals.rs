@@ -45,8 +45,8 @@ impl Snapshot {
         };
         let mut requests: Vec<_> = self.single_requests().filter_map(order).collect();
         requests.sort_unstable();
-        let (mut matching, mut served) =
-            (self.matching(visits), visits.served + requests.len() as u32);
+        let mut matching = self.matching(visits);
+        let mut served = visits.served + requests.len() as u32;
         requests.retain(|&(.., seq)| {
             matching.lowest_free(seq).map(|place| matching.seat(seq, place)).is_none()
         });
@@ -62,7 +62,8 @@ impl Snapshot {
     /// Serves the requests in their order by `rule`, with a chain of up to `most_moves` for each
     /// that finds nothing, as if everyone agreed to move.
     pub fn serve(&self, rule: Rule, seed: Seed, most_moves: u32) -> WithRoom {
-        let (visits, slots) = (self.long_visits(), &self.definition.slots);
+        let visits = self.long_visits();
+        let slots = &self.definition.slots;
         let mut matching = (most_moves > 0).then(|| self.matching(&visits));
         let mut result = WithRoom { served: visits.served, moves: 0 };
         let mut chooser = Chooser::new(rule, seed, &self.definition, visits.leave);

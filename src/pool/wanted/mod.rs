@@ -53,7 +53,8 @@ impl WantedWindows {
             }
             Self::Any(any) => any,
         };
-        let (mut spans, mut dropped) = (Vec::new(), None);
+        let mut spans = Vec::new();
+        let mut dropped = None;
         for (index, window) in any.iter().enumerate() {
             match window.for_request(pool, now, notice) {
                 Ok(span) => spans.push(span),

@@ -236,7 +236,8 @@ fn nearest(pool: &Definition, time: TimeSpec) -> Result<u32, Refusal> {
     if matches!(time, TimeSpec::Date(_)) {
         return Err(bad_window("`around` needs a time of day, not a date alone"));
     }
-    let (zone, periods) = (&pool.profile.time_zone, &pool.slots.periods);
+    let zone = &pool.profile.time_zone;
+    let periods = &pool.slots.periods;
     let time = time.as_start(zone).map_err(bad_window)?;
     let date = zone.date_of(time);
     let day = zone.day(date);

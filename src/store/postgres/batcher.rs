@@ -32,7 +32,8 @@ impl<T: Send + 'static, R: Send + 'static> Batcher<T, R> {
     {
         let (calls, mut queue) = mpsc::channel::<(T, Reply<R>)>(MOST);
         let serve = async move {
-            let (mut batch, mut callers) = (Vec::new(), Callers::default());
+            let mut batch = Vec::new();
+            let mut callers = Callers::default();
             while queue.recv_many(&mut batch, MOST).await > 0 {
                 if timeout(LINGER, fill(&mut batch, &mut queue, callers.awaited())).await.is_err() {
                     callers = Callers::awaiting(batch.len());

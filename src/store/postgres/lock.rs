@@ -54,7 +54,8 @@ impl PoolLock<'_> {
         if let Some(erasure) = &commit.erasure {
             database.connections.within(SLOW, scrub(&lease, head, erasure)).await?;
         }
-        let (began, append) = (Instant::now(), Append::new(head, commit)?);
+        let began = Instant::now();
+        let append = Append::new(head, commit)?;
         let end = async { Ok(lease.script("COMMIT").await?) };
         // Sent together. If the append fails, the server turns the commit into a rollback.
         let statements = try_join(extend(&lease, &append), end);
@@ -76,7 +77,8 @@ async fn scrub(lease: &Lease, head: Head, erasure: &Erasure) -> Result<(), Error
         let rows = lease.query(SEGMENTS, &[&key.0, &seq.cast_signed(), &seq.cast_signed()]).await?;
         let row = rows.first().ok_or_else(|| Error::Corrupt(format!("event {seq} is missing")))?;
         let new = segment(row, key)?.scrubbed(erasure)?;
-        let (first_seq, checksum) = (new.first_seq.cast_signed(), new.checksum(key));
+        let first_seq = new.first_seq.cast_signed();
+        let checksum = new.checksum(key);
         lease
             .query(sql, &[&key.0, &first_seq, &new.bytes.events, &new.bytes.notes, &&checksum[..]])
             .await?;

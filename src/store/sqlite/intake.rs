@@ -53,7 +53,8 @@ impl Intake {
         let mut all = connection.prepare_cached(&sql)?;
         let mut rows = all.query([])?;
         while let Some(row) = rows.next()? {
-            let (unchecked, key) = (rows::segment(row)?, PoolKey(row.get("pool")?));
+            let unchecked = rows::segment(row)?;
+            let key = PoolKey(row.get("pool")?);
             match unchecked.clone().check(key) {
                 Ok(segment) => contents.add(key, segment),
                 Err(damage) => {

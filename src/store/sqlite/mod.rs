@@ -56,8 +56,8 @@ impl Sqlite {
     }
 
     pub fn open_to_read(path: &Path) -> Result<Self, Error> {
-        let (snapshot, intake) =
-            (file::open_snapshot(&std::path::absolute(path)?)?, Intake::default());
+        let snapshot = file::open_snapshot(&std::path::absolute(path)?)?;
+        let intake = Intake::default();
         intake.reload(&snapshot)?;
         Ok(Self::new(vec![snapshot], Arc::new(intake), None))
     }

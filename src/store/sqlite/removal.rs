@@ -53,7 +53,8 @@ impl Writer {
         self.quarantine.check(head.key)?;
         self.transaction(|| {
             let sql = "UPDATE segments SET events = ?3, notes = ?4, checksum = ?5 WHERE pool = ?1 AND first_seq = ?2";
-            let (key, mut done) = (head.key, 0);
+            let key = head.key;
+let mut done = 0;
             while let Some(erasure) = &commit.erasure
                 && let Some(seq) = erasure.next_after(done).filter(|&seq| seq <= head.seq)
             {

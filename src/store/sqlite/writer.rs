@@ -90,7 +90,9 @@ pub struct Writer {
 
 impl Writer {
     fn serve(&self, mut queue: mpsc::Receiver<Task>) {
-        let (mut jobs, mut appends, mut replies) = (Vec::new(), Vec::new(), Vec::new());
+        let mut jobs = Vec::new();
+        let mut appends = Vec::new();
+        let mut replies = Vec::new();
         while queue.blocking_recv_many(&mut jobs, QUEUE) > 0 {
             for job in jobs.drain(..) {
                 match job {

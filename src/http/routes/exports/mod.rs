@@ -258,7 +258,8 @@ where
     Read: Fn(Arc<Allocator>, Arc<Export>, RangeInclusive<u32>) -> Part,
     Part: Future,
 {
-    let (allocator, export) = (Arc::clone(allocator), Arc::new(export));
+    let allocator = Arc::clone(allocator);
+    let export = Arc::new(export);
     stream::iter(export.parts(after))
         .then(move |part| read(Arc::clone(&allocator), Arc::clone(&export), part))
 }
@@ -273,7 +274,8 @@ fn download(
 ) -> Reply {
     let keyring = Arc::clone(&app.guard.keyring);
     let chunks = chunks.and_then(move |chunk| {
-        let (keyring, caller) = (Arc::clone(&keyring), Arc::clone(&caller));
+        let keyring = Arc::clone(&keyring);
+        let caller = Arc::clone(&caller);
         async move { Ok(keyring.recheck(&caller).await.map(|()| chunk)?) }
     });
     let chunks = chunks.inspect_err(|error| tracing::error!(%error, "an export was cut short"));

@@ -31,8 +31,10 @@ pub struct Server {
 
 pub fn parse(url: &str) -> Result<Target, Error> {
     let [front, hosts, path, query] = split(url);
-    let (mut mode, mut security) = (None, Security::default());
-    let (mut places, mut others) = (Vec::new(), Vec::new());
+    let mut mode = None;
+    let mut security = Security::default();
+    let mut places = Vec::new();
+    let mut others = Vec::new();
     let mut application = String::from("slotflip");
     for option in query.trim_start_matches('?').split('&').filter(|option| !option.is_empty()) {
         let (name, raw) = option.split_once('=').unwrap_or((option, ""));

@@ -46,7 +46,8 @@ impl ServerCertVerifier for Verifier {
         let Some(trust) = &self.trust else { return Ok(ServerCertVerified::assertion()) };
         let name = trust.checks_name.then_some(name);
         let chained = ParsedCertificate::try_from(certificate).and_then(|parsed| {
-            let (roots, all) = (&trust.roots, self.algorithms.all);
+            let roots = &trust.roots;
+            let all = self.algorithms.all;
             verify_server_cert_signed_by_trust_anchor(&parsed, roots, intermediates, now, all)?;
             name.map_or(Ok(()), |name| verify_server_name(&parsed, name))
         });
