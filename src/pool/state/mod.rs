@@ -2,6 +2,8 @@
 
 mod apply;
 mod erasure;
+#[cfg(debug_assertions)]
+mod invariants;
 mod ledger;
 mod places;
 mod request_state;

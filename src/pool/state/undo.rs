@@ -28,6 +28,8 @@ impl Pool {
     /// Keeps every change so far.
     pub fn keep(&mut self) {
         self.undo = None;
+        #[cfg(debug_assertions)]
+        self.assert_invariants();
     }
 
     /// Takes back every change since the last `keep`.
