@@ -9,6 +9,8 @@ mod location;
 mod pool_row;
 mod postgres;
 mod recent;
+#[cfg(test)]
+pub mod rehearsal;
 mod segment;
 mod sqlite;
 #[cfg(test)]
@@ -169,6 +171,10 @@ impl Store {
 
     /// Whether other processes may write to it too.
     pub const fn is_shared(&self) -> bool {
+        #[cfg(test)]
+        if let Self::Sqlite(Sqlite { rehearsal: Some(_), .. }) = self {
+            return true;
+        }
         matches!(self, Self::Postgres(_))
     }
 
@@ -238,6 +244,10 @@ impl Store {
 
     /// Extends a journal that ends at `head`. After an error the outcome is unknown.
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
+        #[cfg(test)]
+        if let Self::Sqlite(database @ Sqlite { rehearsal: Some(rehearsal), .. }) = self {
+            return rehearsal.append(database, head, commit).await;
+        }
         on_either!(self.append(head, commit))
     }
 

@@ -20,7 +20,7 @@ impl Model {
     /// The optimum, then what `up`, `down`, `ranking` and `balance` would have served.
     fn hindsight(&self) -> [u32; 5] {
         let (long, single): (Vec<_>, Vec<_>) =
-            self.requests.iter().filter(|r| r.status.is_live()).partition(|r| r.ask.is_long());
+            self.requests.iter().filter(|r| r.status.is_live()).partition(|r| self.is_long(&r.ask));
         let standing = long.iter().filter(|request| !request.places.is_empty()).count() as u32;
         let is_left =
             |place: &Place| self.is_usable(place) && !long.iter().any(|r| r.places.contains(place));
@@ -44,10 +44,21 @@ impl Model {
 }
 
 impl World {
-    pub async fn compare_requests(&self) {
+    /// Also learns the ids of what was made, since a call that failed may have been stored.
+    pub async fn compare_requests(&mut self) {
+        let blocks = self.allocator.blocks(POOL, 0, 1000).await.unwrap().1.items;
+        assert!(
+            blocks.iter().map(|report| report.block.id.seq()).eq(self
+                .model
+                .blocks
+                .iter()
+                .map(|block| block.seq))
+        );
+        self.blocks.extend(blocks.iter().map(|report| report.block.id));
         let (pool, page) =
             self.allocator.requests(POOL, Filter::default(), None, 1000).await.unwrap();
-        assert_eq!(page.items.len(), self.model.requests.len());
+        assert_eq!((page.items.len(), pool.seq()), (self.model.requests.len(), self.model.seq));
+        self.requests = page.items.iter().map(|request| request.made.id).collect();
         for (real, expected) in page.items.iter().zip(&self.model.requests) {
             let ids = real
                 .state
@@ -55,6 +66,7 @@ impl World {
                 .into_iter()
                 .chain(real.state.later_places().iter().copied());
             let places: Vec<_> = ids.map(|id| super::place(&pool.definition.slots, id)).collect();
+            assert_eq!(real.made.reference.as_deref(), expected.ask.reference);
             let successor =
                 self.model.requests.iter().find(|next| next.replaces == Some(expected.seq));
             assert_eq!(
@@ -128,7 +140,7 @@ impl World {
 
         let live: Vec<_> =
             model.requests.iter().filter(|request| request.status.is_live()).collect();
-        let has_long = live.iter().any(|request| request.ask.is_long());
+        let has_long = live.iter().any(|request| model.is_long(&request.ask));
         assert_eq!(figures.optimum_is_exact, !has_long);
         match figures.guarantee.ratio {
             None => assert!(model.proves_nothing || has_long || live.is_empty()),
@@ -155,7 +167,7 @@ impl World {
         }
         if live
             .iter()
-            .all(|r| r.ask.windows.len() == 1 && r.ask.rooms.is_empty() && !r.ask.is_long())
+            .all(|r| r.ask.windows.len() == 1 && r.ask.rooms.is_empty() && !model.is_long(&r.ask))
         {
             let excess: u32 = bottlenecks.iter().map(|range| range.requests - range.places).sum();
             assert_eq!(excess, live.len() as u32 - figures.optimum);

@@ -1,11 +1,9 @@
 //! The interface's rules, as plainly as they can be written: lists and linear scans. It knows a
-//! place only by its time and its resource. Times are minutes, and every slot lasts `SLOT`.
+//! place only by its time and its resource. Times are minutes.
 
 use crate::matching::{Rule, Seed};
 use crate::pool::{Prefer, Reason, Status};
 use crate::testing::{balanced_slot, fewest_moves};
-
-pub const SLOT: i64 = 30;
 
 pub type Times = (i64, i64);
 pub type Room = Option<&'static str>;
@@ -13,6 +11,7 @@ pub type Room = Option<&'static str>;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Place {
     pub start: i64,
+    pub end: i64,
     pub seat: u32,
     pub room: Room,
 }
@@ -25,12 +24,7 @@ pub struct Ask {
     pub prefer: Option<Prefer>,
     pub wait: bool,
     pub hold: Option<i64>,
-}
-
-impl Ask {
-    pub fn is_long(&self) -> bool {
-        self.minutes > Some(SLOT)
-    }
+    pub reference: Option<&'static str>,
 }
 
 #[derive(Debug, Clone)]
@@ -43,17 +37,21 @@ pub struct Request {
     pub replaces: Option<u32>,
 }
 
+#[derive(Clone)]
 pub struct Block {
     pub seq: u32,
     pub times: Times,
     pub room: Room,
 }
 
+#[derive(Clone)]
 pub struct Model {
     pub rule: Rule,
     pub seed: Seed,
     pub notice: Option<i64>,
+    /// The pool's time, and that of its latest event.
     pub now: i64,
+    pub latest: i64,
     pub seq: u32,
     /// In the order in which they were added.
     pub places: Vec<Place>,
@@ -65,15 +63,20 @@ pub struct Model {
 }
 
 impl Model {
-    /// Each slot is a start and the room of each place. Returns how many places were new.
-    pub fn add(&mut self, wanted: &[(i64, Vec<Room>)]) -> u32 {
+    /// Each slot is its times and the room of each place. Returns how many places were new.
+    pub fn add(&mut self, wanted: &[(Times, Vec<Room>)]) -> u32 {
         let before = self.places.len();
-        for (start, rooms) in wanted.iter().filter(|(start, _)| *start > self.now) {
+        for ((start, end), rooms) in wanted.iter().filter(|((start, _), _)| *start > self.now) {
             for (index, &room) in rooms.iter().enumerate() {
                 let present: Vec<_> = self.places.iter().filter(|p| p.start == *start).collect();
                 let needed = rooms[..=index].iter().filter(|&&other| other == room).count();
                 if present.iter().filter(|place| place.room == room).count() < needed {
-                    self.places.push(Place { start: *start, seat: present.len() as u32, room });
+                    self.places.push(Place {
+                        start: *start,
+                        end: *end,
+                        seat: present.len() as u32,
+                        room,
+                    });
                 }
             }
         }
@@ -100,12 +103,13 @@ impl Model {
     ) -> Result<u32, Reason> {
         let mut until = ask.hold.map(|hold| self.now + hold);
         if let Some(old) = replaces.map(|seq| self.changeable(seq, overrides)).transpose()? {
+            ask.reference = old.ask.reference;
             ask.hold = old.ask.hold.filter(|_| old.status != Status::Assigned);
             until = old.expires.or(ask.hold.map(|hold| self.now + hold));
         }
         let cutoff = self.cutoff(overrides);
         let has_slot = |&(from, to): &Times, after| {
-            self.places.iter().any(|p| p.start >= from && p.start + SLOT <= to && p.start > after)
+            self.places.iter().any(|p| p.start >= from && p.end <= to && p.start > after)
         };
         let reason = if has_slot(ask.windows.last().unwrap(), i64::MIN) {
             Reason::WindowInPast
@@ -184,8 +188,19 @@ impl Model {
         Ok(())
     }
 
-    pub fn pass_time(&mut self, minutes: i64) {
-        self.now += minutes;
+    /// Returns how many requests had the reference.
+    pub fn erase(&mut self, reference: &str) -> usize {
+        let found = self
+            .requests
+            .iter_mut()
+            .filter_map(|r| r.ask.reference.take_if(|own| *own == reference));
+        let count = found.count();
+        self.record(count > 0);
+        count
+    }
+
+    pub fn set_clock(&mut self, clock: i64) {
+        self.now = if self.latest == clock + 1 { self.latest } else { clock };
         for request in &mut self.requests {
             let ends = request.ask.windows.iter().map(|window| window.1).max();
             let new = match request.status {
@@ -194,7 +209,7 @@ impl Model {
                 _ => continue,
             };
             self.proves_nothing |= new == Status::Expired;
-            (request.status, self.seq) = (new, self.seq + 1);
+            (request.status, self.seq, self.latest) = (new, self.seq + 1, self.now);
         }
         self.record(false);
     }
@@ -202,7 +217,8 @@ impl Model {
     /// How few bookings must move for a request to be served, if any number will do.
     pub fn fewest_moves(&self, seq: u32, keep: &[u32]) -> Result<Option<u32>, Reason> {
         let request = self.changeable(seq, true)?;
-        if request.ask.is_long() || request.places.iter().any(|place| !self.is_blocked(place)) {
+        if self.is_long(&request.ask) || request.places.iter().any(|place| !self.is_blocked(place))
+        {
             return Err(Reason::RoomNotApplicable);
         }
         let choices = |ask: &Ask| {
@@ -215,7 +231,7 @@ impl Model {
         Ok(fewest_moves(choices(&request.ask), |id| {
             let occupant = self.occupant(&self.places[id as usize])?;
             let may_move = occupant.status == Status::Assigned
-                && !occupant.ask.is_long()
+                && !self.is_long(&occupant.ask)
                 && !keep.contains(&occupant.seq);
             Some(if may_move { choices(&occupant.ask) } else { vec![] })
         }))
@@ -230,6 +246,7 @@ impl Model {
             self.give(seq, vec![to], None);
         }
         self.proves_only_half = true;
+        self.latest = self.now;
         self.record(false);
     }
 
@@ -238,18 +255,16 @@ impl Model {
         let mut sorted = self.places.clone();
         sorted.sort_by_key(|place| (place.start, place.seat));
         let visit = |first: &Place| {
-            let count = (ask.minutes.unwrap_or(1) + SLOT - 1) / SLOT;
-            ask.windows
-                .iter()
-                .find(|&&(from, to)| first.start >= from && first.start + count * SLOT <= to)?;
-            let follows = |step| {
-                sorted.iter().find(|p| {
-                    p.start == first.start + step * SLOT && p.room == first.room && free(p)
-                })
-            };
-            std::iter::once(Some(*first))
-                .chain((1..count).map(|step| follows(step).copied()))
-                .collect()
+            let mut visit = vec![*first];
+            while let end = visit[visit.len() - 1].end
+                && end < first.start + ask.minutes.unwrap_or(0)
+            {
+                visit.push(
+                    *sorted.iter().find(|p| p.start == end && p.room == first.room && free(p))?,
+                );
+            }
+            let end = visit[visit.len() - 1].end;
+            ask.windows.iter().any(|&(from, to)| from <= first.start && end <= to).then_some(visit)
         };
         let mut visits: Vec<Vec<Place>> =
             sorted.iter().filter(|p| accepts(ask, p) && free(p)).filter_map(visit).collect();
@@ -284,6 +299,12 @@ impl Model {
         visits.into_iter().next().unwrap_or_default()
     }
 
+    pub fn is_long(&self, ask: &Ask) -> bool {
+        self.places
+            .iter()
+            .any(|place| accepts(ask, place) && Some(place.end - place.start) < ask.minutes)
+    }
+
     pub fn cutoff(&self, overrides: bool) -> i64 {
         self.now + self.notice.filter(|_| !overrides).unwrap_or(0)
     }
@@ -307,6 +328,7 @@ impl Model {
 
     /// Ends every change. Each waiting request is tried, oldest first, whatever has changed.
     fn record(&mut self, is_event: bool) {
+        let before = self.seq;
         self.seq += u32::from(is_event);
         let waiting: Vec<_> =
             self.requests.iter().filter(|r| r.status == Status::Waiting).cloned().collect();
@@ -317,6 +339,9 @@ impl Model {
             let places = self.choose(self.rule, &ask, &|place| self.is_free(place, None));
             self.seq += u32::from(!places.is_empty());
             self.give(seq, places, ask.hold.map(|hold| self.now + hold));
+        }
+        if self.seq > before {
+            self.latest = self.now;
         }
     }
 
@@ -354,13 +379,13 @@ impl Model {
 impl Block {
     fn covers(&self, place: &Place) -> bool {
         place.start < self.times.1
-            && self.times.0 < place.start + SLOT
+            && self.times.0 < place.end
             && (self.room.is_none() || self.room == place.room)
     }
 }
 
 fn is_in_time(ask: &Ask, place: &Place) -> bool {
-    ask.windows.iter().any(|&(from, to)| from <= place.start && place.start + SLOT <= to)
+    ask.windows.iter().any(|&(from, to)| from <= place.start && place.end <= to)
 }
 
 pub fn accepts(ask: &Ask, place: &Place) -> bool {

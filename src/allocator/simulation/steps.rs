@@ -1,48 +1,55 @@
-//! The random calls, each made on the allocator and on the model.
+//! The random steps, each taken by the allocator and by the model.
+
+use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::model::{Ask, Room, SLOT, Times};
+use super::calls::{Action, Booking, call, reason, window};
+use super::model::{Ask, Room, Times, accepts};
 use super::{POOL, World, place, time};
-use crate::allocator::{Decided, Error, RoomQuery};
+use crate::allocator::RoomQuery;
 use crate::matching::Rule;
-use crate::pool::{
-    Call, Command, Criteria, Id, Notice, Prefer, Reason, Seat, Status, Update, WantedRequest,
-    WantedWindow, WantedWindows,
-};
-use crate::testing::wanted;
+use crate::pool::{Id, Prefer, Reason, Seat, Status};
+use crate::store::rehearsal::Fault;
 
 /// Slots start within this many minutes.
-const DAY: i64 = 20 * SLOT;
+const DAY: i64 = 600;
+const REFERENCES: [Option<&str>; 4] = [None, Some("x"), Some("y"), Some("z")];
 
-/// A keyed call, and the `seq` of the request that it made.
-#[derive(Clone)]
-pub struct KeyedCall {
-    key: u64,
-    wanted: WantedRequest,
-    replaces: Option<Id>,
-    made: u32,
+/// A few half hours. One in four overlaps its neighbours, which only unnamed places may. If the
+/// pool `is_uneven`, two in five are cut into 10 and 20 minutes.
+pub fn some_slots(
+    random: &mut fastrand::Rng,
+    count: usize,
+    is_uneven: bool,
+) -> Vec<(Times, Vec<Room>)> {
+    let mut slots = BTreeMap::new();
+    for _ in 0..count {
+        let number = random.i64(0..DAY / 30);
+        let start = 30 * number;
+        let cuts: &[i64] = match number % 5 {
+            2 if is_uneven => &[0, 10, 30],
+            3 if is_uneven => &[0, 20, 30],
+            1 if is_uneven => &[0, 30],
+            _ if random.u8(..4) == 0 => &[15, 45],
+            _ => &[0, 30],
+        };
+        for cut in cuts.windows(2) {
+            let rooms = [Some("A"), Some("B"), Some("C"), None, None]
+                .into_iter()
+                .filter(|_| random.u8(..5) < 2);
+            slots.insert(
+                (start + cut[0], start + cut[1]),
+                if cut[0] == 15 { vec![None] } else { rooms.collect() },
+            );
+        }
+    }
+    slots.into_iter().collect()
 }
 
-fn reason<T>(result: Result<T, Error>) -> Result<T, Reason> {
-    result.map_err(|error| match error {
-        Error::Refused(refusal) => refusal.reason,
-        other => panic!("{other}"),
-    })
-}
-
-fn window((from, to): Times) -> WantedWindow {
-    wanted(json!({"from": time(from), "to": time(to)}))
-}
-
-fn options(overrides: bool) -> Call {
-    let notice = if overrides { Notice::Overridden } else { Notice::Applies };
-    Call { notice, ..Call::default() }
-}
-
-pub fn listed(slots: &[(i64, Vec<Room>)]) -> Value {
-    let each = slots.iter().flat_map(|(start, rooms)| {
-        rooms.iter().map(move |room| json!({"start": time(*start), "end": time(start + SLOT), "resources": room.map(|name| [name])}))
+pub fn listed(slots: &[(Times, Vec<Room>)]) -> Value {
+    let each = slots.iter().flat_map(|&((start, end), ref rooms)| {
+        rooms.iter().map(move |room| json!({"start": time(start), "end": time(end), "resources": room.map(|name| [name])}))
     });
     each.collect()
 }
@@ -50,67 +57,114 @@ pub fn listed(slots: &[(i64, Vec<Room>)]) -> Value {
 impl World {
     /// While it is `calm` nothing is taken back, so that the guarantees get their turn.
     pub async fn step(&mut self, calm: bool) {
-        let (request, overrides) =
-            (self.random.choice(&self.requests).copied(), self.random.u8(..4) == 0);
-        match (self.random.u8(if calm { 17 } else { 0 }..32), request) {
-            (0..=3, Some(id)) => {
-                let ended = self.allocator.cancel(POOL, id.into(), options(overrides)).await;
-                assert_eq!(
-                    reason(ended).map(|(_, r)| r.state.status),
-                    self.model.cancel(id.seq(), overrides)
-                );
+        let request = self.random.choice(&self.requests).copied();
+        let overrides = self.random.u8(..4) == 0;
+        match (self.random.u8(if calm { 13 } else { 0 }..40), request) {
+            (0, Some(_)) if !self.bookings.is_empty() => self.retry().await,
+            (1, _) => self.block().await,
+            (2..=4, _) => {
+                let minutes = 5 * self.random.i64(1..8);
+                let clock = *self.now.lock();
+                self.set_clock(clock - clock.rem_euclid(5) + minutes).await;
             }
-            (4..=6, Some(id)) => self.book(Some(id), overrides).await,
-            (7, Some(_)) => self.retry().await,
-            (8, _) => self.block().await,
-            (9 | 10, _) if !self.blocks.is_empty() => {
-                let id = *self.random.choice(&self.blocks).unwrap();
-                assert_eq!(
-                    reason(self.allocator.unblock(POOL, id, options(false)).await),
-                    self.model.unblock(id.seq())
-                );
-            }
-            (11 | 12, _) => {
-                self.model.pass_time(5 * self.random.i64(1..8));
-                *self.now.lock() = self.model.now;
-            }
-            (13, _) => {
+            (5, _) => {
                 self.allocator.sweep();
                 self.allocator.sweep();
                 assert_eq!(self.allocator.memory.used(), 0, "an idle pool over budget stayed");
             }
-            _ if self.is_plain => self.book(None, false).await,
-            (14, _) => self.change_settings().await,
-            (15 | 16, Some(id)) => {
-                let pending = self.requests_that(|status| status == Status::Pending).unwrap_or(id);
-                assert_eq!(
-                    reason(self.allocator.confirm(POOL, pending, options(false)).await).map(drop),
-                    self.model.confirm(pending.seq())
-                );
+            (6, _) => {
+                let clock = *self.now.lock() - if overrides { 40 } else { 1 };
+                self.set_clock(clock).await;
             }
-            (17 | 18, _) => self.add_slots().await,
-            (19..=21, Some(id)) => {
+            (7, _) => {
+                let reference = self.random.choice(REFERENCES).unwrap().unwrap_or("w");
+                let erased = self.allocator.erase(POOL, reference, call(false)).await.unwrap();
+                assert_eq!(erased, self.model.erase(reference));
+            }
+            (8, _) => {
+                let (action, fault) = (
+                    self.some_action(false),
+                    if self.random.bool() { Fault::Before } else { Fault::After },
+                );
+                self.fail(&action, fault).await;
+            }
+            (9 | 10, _) => {
+                let actions = [(); 3].map(|()| self.some_action(false));
+                self.race(&actions, overrides).await;
+            }
+            (11, _) => self.cancel_rivals().await,
+            (12, _) if !self.is_plain => self.change_settings().await,
+            (13 | 14, _) if !self.is_plain => self.add_slots().await,
+            (15..=18, Some(id)) if !self.is_plain => {
                 let turned_away = self
                     .requests_that(|status| matches!(status, Status::Unmatched | Status::Waiting));
                 self.make_room(turned_away.filter(|_| !overrides).unwrap_or(id)).await;
             }
-            _ => self.book(None, overrides).await,
+            _ => {
+                let action = self.some_action(calm);
+                self.race(&[action], overrides).await;
+            }
         }
     }
 
-    /// A few slots. One in four overlaps its neighbours, which only unnamed places may.
-    pub fn some_slots(random: &mut fastrand::Rng, count: usize) -> Vec<(i64, Vec<Room>)> {
-        let slot = |_| {
-            let (start, rooms) =
-                (SLOT * random.i64(0..DAY / SLOT), [Some("A"), Some("B"), Some("C"), None, None]);
-            if random.u8(..4) == 0 {
-                (start + SLOT / 2, vec![None])
-            } else {
-                (start, rooms.into_iter().filter(|_| random.u8(..5) < 2).collect())
+    fn some_action(&mut self, calm: bool) -> Action {
+        let request = self.random.choice(&self.requests).copied();
+        match (self.random.u8(if calm { 11 } else { 0 }..24), request) {
+            (0..=3, Some(id)) => Action::Cancel(id),
+            (4..=6, Some(id)) => {
+                let mut ask = Ask { wait: false, hold: None, ..self.some_ask() };
+                let keeps_criteria = self.random.bool();
+                if keeps_criteria {
+                    ask = Ask {
+                        windows: ask.windows,
+                        wait: false,
+                        ..self.model.request(id.seq()).ask.clone()
+                    };
+                }
+                Action::Book(Booking {
+                    key: self.random.u64(..),
+                    ask,
+                    replaces: Some(id),
+                    keeps_criteria,
+                })
             }
-        };
-        let slots: std::collections::BTreeMap<_, _> = (0..count).map(slot).collect();
-        slots.into_iter().collect()
+            (7, _) => Action::Block(self.some_times(), self.some_room()),
+            (8, _) if !self.blocks.is_empty() => {
+                Action::Unblock(*self.random.choice(&self.blocks).unwrap())
+            }
+            (9 | 10, Some(id)) => Action::Confirm(
+                self.requests_that(|status| status == Status::Pending).unwrap_or(id),
+            ),
+            (11 | 12, _) => Action::Batch([(); 3].map(|()| self.some_ask()).into()),
+            _ => Action::Book(Booking {
+                key: self.random.u64(..),
+                ask: self.some_ask(),
+                replaces: None,
+                keeps_criteria: false,
+            }),
+        }
+    }
+
+    /// Two cancel at once: one has a place, and the other waits for it.
+    async fn cancel_rivals(&mut self) {
+        let Some(waiting) = self.requests_that(|status| status == Status::Waiting) else { return };
+        let ask = self.model.request(waiting.seq()).ask.clone();
+        let mut all = self.requests.iter().zip(&self.model.requests);
+        let holder = all.find(|(_, r)| {
+            r.status.has_place() && r.places.iter().any(|place| accepts(&ask, place))
+        });
+        let actions: Vec<_> =
+            holder.map(|(id, _)| *id).into_iter().chain([waiting]).map(Action::Cancel).collect();
+        self.race(&actions, true).await;
+    }
+
+    async fn set_clock(&mut self, clock: i64) {
+        let before = std::mem::replace(&mut *self.now.lock(), clock);
+        self.model.set_clock(clock);
+        // A read ends what is overdue, but only a command notices that time ran backwards.
+        if clock < before {
+            self.allocator.tick(POOL).await.unwrap();
+        }
     }
 
     fn requests_that(&mut self, wanted: impl Fn(Status) -> bool) -> Option<Id> {
@@ -139,71 +193,30 @@ impl World {
             has(6).then(|| if self.random.bool() { Prefer::Earliest } else { Prefer::Latest });
         ask.wait = has(7) || has(8);
         ask.hold = has(9).then(|| self.random.i64(1..90));
+        ask.reference = self.random.choice(REFERENCES).unwrap();
         ask
     }
 
-    async fn send(&self, call: &KeyedCall, overrides: bool) -> Result<Decided, Reason> {
-        let (key, wanted) = (call.key.to_le_bytes(), call.wanted.clone());
-        let options = options(overrides).keyed(key);
-        reason(match call.replaces {
-            Some(old) => self.allocator.reschedule(POOL, old.into(), wanted, options).await,
-            None => self.allocator.book(POOL, Command::Book(wanted), options).await,
-        })
-    }
-
-    async fn book(&mut self, replaces: Option<Id>, overrides: bool) {
-        let mut ask = self.some_ask();
-        let mut criteria = Criteria {
-            resources: Update::Set(
-                (!ask.rooms.is_empty())
-                    .then(|| ask.rooms.iter().map(|&room| room.into()).collect()),
-            ),
-            minutes: Update::Set(ask.minutes.map(|minutes| minutes.unsigned_abs() as u32)),
-            prefer: Update::Set(ask.prefer),
-        };
-        if let Some(old) = replaces {
-            (ask.wait, ask.hold) = (false, None);
-            if self.random.bool() {
-                criteria = Criteria::default();
-                ask = Ask {
-                    windows: ask.windows,
-                    wait: false,
-                    ..self.model.request(old.seq()).ask.clone()
-                };
-            }
-        }
-        let windows = match ask.windows[..] {
-            [one] => WantedWindows::One(window(one)),
-            _ => WantedWindows::Any(ask.windows.iter().copied().map(window).collect()),
-        };
-        let hold_seconds = ask.hold.map(|minutes| 60 * minutes.unsigned_abs() as u32);
-        let wanted =
-            WantedRequest { windows, criteria, wait: ask.wait, hold_seconds, reference: None };
-        let call =
-            KeyedCall { key: self.random.u64(..), wanted, replaces, made: self.model.seq + 1 };
-
-        let made = self.send(&call, overrides).await.map(|decided| decided.requests[0].made.id);
-        let gave_windows = ask.windows.len() > 1;
-        assert_eq!(made.map(Id::seq), self.model.book(ask, replaces.map(Id::seq), overrides));
-        self.model.proves_only_half |= gave_windows && made.is_ok();
-        self.calls.extend(made.map(|_| call));
-        self.requests.extend(made);
-    }
-
     async fn retry(&mut self) {
-        let mut call = self.random.choice(&self.calls).unwrap().clone();
-        let again = self.send(&call, false).await.unwrap();
-        assert!(again.replayed);
-        let id = self.requests.iter().find(|id| id.seq() == call.made).unwrap();
-        assert_eq!(again.requests, [self.allocator.request(POOL, (*id).into()).await.unwrap().1]);
-        call.wanted.criteria.minutes = Update::Set(Some(1));
-        assert_eq!(self.send(&call, false).await.map(drop), Err(Reason::KeyReused));
+        let mut booking = self.random.choice(&self.bookings).unwrap().clone();
+        let again = booking.send(&self.allocator, call(false)).await.unwrap();
+        let made = &again.requests[0].made;
+        assert!(again.replayed && self.requests.contains(&made.id));
+        assert_eq!(again.requests, [self.allocator.request(POOL, made.id.into()).await.unwrap().1]);
+        // Once its reference is erased, a call's body can no longer be compared.
+        if made.reference.is_some() {
+            (booking.ask.minutes, booking.keeps_criteria) = (Some(1), false);
+            assert_eq!(
+                reason(booking.send(&self.allocator, call(false)).await).map(drop),
+                Err(Reason::KeyReused)
+            );
+        }
     }
 
     async fn block(&mut self) {
         let (times, room) = (self.some_times(), self.some_room());
         let made = reason(
-            self.allocator.block(POOL, window(times), room.map(Into::into), options(false)).await,
+            self.allocator.block(POOL, window(times), room.map(Into::into), call(false)).await,
         );
         self.blocks.extend(made.iter().map(|(_, report, _)| report.block.id));
         let under = made.map(|(_, report, _)| report.assigned.iter().map(|id| id.seq()).collect());
@@ -211,10 +224,10 @@ impl World {
     }
 
     async fn add_slots(&mut self) {
-        let slots = Self::some_slots(&mut self.random, 3);
+        let slots = some_slots(&mut self.random, 3, self.is_uneven);
         let more = serde_json::from_value(json!({"slots": listed(&slots)})).unwrap();
         assert_eq!(
-            self.allocator.add_slots(POOL, more, options(false)).await.unwrap().2,
+            self.allocator.add_slots(POOL, more, call(false)).await.unwrap().2,
             self.model.add(&slots)
         );
     }
@@ -225,7 +238,7 @@ impl World {
         let notice = self.random.choice([None, Some(0), Some(45), Some(100)]).unwrap();
         let spec =
             serde_json::from_value(json!({"policy": rule, "notice_minutes": notice})).unwrap();
-        self.allocator.change_settings(POOL, spec, options(false)).await.unwrap();
+        self.allocator.change_settings(POOL, spec, call(false)).await.unwrap();
         let old = std::mem::replace(&mut self.policy, rule.name());
         self.model.change(rule, notice, old != self.policy);
     }
@@ -255,9 +268,9 @@ impl World {
 
         let slots = &pool.definition.slots;
         let way = proposal.renamed(|made| Some(made.id), |&at| Seat::of(at, slots)).unwrap();
-        self.allocator.make_room(POOL, id, way.clone(), options(false)).await.unwrap();
+        self.allocator.make_room(POOL, id, way.clone(), call(false)).await.unwrap();
         assert_eq!(
-            reason(self.allocator.make_room(POOL, id, way, options(false)).await).map(drop),
+            reason(self.allocator.make_room(POOL, id, way, call(false)).await).map(drop),
             Err(Reason::PlanOutdated)
         );
         assert!(!proposal.moves.iter().any(|step| step.request.id == keep));

@@ -39,6 +39,8 @@ const LOG_PAUSE: Duration = Duration::from_millis(200);
 
 // Fields drop in order: the writer closes last, which empties the write-ahead log.
 pub struct Sqlite {
+    #[cfg(test)]
+    pub rehearsal: Option<Arc<super::rehearsal::Rehearsal>>,
     readers: Readers,
     intake: Arc<Intake>,
     keys_version: Arc<AtomicI64>,
@@ -67,7 +69,14 @@ impl Sqlite {
         intake: Arc<Intake>,
         writer: Option<(WriterThread, File)>,
     ) -> Self {
-        Self { readers: Readers::new(readers), intake, keys_version: Arc::default(), writer }
+        Self {
+            #[cfg(test)]
+            rehearsal: None,
+            readers: Readers::new(readers),
+            intake,
+            keys_version: Arc::default(),
+            writer,
+        }
     }
 
     pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
