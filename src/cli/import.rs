@@ -33,7 +33,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let (definition, pool) = verify::audit(&args.journal, |event| Ok(events.push(event)?))?;
     let id = &definition.profile.id;
     let count = pool.seq();
-    let profile = (pool.redefinitions() > 0).then(|| pool.definition().profile.clone().into());
+    let profile = (pool.totals.redefinitions > 0).then(|| pool.definition().profile.clone().into());
     let commit =
         Commit { events, deadline: Update::Set(pool.next_deadline()), profile, erasure: None };
     drop(pool);

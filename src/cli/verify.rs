@@ -62,14 +62,16 @@ fn audit_lines(
     let mut audit = Audit::new(Arc::clone(&definition));
     while let Some((number, line)) = lines.next()? {
         let record = serde_json::from_slice(line).map_err(|error| {
-            let seq = audit.pool().seq() + 1;
-            let cause = error.to_string();
-            anyhow!("line {number}: event {seq} cannot be read: {}", cause.replace("line 1 ", ""))
+            let seq = audit.pool.seq() + 1;
+            anyhow!(
+                "line {number}: event {seq} cannot be read: {}",
+                error.to_string().replace("line 1 ", "")
+            )
         })?;
         each(&audit.next(record).with_context(|| format!("line {number}"))?)?;
     }
     audit.finish(promised)?;
-    Ok((definition, audit.into_pool()))
+    Ok((definition, audit.pool))
 }
 
 struct Lines<R> {

@@ -27,7 +27,7 @@ impl Pool {
             definition: Arc::clone(&self.definition),
             ledger: self.ledger.clone(),
             free: self.places.free().clone(),
-            blocked: self.places.block_counts().to_vec(),
+            blocked: self.places.blocks.clone(),
             first_open: self.first_open_slot(now),
             request: request.seq(),
         })

@@ -94,7 +94,7 @@ fn a_window_cut_by_the_past_ends_the_uniform_guarantee() {
     let mut pool = clinic("flip", Some(4));
     let mut ratio_after = |now| {
         decide(&mut pool, monday("09:00", "11:00"), now).unwrap();
-        Analysis::new(Snapshot::of(&pool, at(now))).figures().guarantee.ratio
+        Analysis::new(Snapshot::of(&pool, at(now))).figures.guarantee.ratio
     };
     assert_eq!(ratio_after(EARLY), Some(0.7));
     assert_eq!(ratio_after("2036-06-02T09:05Z"), Some(0.5));
@@ -111,7 +111,7 @@ fn a_snapshot_is_not_disturbed_by_later_events() {
         let id = booked.events()[index].request().unwrap().id;
         pool.execute(&Command::Cancel(id), Call::default(), Moment::MIN).unwrap();
     }
-    let assigned = |snapshot| Analysis::new(snapshot).figures().assigned;
+    let assigned = |snapshot| Analysis::new(snapshot).figures.assigned;
     assert_eq!((assigned(snapshot), assigned(Snapshot::of(&pool, Moment::MIN))), (9000, 8996));
 }
 

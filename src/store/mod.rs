@@ -235,7 +235,7 @@ impl Store {
         let next = seqs.start() + events.len() as u32;
         if next > *seqs.end() {
             Ok(events)
-        } else if self.exists(key).await? {
+        } else if on_either!(self.exists(key))? {
             Err(Error::Corrupt(format!("event {next} is missing")))
         } else {
             Err(Error::Gone)
@@ -312,9 +312,5 @@ impl Store {
             Self::Sqlite(database) => database.mark_delivered(progress).await.map(|()| true),
             Self::Postgres(database) => Box::pin(database.mark_delivered(progress, epoch)).await,
         }
-    }
-
-    async fn exists(&self, key: PoolKey) -> Result<bool, Error> {
-        on_either!(self.exists(key))
     }
 }

@@ -26,7 +26,7 @@ impl RecentEvents {
     pub fn extend<'a>(&mut self, events: impl Iterator<Item = &'a Event>) {
         let mut has_erased = false;
         for event in events {
-            has_erased |= event.change.meaning().rewrites_history;
+            has_erased |= !event.erased().is_empty();
             self.push(event);
         }
         if has_erased {

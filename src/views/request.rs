@@ -72,7 +72,6 @@ pub struct PlaceView<'a> {
 impl<'a> PlaceView<'a> {
     pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
         let slots = &pool.slots;
-        let zone = &pool.profile.time_zone;
         let place = slots.place_at(first);
         let (slot, seat) = slots.line.locate(place);
         let extent =
@@ -81,8 +80,8 @@ impl<'a> PlaceView<'a> {
             index: slots.index(slot),
             seat,
             label: slots.label(slot),
-            start: extent.map(|extent| zone.show(extent.start)),
-            end: extent.map(|extent| zone.show(extent.end)),
+            start: extent.map(|extent| pool.profile.time_zone.show(extent.start)),
+            end: extent.map(|extent| pool.profile.time_zone.show(extent.end)),
             resource: slots.resource(place),
             count: 1 + later.len() as u32,
         }
@@ -95,7 +94,6 @@ impl<'a> RequestView<'a> {
         let plain = Terms::default();
         let Terms { windows, resources, minutes, prefer, wait, hold_seconds } =
             made.terms.as_deref().unwrap_or(&plain);
-        let zone = &pool.profile.time_zone;
         let name = |&index: &u32| pool.slots.resources[index as usize].as_str();
         Self {
             id: made.id,
@@ -109,14 +107,14 @@ impl<'a> RequestView<'a> {
             reference: made.reference.as_deref(),
             replaces: made.lineage.map(|lineage| lineage.replaces),
             replaced_by: request.replaced_by,
-            created_at: zone.show(request.created_at),
+            created_at: pool.profile.time_zone.show(request.created_at),
             windows: unless_empty(windows, |span| span.indexes),
             resources: unless_empty(resources, name),
             minutes: *minutes,
             prefer: *prefer,
             wait: *wait,
             hold_seconds: *hold_seconds,
-            expires_at: state.expires_at().map(|moment| zone.show(moment)),
+            expires_at: state.expires_at().map(|moment| pool.profile.time_zone.show(moment)),
         }
     }
 }

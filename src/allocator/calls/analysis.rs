@@ -34,7 +34,7 @@ impl Allocator {
         self.compute(move || {
             // An addition makes a new definition too.
             let same_pool =
-                |old: &Analysis| Arc::ptr_eq(&old.snapshot().definition, &snapshot.definition);
+                |old: &Analysis| Arc::ptr_eq(&old.snapshot.definition, &snapshot.definition);
             let analysis = match old.filter(same_pool) {
                 Some(old) => old.advance(snapshot),
                 None => Analysis::new(snapshot),

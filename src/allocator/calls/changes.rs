@@ -68,7 +68,7 @@ impl Allocator {
     ) -> Result<(PoolHandle, Page<CurrentChange>), Error> {
         let export = self.export(id).await?;
         let pool = export.pool.clone();
-        let head = export.seq();
+        let head = export.pool.seq();
         if after >= head {
             return Ok((pool, Page { items: Vec::new(), next: None }));
         }

@@ -7,7 +7,7 @@ use crate::allocator::memory::LoadedPool;
 use crate::allocator::reading::{CurrentRequest, States};
 use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::{Event, Ledger};
+use crate::pool::Ledger;
 
 /// A pool as of one `seq`, to be read a part at a time.
 #[derive(Debug, Clone)]
@@ -24,19 +24,15 @@ impl Export {
         Self {
             pool: loaded.handle(),
             ledger: loaded.pool.ledger().clone(),
-            format_version: loaded.pool.format_version(),
+            format_version: loaded.pool.totals.format,
             _memory: Arc::clone(&loaded.share),
         }
-    }
-
-    pub const fn seq(&self) -> u32 {
-        self.ledger.seq()
     }
 
     /// The `seq`s after `after`, in runs short enough to hold in memory.
     pub fn parts(&self, after: u32) -> impl Iterator<Item = RangeInclusive<u32>> + use<> {
         const PART: u32 = 1024;
-        let last = self.seq();
+        let last = self.pool.seq();
         (after..last).step_by(PART as usize).map(move |seq| seq + 1..=last.min(seq + PART))
     }
 }
@@ -52,13 +48,5 @@ impl Allocator {
         part: RangeInclusive<u32>,
     ) -> Result<Vec<CurrentRequest>, Error> {
         self.fill_in(&export.pool, States::of(&export.ledger, part)).await
-    }
-
-    pub async fn exported_events(
-        &self,
-        export: &Export,
-        part: RangeInclusive<u32>,
-    ) -> Result<Vec<Event>, Error> {
-        self.fetch(&export.pool, part.collect()).await
     }
 }

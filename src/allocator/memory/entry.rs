@@ -12,6 +12,7 @@ use crate::allocator::writing::{Contention, Queue};
 use crate::budget::Share;
 use crate::pool::{Analysis, Moment};
 
+#[derive(Default)]
 pub struct PoolEntry {
     pub id: String,
     /// The writer holds this from deciding until the commit, so nobody sees what is uncommitted.
@@ -37,18 +38,7 @@ pub struct CachedAnalysis {
 
 impl PoolEntry {
     pub fn new(id: &str) -> Self {
-        Self {
-            id: id.to_owned(),
-            cache: Arc::default(),
-            analysis: Arc::default(),
-            queue: Queue::default(),
-            contention: Contention::default(),
-            changed: Notify::new(),
-            tick_failed_at: Mutex::default(),
-            idle_sweeps: AtomicU32::new(0),
-            heap_bytes: AtomicUsize::new(0),
-            is_unloading: AtomicBool::new(false),
-        }
+        Self { id: id.to_owned(), ..Self::default() }
     }
 
     /// What the pool and its statistics take in memory, as last seen.

@@ -88,7 +88,7 @@ impl LoadedPool {
             key: self.key,
             basis: self.basis(),
             definition: Arc::clone(self.pool.definition()),
-            is_as_created: self.pool.redefinitions() == 0,
+            is_as_created: self.pool.totals.redefinitions == 0,
             recent: Arc::clone(&self.recent),
         }
     }

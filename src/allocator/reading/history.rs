@@ -73,11 +73,7 @@ impl Allocator {
     }
 
     /// The events at `seqs`, in `seq` order.
-    pub(in crate::allocator) async fn fetch(
-        &self,
-        pool: &PoolHandle,
-        mut seqs: Vec<u32>,
-    ) -> Result<Vec<Event>, Error> {
+    pub async fn fetch(&self, pool: &PoolHandle, mut seqs: Vec<u32>) -> Result<Vec<Event>, Error> {
         seqs.sort_unstable();
         seqs.dedup();
         let mut found = Vec::with_capacity(seqs.len());

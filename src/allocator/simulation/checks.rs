@@ -101,11 +101,7 @@ impl World {
 
     pub async fn compare_statistics(&self) {
         let read = self.allocator.analyse(POOL, |analysis| {
-            (
-                analysis.figures().clone(),
-                analysis.snapshot().clone(),
-                analysis.bottlenecks().to_vec(),
-            )
+            (analysis.figures.clone(), analysis.snapshot.clone(), analysis.bottlenecks().to_vec())
         });
         let ((figures, snapshot, bottlenecks), model) = (read.await.unwrap(), &self.model);
         let count =
@@ -181,13 +177,15 @@ impl World {
         let export = self.allocator.export(POOL).await.unwrap();
         let created = self.allocator.as_created(&export.pool).await.unwrap();
         let header: String =
-            header_parts(Arc::clone(&created), export.format_version, export.seq())
+            header_parts(Arc::clone(&created), export.format_version, export.pool.seq())
                 .map(Result::unwrap)
                 .collect();
         let (definition, promised) = read_header(header.as_bytes()).unwrap();
         assert_eq!(definition, *created);
         let mut audit = Audit::new(Arc::new(definition));
-        for event in self.allocator.exported_events(&export, 1..=export.seq()).await.unwrap() {
+        for event in
+            self.allocator.fetch(&export.pool, (1..=export.pool.seq()).collect()).await.unwrap()
+        {
             kinds.push(discriminant(&event.change));
             let line =
                 serde_json::to_string(&Record::of(event.clone(), &export.pool.definition.slots))
@@ -195,7 +193,7 @@ impl World {
             assert_eq!(audit.next(serde_json::from_str(&line).unwrap()), Ok(event));
         }
         assert_eq!(audit.finish(promised), Ok(()));
-        assert_eq!(audit.pool().definition(), &export.pool.definition);
+        assert_eq!(audit.pool.definition(), &export.pool.definition);
         kinds
     }
 }

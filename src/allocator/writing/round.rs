@@ -27,7 +27,7 @@ impl Round {
         let basis = loaded.basis();
         let pool = &mut loaded.pool;
         let deadline_before = pool.next_deadline();
-        let redefinitions_before = pool.redefinitions();
+        let redefinitions_before = pool.totals.redefinitions;
         let needs_tick = pool.is_overdue(now) || pool.steps_back(now);
         let may_be_slow = needs_tick || jobs.iter().any(|job| job.command.meaning().may_be_slow);
         run_blocking_if(may_be_slow, || {
@@ -57,7 +57,7 @@ impl Round {
         if pool.next_deadline() != self.deadline_before {
             commit.deadline = Update::Set(pool.next_deadline());
         }
-        if pool.redefinitions() != self.redefinitions_before {
+        if pool.totals.redefinitions != self.redefinitions_before {
             commit.profile = Some(pool.definition().profile.clone().into());
         }
         Ok(commit)

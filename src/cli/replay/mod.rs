@@ -121,18 +121,16 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
         .with_context(|| input::name(&args.file))?;
     drop(text);
 
-    let analysis = Analysis::new(Snapshot::of(&pool, Moment::MIN));
+    let mut analysis = Analysis::new(Snapshot::of(&pool, Moment::MIN));
     let ranking = (!args.json || args.details)
         .then(|| sample_ranking(&analysis, args.draws, &mut random, &progress));
-    let room = args.most_moves.map(|most_moves| RoomMade::of(analysis.snapshot(), most_moves));
+    let room = args.most_moves.map(|most_moves| RoomMade::of(&analysis.snapshot, most_moves));
     drop(progress);
-    match ranking {
-        None => report::statistics(&analysis, room, out),
-        Some(ranking) if args.json => {
-            Report::new(analysis, ranking, args.seed, left_out, room).json(out)
-        }
-        Some(ranking) => Report::new(analysis, ranking, args.seed, left_out, room).text(out),
-    }
+    let Some(ranking) = ranking else { return report::statistics(&analysis, room, out) };
+    let mut bottlenecks = analysis.bottlenecks().to_vec();
+    bottlenecks.sort_by_key(|range| std::cmp::Reverse(range.requests - range.places));
+    let report = Report { analysis, ranking, seed: args.seed, left_out, room, bottlenecks };
+    if args.json { report.json(out) } else { report.text(out) }
 }
 
 /// The pool to replay in: always `flip`, and always open to the past.
@@ -245,14 +243,13 @@ fn sample_ranking(
     random: &mut Random,
     progress: &ProgressBar,
 ) -> Sample {
-    let snapshot = analysis.snapshot();
     progress.set_message("ranking");
     progress.set_length(draws.into());
     let more = (1..draws).map(|draw| {
         progress.set_position(draw.into());
-        snapshot.serve(Rule::Ranking, random.seed(), 0).served
+        analysis.snapshot.serve(Rule::Ranking, random.seed(), 0).served
     });
-    Sample::of(std::iter::once(analysis.figures().policies.ranking).chain(more).map(f64::from))
+    Sample::of(std::iter::once(analysis.figures.policies.ranking).chain(more).map(f64::from))
 }
 
 /// Drawn on standard error, and only if that is a terminal.

@@ -1,6 +1,5 @@
 //! What `replay` prints.
 
-use std::cmp::Reverse;
 use std::io::Write;
 
 use anyhow::Result;
@@ -23,7 +22,7 @@ struct Statistics {
 }
 
 pub fn statistics(analysis: &Analysis, room: Option<RoomMade>, out: &mut impl Write) -> Result<()> {
-    print_json(&Statistics { figures: analysis.figures().clone(), room }, out)
+    print_json(&Statistics { figures: analysis.figures.clone(), room }, out)
 }
 
 fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
@@ -38,28 +37,16 @@ pub struct LeftOut {
 }
 
 pub struct Report {
-    analysis: Analysis,
-    ranking: Sample,
-    seed: u64,
-    left_out: LeftOut,
-    room: Option<RoomMade>,
+    pub analysis: Analysis,
+    pub ranking: Sample,
+    pub seed: u64,
+    pub left_out: LeftOut,
+    pub room: Option<RoomMade>,
     /// The worst first.
-    bottlenecks: Vec<Bottleneck>,
+    pub bottlenecks: Vec<Bottleneck>,
 }
 
 impl Report {
-    pub fn new(
-        mut analysis: Analysis,
-        ranking: Sample,
-        seed: u64,
-        left_out: LeftOut,
-        room: Option<RoomMade>,
-    ) -> Self {
-        let mut bottlenecks = analysis.bottlenecks().to_vec();
-        bottlenecks.sort_by_key(|range| Reverse(range.requests - range.places));
-        Self { analysis, ranking, seed, left_out, room, bottlenecks }
-    }
-
     pub fn json(&self, out: &mut impl Write) -> Result<()> {
         #[derive(Serialize)]
         struct FullReport<'a> {
@@ -72,7 +59,7 @@ impl Report {
             skipped_rows: u64,
             bottlenecks: &'a [Bottleneck],
         }
-        let figures = self.analysis.figures();
+        let figures = &self.analysis.figures;
         let details = FullReport {
             statistics: Statistics { figures: figures.clone(), room: self.room },
             ranking: self.ranking,
@@ -85,8 +72,8 @@ impl Report {
     }
 
     pub fn text(&self, out: &mut impl Write) -> Result<()> {
-        let figures = self.analysis.figures();
-        let pool = &self.analysis.snapshot().definition;
+        let figures = &self.analysis.figures;
+        let pool = &self.analysis.snapshot.definition;
         let requests = figures.requests;
         let optimum = figures.optimum;
         writeln!(
@@ -143,7 +130,7 @@ impl Report {
     }
 
     fn policies(&self, out: &mut impl Write) -> Result<()> {
-        let figures = self.analysis.figures();
+        let figures = &self.analysis.figures;
         let policies = figures.policies;
         let optimum = f64::from(figures.optimum);
         let Sample { draws, mean, standard_deviation } = self.ranking;

@@ -5,7 +5,7 @@ use axum::http::request::Parts;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::Query;
+use super::{Query, sent_with};
 use crate::http::gate::{Access, Caller, forbidden};
 use crate::http::reply::Problem;
 use crate::pool::{Call, Notice};
@@ -17,12 +17,9 @@ pub struct Override {
     /// Sets the pool's `notice_minutes` aside. Not with a booking key.
     #[serde(default, rename = "override")]
     is_set: bool,
-}
-
-impl Override {
-    pub const fn on(&self, call: Call) -> Call {
-        Call { notice: if self.is_set { Notice::Overridden } else { Notice::Applies }, ..call }
-    }
+    #[serde(skip)]
+    #[param(ignore)]
+    pub call: Call,
 }
 
 impl<S: Sync> FromRequestParts<S> for Override {
@@ -35,6 +32,7 @@ impl<S: Sync> FromRequestParts<S> for Override {
         {
             return Err(forbidden("a booking key may not override the notice"));
         }
-        Ok(this)
+        let notice = if this.is_set { Notice::Overridden } else { Notice::Applies };
+        Ok(Self { call: Call { notice, ..sent_with(&parts.headers) }, ..this })
     }
 }

@@ -50,17 +50,16 @@ pub struct ChangesQuery {
 )]
 pub async fn list_changes(app: App, path: PoolPath, Query(query): Query<ChangesQuery>) -> Reply {
     let after = query.after.max(query.cursor.map(|cursor| cursor.0)).unwrap_or(0);
-    let allocator = &app.allocator;
     let wait = query.wait.unwrap_or(0);
     limits::within(wait, 0..=MOST_WAIT_SECONDS).at("wait")?;
     if wait > 0 {
         tokio::select! {
-            changed = allocator.wait_for_change(&path.pool, after) => changed?,
+            changed = app.allocator.wait_for_change(&path.pool, after) => changed?,
             () = tokio::time::sleep(Duration::from_secs(wait.into())) => {}
             () = app.shutdown.stop_waiting.cancelled() => {}
         }
     }
-    let (pool, page) = allocator.changes(&path.pool, after, query.limit.0).await?;
+    let (pool, page) = app.allocator.changes(&path.pool, after, query.limit.0).await?;
     let changes = Changes {
         items: page.items.iter().map(|change| ChangeView::new(&pool.definition, change)).collect(),
         next_cursor: page.next.map(|seq| seq.to_string()),

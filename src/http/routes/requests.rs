@@ -27,14 +27,13 @@ use crate::views::RequestView;
 )]
 pub async fn create_request(
     app: App,
-    call: Call,
     path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
     Json(new): Json<NewRequest>,
 ) -> Reply {
     let command = Command::Book(new.checked()?);
-    created(&app.allocator.book(&path.pool, command, key.on(flag.on(call))).await?)
+    created(&app.allocator.book(&path.pool, command, key.on(flag.call)).await?)
 }
 
 #[derive(Serialize, ToSchema)]
@@ -63,14 +62,13 @@ fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Er
 )]
 pub async fn create_batch(
     app: App,
-    call: Call,
     path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
     let command = Command::Batch(batch.checked().at("requests")?);
-    let decided = app.allocator.book(&path.pool, command, key.on(flag.on(call))).await?;
+    let decided = app.allocator.book(&path.pool, command, key.on(flag.call)).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),
         StatusCode::CREATED,
@@ -115,13 +113,11 @@ pub async fn get_request(app: App, path: RequestPath, Query(query): Query<Follow
 )]
 pub async fn cancel_request(
     app: App,
-    call: Call,
     path: RequestPath,
     Query(query): Query<FollowQuery>,
     flag: Override,
 ) -> Reply {
-    let (pool, request) =
-        app.allocator.cancel(&path.pool, query.target(&path), flag.on(call)).await?;
+    let (pool, request) = app.allocator.cancel(&path.pool, query.target(&path), flag.call).await?;
     reply::ok(&RequestView::new(&pool.definition, &request))
 }
 
@@ -151,7 +147,6 @@ pub async fn confirm_request(app: App, call: Call, path: RequestPath) -> Reply {
 )]
 pub async fn reschedule_request(
     app: App,
-    call: Call,
     path: RequestPath,
     Query(query): Query<FollowQuery>,
     flag: Override,
@@ -161,7 +156,7 @@ pub async fn reschedule_request(
     let wanted = new.checked()?;
     created(
         &app.allocator
-            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.on(call)))
+            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.call))
             .await?,
     )
 }

@@ -96,10 +96,10 @@ pub struct SlotsQuery {
 impl SlotsQuery {
     /// The slots that pass the filters and follow the cursor.
     fn select(&self, pool: &Pool, now: Moment) -> Result<Page<(u32, Occupancy)>, Refusal> {
-        let definition = pool.definition();
         let slots = &pool.definition().slots;
-        let within =
-            definition.slots_between(self.from.map(|from| from.0), self.to.map(|to| to.0))?;
+        let within = pool
+            .definition()
+            .slots_between(self.from.map(|from| from.0), self.to.map(|to| to.0))?;
         let start = within.start.max(Cursor::first_slot(self.cursor, self.first, slots));
         let resource = slots.find_optional_resource(self.resource.as_deref())?;
         let mut selected = (start..within.end).filter_map(|slot| {
@@ -131,9 +131,8 @@ impl SlotsQuery {
     responses((status = 200, description = "Slots, in order.", body = List<Slot>)),
 )]
 pub async fn list_slots(app: App, path: PoolPath, Query(query): Query<SlotsQuery>) -> Reply {
-    let allocator = &app.allocator;
-    let seen = allocator.inspect(&path.pool, |pool| {
-        (Arc::clone(pool.definition()), query.select(pool, allocator.now()))
+    let seen = app.allocator.inspect(&path.pool, |pool| {
+        (Arc::clone(pool.definition()), query.select(pool, app.allocator.now()))
     });
     let (pool, page) = seen.await?;
     let Page { items, next } = page?;

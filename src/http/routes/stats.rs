@@ -35,12 +35,11 @@ struct Stats {
 
 impl Stats {
     fn of(analysis: &Analysis) -> Self {
-        let snapshot = analysis.snapshot();
-        let figures = analysis.figures();
+        let figures = &analysis.figures;
         Self {
             figures: figures.clone(),
-            rule: snapshot.definition.profile.rule,
-            free: snapshot.free,
+            rule: analysis.snapshot.definition.profile.rule,
+            free: analysis.snapshot.free,
             assigned: figures.assigned,
             unmatched: figures.unmatched,
             ratio: (figures.optimum > 0)
@@ -87,7 +86,7 @@ pub async fn list_bottlenecks(
     Query(query): Query<BottlenecksQuery>,
 ) -> Reply {
     let page = app.allocator.analyse(&path.pool, move |analysis| {
-        let pool = Arc::clone(&analysis.snapshot().definition);
+        let pool = Arc::clone(&analysis.snapshot.definition);
         let all = analysis.bottlenecks();
         let first = Cursor::first_slot(query.cursor, query.first, &pool.slots);
         let rest = all[all.partition_point(|range| range.last < first)..].iter();

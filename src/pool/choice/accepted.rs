@@ -20,7 +20,7 @@ pub struct Accepted<'a> {
     pub(super) resources: &'a [u32],
     /// The length of a visit that can take several slots.
     pub(super) minutes: Option<u16>,
-    pub(super) prefer: Option<Prefer>,
+    pub prefer: Option<Prefer>,
 }
 
 impl<'a> Accepted<'a> {
@@ -101,10 +101,6 @@ impl<'a> Accepted<'a> {
     /// Whether it is one range of places, as in the paper.
     pub fn is_one_range(&self) -> bool {
         self.stretches.len() == 1 && !self.needs_lanes()
-    }
-
-    pub const fn prefer(&self) -> Option<Prefer> {
-        self.prefer
     }
 
     pub const fn names_resources(&self) -> bool {

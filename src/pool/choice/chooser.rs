@@ -12,7 +12,7 @@ pub type Picked = SmallVec<[u32; 2]>;
 
 #[derive(Debug, Clone)]
 pub struct Chooser {
-    rule: Rule,
+    pub rule: Rule,
     in_line: Vacancies,
     /// Made when a request first needs it.
     in_lane: Option<Vacancies>,
@@ -34,10 +34,6 @@ impl Chooser {
             Vacancies::new(free)
         };
         Self { rule, in_line, in_lane: None, balance }
-    }
-
-    pub const fn rule(&self) -> Rule {
-        self.rule
     }
 
     pub const fn free(&self) -> &PlaceSet {

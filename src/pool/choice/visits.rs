@@ -28,11 +28,13 @@ impl<'a> Visits<'a> {
         stretch: Stretch,
         minutes: Option<u16>,
     ) -> Self {
-        let lanes = slots.lanes();
-        let all = lanes.offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
+        let all = slots.lanes().offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
         let is_cut = stretch.starts.last < stretch.last;
-        let end_of_starts =
-            if is_cut { lanes.first_from(stretch.starts.last + 1, all.clone()) } else { all.end };
+        let end_of_starts = if is_cut {
+            slots.lanes().first_from(stretch.starts.last + 1, all.clone())
+        } else {
+            all.end
+        };
         Self { slots, free, first_start: all.start, end_of_starts, end: all.end, minutes }
     }
 

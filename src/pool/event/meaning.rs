@@ -60,8 +60,6 @@ pub struct EventMeaning {
     pub leaves: Proof,
     /// Whether it changes what earlier events did, so that statistics must start again.
     pub revises: bool,
-    /// Whether it changes the stored text of earlier events, so that copies of them must go.
-    pub rewrites_history: bool,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,
     /// The oldest version of the formats that can hold it.
@@ -72,58 +70,31 @@ impl Change {
     pub fn meaning(&self) -> EventMeaning {
         use ChangeType as Type;
         use Proof::{Greedy, Nothing, Policy};
-        use Subject::{Block, Pool, Seq};
-
-        let first = |subject, shows_as, counts_as, leaves| EventMeaning {
-            subject,
-            shows_as,
-            counts_as,
-            leaves,
-            revises: true,
-            rewrites_history: false,
-            may_be_slow: false,
-            format: 1,
-        };
-        let second = |subject, shows_as, counts_as, leaves| EventMeaning {
-            format: 2,
-            ..first(subject, shows_as, counts_as, leaves)
-        };
-        let slow = |meaning| EventMeaning { may_be_slow: true, ..meaning };
-        let pool_changed =
-            |leaves| slow(second(Pool, Type::PoolChanged, Tally::PoolChanged, leaves));
-        match *self {
-            Self::Request(ref request) => request.meaning(),
-            Self::Cancel(id) => {
-                first(Subject::Request(id), Type::Cancelled, Tally::Cancelled, Nothing)
-            }
-            Self::Block(block) => {
-                slow(first(Block(block.id), Type::BlockCreated, Tally::Blocked, Nothing))
-            }
-            Self::Unblock(block) => {
-                slow(first(Block(block.id), Type::BlockLifted, Tally::Unblocked, Nothing))
-            }
+        use Subject::{Block, Pool, Request, Seq};
+        let (subject, shows_as, counts_as, leaves, format) = match *self {
+            Self::Request(ref request) => return request.meaning(),
+            Self::Cancel(id) => (Request(id), Type::Cancelled, Tally::Cancelled, Nothing, 1),
+            Self::Block(it) => (Block(it.id), Type::BlockCreated, Tally::Blocked, Nothing, 1),
+            Self::Unblock(it) => (Block(it.id), Type::BlockLifted, Tally::Unblocked, Nothing, 1),
             Self::Place { request, .. } | Self::Move { request, from: None, .. } => {
-                second(Seq(request), Type::Placed, Tally::Placed, Greedy)
+                (Seq(request), Type::Placed, Tally::Placed, Greedy, 2)
             }
-            Self::Move { request, from: Some(_), .. } => {
-                second(Seq(request), Type::Moved, Tally::Moved, Greedy)
-            }
-            Self::Confirm(request) => {
-                second(Seq(request), Type::Confirmed, Tally::Confirmed, Policy)
-            }
-            Self::Expire(request) => second(Seq(request), Type::Expired, Tally::Expired, Nothing),
-            Self::Lapse(request) => second(Seq(request), Type::Lapsed, Tally::Lapsed, Policy),
+            Self::Move { request, .. } => (Seq(request), Type::Moved, Tally::Moved, Greedy, 2),
+            Self::Confirm(request) => (Seq(request), Type::Confirmed, Tally::Confirmed, Policy, 2),
+            Self::Expire(request) => (Seq(request), Type::Expired, Tally::Expired, Nothing, 2),
+            Self::Lapse(request) => (Seq(request), Type::Lapsed, Tally::Lapsed, Policy, 2),
             Self::AddSlots { ends_guarantee, .. } => {
-                pool_changed(if ends_guarantee { Nothing } else { Policy })
+                let leaves = if ends_guarantee { Nothing } else { Policy };
+                (Pool, Type::PoolChanged, Tally::PoolChanged, leaves, 2)
             }
             Self::Settings(ref new) => {
-                pool_changed(if new.policy.is_some() { Greedy } else { Policy })
+                let leaves = if new.policy.is_some() { Greedy } else { Policy };
+                (Pool, Type::PoolChanged, Tally::PoolChanged, leaves, 2)
             }
-            Self::Erase(_) => EventMeaning {
-                rewrites_history: true,
-                ..slow(second(Pool, Type::Erased, Tally::Erased, Policy))
-            },
-        }
+            Self::Erase(_) => (Pool, Type::Erased, Tally::Erased, Policy, 2),
+        };
+        let may_be_slow = matches!(subject, Block(_) | Pool);
+        EventMeaning { subject, shows_as, counts_as, leaves, revises: true, may_be_slow, format }
     }
 }
 
@@ -160,7 +131,6 @@ impl Request {
             // the requests before it.
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
             may_be_slow: false,
-            rewrites_history: false,
             format: if terms.is_some() { 2 } else { 1 },
         }
     }

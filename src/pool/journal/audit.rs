@@ -12,7 +12,7 @@ use crate::pool::{
 };
 
 pub struct Audit {
-    pool: Pool,
+    pub pool: Pool,
     /// The id of each request, by `seq` from 1.
     ids: Vec<Option<Id>>,
     lineages: HashMap<u32, Lineage>,
@@ -31,14 +31,6 @@ impl Audit {
             keyed: 0..0,
             latest_at: Moment::MIN,
         }
-    }
-
-    pub const fn pool(&self) -> &Pool {
-        &self.pool
-    }
-
-    pub fn into_pool(self) -> Pool {
-        self.pool
     }
 
     /// Checks the next record, and gives the event that it stands for.

@@ -11,16 +11,10 @@ use crate::pool::{Definition, Profile, Slots, is_pool_id};
 const FORMAT: &str = "slotflip-journal";
 const NEWEST_VERSION: u32 = 2;
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Generator {
     name: String,
     version: u32,
-}
-
-impl Generator {
-    fn current() -> Self {
-        Self { name: GENERATOR.0.into(), version: GENERATOR.1 }
-    }
 }
 
 /// Everything but the slots.
@@ -49,7 +43,7 @@ pub fn header_parts(
         version,
         events,
         profile: definition.profile.clone(),
-        generator: Generator::current(),
+        generator: Generator { name: GENERATOR.0.into(), version: GENERATOR.1 },
         resources: definition.slots.resources.clone(),
         slots: Vec::new(),
     };
@@ -89,7 +83,7 @@ pub fn read_header(line: &[u8]) -> Result<(Definition, u32), String> {
         }
     }
     let header: FirstLine = serde_json::from_slice(line).map_err(|error| error.to_string())?;
-    if header.generator != Generator::current() {
+    if (&*header.generator.name, header.generator.version) != GENERATOR {
         return Err("the journal names a generator of ranks that this slotflip lacks".into());
     }
     let slots = assemble(&header.resources, &header.slots, &header.profile.time_zone)

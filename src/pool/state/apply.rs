@@ -188,8 +188,10 @@ impl Pool {
     }
 
     fn check_span(&self, span: Span) -> Fit {
-        let slots = &self.definition.slots;
-        require(slots.line.contains(slots.window_at(span.indexes)), "has a window outside the pool")
+        require(
+            self.definition.slots.line.contains(self.definition.slots.window_at(span.indexes)),
+            "has a window outside the pool",
+        )
     }
 
     fn check_placement(

@@ -56,7 +56,7 @@ impl Ledger {
         std::iter::successors(Some(seq), successor)
     }
 
-    pub(in crate::pool) fn push(&mut self, request: Option<RequestState>) {
+    pub(super) fn push(&mut self, request: Option<RequestState>) {
         self.details_bytes += request.as_ref().map_or(0, RequestState::heap_bytes);
         self.seq += 1;
         match self.chunks.last_mut().filter(|chunk| chunk.len() < CHUNK) {
@@ -65,7 +65,7 @@ impl Ledger {
         }
     }
 
-    pub(in crate::pool) fn pop(&mut self) -> Option<RequestState> {
+    pub(super) fn pop(&mut self) -> Option<RequestState> {
         let request = Arc::make_mut(self.chunks.last_mut()?).pop().flatten();
         self.chunks.pop_if(|chunk| chunk.is_empty());
         self.details_bytes -= request.as_ref().map_or(0, RequestState::heap_bytes);
@@ -74,7 +74,7 @@ impl Ledger {
     }
 
     /// Returns the request that was at `seq`.
-    pub(in crate::pool) fn replace(&mut self, seq: u32, new: RequestState) -> Option<RequestState> {
+    pub(super) fn replace(&mut self, seq: u32, new: RequestState) -> Option<RequestState> {
         let index = seq as usize - 1;
         self.details_bytes += new.heap_bytes();
         let old = Arc::make_mut(&mut self.chunks[index / CHUNK])[index % CHUNK].replace(new);

@@ -43,9 +43,10 @@ pub(in crate::pool) struct KeyedCall {
 
 /// What the events so far add up to, by their meanings.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(in crate::pool) struct Totals {
+pub struct Totals {
     pub revisions: u32,
     pub proof: Proof,
+    /// The oldest version of the formats that can hold them.
     pub format: u32,
     /// How many changed the definition.
     pub redefinitions: u32,
@@ -77,7 +78,7 @@ pub struct Pool {
     pub(in crate::pool) waiting: WaitingList,
     /// When each hold runs out and each wait ends, with the request's `seq`.
     pub(in crate::pool) deadlines: BTreeSet<(Moment, u32)>,
-    pub(in crate::pool) totals: Totals,
+    pub totals: Totals,
     /// What would take back each change since the last `keep`, oldest first. None while changes
     /// are final, as those from a journal are.
     pub(in crate::pool) undo: Option<Vec<Undo>>,
@@ -110,16 +111,6 @@ impl Pool {
 
     pub const fn ledger(&self) -> &Ledger {
         &self.ledger
-    }
-
-    /// How many events have changed the definition since the pool's creation.
-    pub const fn redefinitions(&self) -> u32 {
-        self.totals.redefinitions
-    }
-
-    /// The oldest version of the formats that can hold this pool.
-    pub const fn format_version(&self) -> u32 {
-        self.totals.format
     }
 
     /// The pool's time when a clock shows `clock`. Replicas' clocks differ, so it is no earlier than
@@ -156,11 +147,13 @@ impl Pool {
 
     /// `places` are in one slot, which is `past` if it can no longer be given.
     pub fn occupancy(&self, places: Range<u32>, past: bool) -> Occupancy {
-        let slots = &self.definition.slots;
         let free = self.places.free();
         let vacant = free.count_in(places.clone());
-        let named =
-            places.clone().take(if past || slots.resources.is_empty() { 0 } else { usize::MAX });
+        let named = places.clone().take(if past || self.definition.slots.resources.is_empty() {
+            0
+        } else {
+            usize::MAX
+        });
         Occupancy {
             capacity: places.len() as u32,
             free: if past { 0 } else { vacant },
@@ -169,7 +162,7 @@ impl Pool {
             past,
             free_resources: named
                 .filter(|&place| free.contains(place))
-                .filter_map(|p| slots.resource_index(p))
+                .filter_map(|p| self.definition.slots.resource_index(p))
                 .collect(),
         }
     }

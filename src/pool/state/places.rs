@@ -14,7 +14,7 @@ pub struct Places {
     /// Not blocked, or blocked and still taken. Statistics share it.
     usable: Arc<PlaceSet>,
     /// How many blocks cover each place; empty until the first block.
-    blocks: Vec<u16>,
+    pub blocks: Vec<u16>,
 }
 
 impl Places {
@@ -29,13 +29,13 @@ impl Places {
 
     /// The one that it is ready for.
     pub const fn rule(&self) -> Rule {
-        self.chooser.rule()
+        self.chooser.rule
     }
 
     /// Folding a journal picks nothing, so what the pool's rule needs is made only here.
     pub fn chooser(&mut self, pool: &Definition) -> &mut Chooser {
         let rule = pool.profile.rule;
-        if self.chooser.rule() != rule {
+        if self.chooser.rule != rule {
             self.chooser = Chooser::new(rule, pool.profile.seed, pool, self.free().clone());
         }
         &mut self.chooser
@@ -47,11 +47,6 @@ impl Places {
 
     pub fn is_blocked(&self, place: u32) -> bool {
         self.blocks.get(place as usize).is_some_and(|&count| count > 0)
-    }
-
-    /// By place; empty if there has never been a block.
-    pub fn block_counts(&self) -> &[u16] {
-        &self.blocks
     }
 
     pub fn count_blocked(&self, places: Range<u32>) -> u32 {

@@ -139,15 +139,15 @@ impl RequestState {
         })
     }
 
-    pub(in crate::pool) const fn note_change(&mut self, seq: u32) {
+    pub(super) const fn note_change(&mut self, seq: u32) {
         (self.changed_by, self.changes) = (seq, self.changes.saturating_add(1));
     }
 
-    pub(in crate::pool) const fn erase(&mut self) {
+    pub(super) const fn erase(&mut self) {
         self.reference_hash = 0;
     }
 
-    pub(in crate::pool) fn place(&mut self, placement: &Placement) {
+    pub(super) fn place(&mut self, placement: &Placement) {
         self.place = placement.first.0;
         self.status =
             if placement.expires_at.is_some() { Status::Pending } else { Status::Assigned };
@@ -157,7 +157,7 @@ impl RequestState {
         }
     }
 
-    pub(in crate::pool) fn move_to(&mut self, to: PlaceId, slots: &Slots) {
+    pub(super) fn move_to(&mut self, to: PlaceId, slots: &Slots) {
         let resource = |id| slots.resource_index(slots.place_at(id));
         if let Some(from) = self.first_place().filter(|&from| resource(from) != resource(to)) {
             let others =
@@ -168,7 +168,7 @@ impl RequestState {
         self.place(&to.into());
     }
 
-    pub(in crate::pool) fn confirm(&mut self) {
+    pub(super) fn confirm(&mut self) {
         self.status = Status::Assigned;
         self.details_mut().expires_at = None;
     }

@@ -104,11 +104,11 @@ impl Pool {
         }
         update(&mut new);
         if let Some(old) = self.replace_request(seq, &new) {
-            let slots = &self.definition.slots;
-            for id in
-                old.taken_places().filter(|&id| self.places.free().contains(slots.place_at(id)))
+            for id in old
+                .taken_places()
+                .filter(|&id| self.places.free().contains(self.definition.slots.place_at(id)))
             {
-                self.waiting.note_freed(|| Window::of_length(slots.slot_of(id), 1));
+                self.waiting.note_freed(|| Window::of_length(self.definition.slots.slot_of(id), 1));
             }
             self.log(Undo::Request(seq, old));
         }

@@ -79,20 +79,16 @@ pub struct Figures {
 }
 
 impl Figures {
-    const fn count(&mut self, status: Status) {
-        let (total, part) = match status {
-            Status::Assigned => (&mut self.assigned, None),
-            Status::Pending => (&mut self.assigned, Some(&mut self.pending)),
-            Status::Unmatched => (&mut self.unmatched, None),
-            Status::Waiting => (&mut self.unmatched, Some(&mut self.waiting)),
-            Status::Cancelled => (&mut self.cancelled, None),
-            Status::Expired => (&mut self.cancelled, Some(&mut self.expired)),
-        };
+    fn count(&mut self, status: Status) {
         self.requests += 1;
-        *total += 1;
-        if let Some(part) = part {
-            *part += 1;
-        }
+        *match status {
+            Status::Assigned | Status::Pending => &mut self.assigned,
+            Status::Unmatched | Status::Waiting => &mut self.unmatched,
+            Status::Cancelled | Status::Expired => &mut self.cancelled,
+        } += 1;
+        self.pending += u32::from(status == Status::Pending);
+        self.waiting += u32::from(status == Status::Waiting);
+        self.expired += u32::from(status == Status::Expired);
     }
 }
 
@@ -119,7 +115,7 @@ pub struct WorstOrder {
 /// it was; after any event that revises an earlier one, it starts again.
 #[derive(Debug)]
 pub struct Analysis {
-    snapshot: Snapshot,
+    pub snapshot: Snapshot,
     visits: rivals::LongVisits,
     /// Each rule as if it had been in charge, with how many it would have served.
     rivals: [(Chooser, u32); RIVALS.len()],
@@ -128,7 +124,7 @@ pub struct Analysis {
     /// Whether those are just what the requests accept, as in the paper.
     is_convex: bool,
     sizes: Sizes,
-    figures: Figures,
+    pub figures: Figures,
     bottlenecks: Option<Vec<Bottleneck>>,
 }
 
@@ -167,14 +163,6 @@ impl Analysis {
         self
     }
 
-    pub const fn snapshot(&self) -> &Snapshot {
-        &self.snapshot
-    }
-
-    pub const fn figures(&self) -> &Figures {
-        &self.figures
-    }
-
     /// By position, in order.
     pub fn bottlenecks(&mut self) -> &[Bottleneck] {
         let Snapshot { definition, usable, .. } = &self.snapshot;
@@ -185,7 +173,7 @@ impl Analysis {
     /// What an analysis of `pool` takes at most, with the snapshot that it keeps.
     pub fn heap_bytes_for(pool: &Pool) -> usize {
         let Definition { profile, slots, .. } = &**pool.definition();
-        let per_place = if pool.format_version() == 1 { 6 } else { 28 };
+        let per_place = if pool.totals.format == 1 { 6 } else { 28 };
         slots.heap_bytes()
             + per_place * profile.places as usize
             + 10 * profile.slot_count as usize
@@ -216,7 +204,7 @@ impl Analysis {
             }
             let hull = accepted.hull()?;
             let size = Sizes::All(count_usable(line.places_in(hull)));
-            let is_plain = accepted.is_one_range() && accepted.prefer().is_none();
+            let is_plain = accepted.is_one_range() && accepted.prefer.is_none();
             let is_alike = is_plain && (self.sizes == size || self.sizes == Sizes::NoneYet);
             self.sizes = if is_alike { size } else { Sizes::Mixed };
             self.is_convex &= accepted.is_one_range();

@@ -81,18 +81,6 @@ pub struct Criteria {
     pub prefer: Update<Prefer>,
 }
 
-impl Criteria {
-    pub fn check(&self) -> Result<(), Refusal> {
-        if let Some(names) = self.resources.value() {
-            limits::check_list(names.len(), 1..=limits::RESOURCES).at("resources")?;
-            for (index, name) in names.iter().enumerate() {
-                limits::check_text(Some(name)).at(index).at("resources")?;
-            }
-        }
-        limits::within(self.minutes.value().copied(), 1..=limits::VISIT_MINUTES).at("minutes")
-    }
-}
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct WantedRequest {
     pub windows: WantedWindows,
@@ -119,7 +107,16 @@ impl WantedRequest {
     pub fn checked(self) -> Result<Self, Refusal> {
         limits::check_text(self.reference.as_deref()).at("reference")?;
         limits::within(self.hold_seconds, 1..=limits::HOLD_SECONDS).at("hold_seconds")?;
-        self.criteria.check().map(|()| self)
+
+        if let Some(names) = self.criteria.resources.value() {
+            limits::check_list(names.len(), 1..=limits::RESOURCES).at("resources")?;
+            for (index, name) in names.iter().enumerate() {
+                limits::check_text(Some(name)).at(index).at("resources")?;
+            }
+        }
+        limits::within(self.criteria.minutes.value().copied(), 1..=limits::VISIT_MINUTES)
+            .at("minutes")
+            .map(|()| self)
     }
 
     /// What to record beside its `windows`. Criteria that it leaves unsaid are those of `earlier`.

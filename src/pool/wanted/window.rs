@@ -1,10 +1,10 @@
 //! The window that a caller asks for, and the slots that it comes to.
 
-use std::fmt;
 use std::ops::Range;
 
 use serde::Deserialize;
-use serde::de::{self, Deserializer, Visitor};
+use serde::de::{self, Deserializer};
+use serde_untagged::UntaggedEnumVisitor;
 use utoipa::ToSchema;
 
 use crate::matching::Window;
@@ -265,26 +265,10 @@ fn bad_window(detail: impl Into<String>) -> Refusal {
 
 impl<'de> Deserialize<'de> for Around {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct SlotOrTime;
-        impl Visitor<'_> for SlotOrTime {
-            type Value = Around;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a slot's index or a time")
-            }
-
-            fn visit_i64<E: de::Error>(self, index: i64) -> Result<Around, E> {
-                Ok(Around::Slot(index))
-            }
-
-            fn visit_u64<E: de::Error>(self, index: u64) -> Result<Around, E> {
-                i64::try_from(index).map(Around::Slot).map_err(E::custom)
-            }
-
-            fn visit_str<E: de::Error>(self, text: &str) -> Result<Around, E> {
-                text.parse().map(Around::Time).map_err(E::custom)
-            }
-        }
-        deserializer.deserialize_any(SlotOrTime)
+        UntaggedEnumVisitor::new()
+            .expecting("a slot's index or a time")
+            .i64(|index| Ok(Self::Slot(index)))
+            .string(|text| text.parse().map(Self::Time).map_err(de::Error::custom))
+            .deserialize(deserializer)
     }
 }

@@ -206,7 +206,7 @@ pub async fn export_journal(
         None => Some(header_parts(
             allocator.as_created(&export.pool).await?,
             export.format_version,
-            export.seq(),
+            export.pool.seq(),
         )),
         Some(_) => None,
     };
@@ -219,7 +219,7 @@ pub async fn export_journal(
         query.after.unwrap_or(0),
         |allocator, export, part| async move {
             let mut lines = Vec::new();
-            for event in allocator.exported_events(&export, part).await? {
+            for event in allocator.fetch(&export.pool, part.collect()).await? {
                 serde_json::to_writer(
                     &mut lines,
                     &Record::of(event, &export.pool.definition.slots),
