@@ -67,7 +67,10 @@ fn pools_that_load_at_once_share_the_cache() {
     });
     assert!(statuses.iter().all(|status| [201, 503].contains(status)), "{statuses:?}");
     assert!(statuses[40] == 201 && statuses[..40].contains(&201), "{statuses:?}");
-    assert!(admin.metric("slotflip_cache_bytes") <= f64::from(64 << 20));
+    // The gauge is set once a second, so it may not count these pools yet.
+    let used = || admin.metric("slotflip_cache_bytes");
+    crate::support::eventually("a large pool is counted", || used() > 16e6);
+    assert!(used() <= f64::from(64 << 20));
 }
 
 #[test]

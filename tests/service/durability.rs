@@ -146,11 +146,20 @@ fn others_are_served_during_a_long_delete_and_a_restart_finishes_it() {
 }
 
 #[test]
-fn a_failed_commit_takes_back_every_kind_of_change() {
+fn a_failed_commit_takes_back_what_any_call_changed() {
     let server = Server::on_sqlite();
     server.create(json!({"slots": 3}));
     let kept = server.book(0, 0);
-    server.request(json!({"window": {"first": 0, "last": 0}, "wait": true})).is(201);
+    server
+        .request(json!({"window": {"first": 0, "last": 0}, "wait": true, "reference": "r"}))
+        .is(201);
+    server.post("/v1/pools/p/slots", json!({"slots": 7})).is(200);
+    let held =
+        server.request(json!({"window": {"first": 3, "last": 3}, "hold_seconds": 600})).is(201);
+    server.book(4, 5);
+    let late = server.book(4, 4);
+    let way = server.all(&format!("{}/room", crate::support::path_of(&late))).remove(0);
+    let block = server.post("/v1/pools/p/blocks", json!({"window": {"first": 6, "last": 6}}));
     let state = || {
         ["slots", "requests", "blocks", "stats"]
             .map(|part| server.text(&format!("/v1/pools/p/{part}")))
@@ -160,7 +169,8 @@ fn a_failed_commit_takes_back_every_kind_of_change() {
     let saboteur = Connection::open(&server.database.location).unwrap();
     saboteur
         .execute_batch(
-            "CREATE TRIGGER fail BEFORE INSERT ON intake BEGIN SELECT RAISE(FAIL, 'no'); END",
+            "CREATE TRIGGER fail BEFORE INSERT ON intake BEGIN SELECT RAISE(FAIL, 'no'); END;
+             CREATE TRIGGER fail_filing BEFORE INSERT ON segments BEGIN SELECT RAISE(FAIL, 'no'); END",
         )
         .unwrap();
     for answer in [
@@ -171,14 +181,22 @@ fn a_failed_commit_takes_back_every_kind_of_change() {
             json!({}),
         ),
         server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 2}})),
-        server.post("/v1/pools/p/slots", json!({"slots": 5, "capacity": 2})),
+        server.post("/v1/pools/p/slots", json!({"slots": 9, "capacity": 2})),
+        server.post(
+            "/v1/pools/p/requests/batch",
+            json!({"requests": vec![json!({"window": {"first": 1, "last": 2}}); 3]}),
+        ),
+        server.act(&held, "confirm", json!({})),
+        server.act(&late, "room", way),
+        server.delete(block.header("location").unwrap()),
+        server.post("/v1/pools/p/erasures", json!({"reference": "r"})),
         server.change(json!({"policy": "down"})),
     ] {
         answer.is_problem(503, "database_unavailable");
     }
     assert_eq!(state(), before);
 
-    saboteur.execute_batch("DROP TRIGGER fail").unwrap();
+    saboteur.execute_batch("DROP TRIGGER fail; DROP TRIGGER fail_filing").unwrap();
     assert_eq!(server.keyed("k").book(0, 2)["slot"]["index"], 1);
     slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
 }

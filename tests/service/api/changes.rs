@@ -35,6 +35,8 @@ fn a_reschedule_sent_twice_leaves_one_booking(server: &mut Server) {
         .post("/v1/pools/p/requests", json!({"window": {"first": 0, "last": 0}, "reference": "r"}))
         .is(201);
     let keyed = at_once(4, |_| server.keyed("k").reschedule(&old, 3, 5).is(201));
+    let replayed = "slotflip_outcomes_total{outcome=\"replayed\"}";
+    assert_eq!(json!(server.metric(replayed)), 3.0, "one was decided, and the others repeat it");
     let new = &keyed[0];
     assert!(keyed.iter().all(|answer| answer == new));
     assert_eq!(

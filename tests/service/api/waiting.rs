@@ -103,12 +103,18 @@ fn deadlines_are_met_though_nobody_calls_and_the_pool_is_not_in_memory(server: &
 
 fn a_confirm_that_races_its_expiry_has_one_outcome(server: &mut Server) {
     server.create(json!({"slots": 40}));
+    // The first has an hour, so that both outcomes occur however slow the machine is.
     let outcomes = at_once(40, |slot| {
-        let held = ask(server, slot as u32, json!({"hold_seconds": 1}));
+        let held =
+            ask(server, slot as u32, json!({"hold_seconds": if slot == 0 { 3600 } else { 1 }}));
         let next = ask(server, slot as u32, json!({"wait": true}));
         let expires: Timestamp = held["expires_at"].as_str().unwrap().parse().unwrap();
         let moment = expires + (i64::from(slot as u32) * 2 - 60).milliseconds();
-        std::thread::sleep(Timestamp::now().duration_until(moment).try_into().unwrap_or_default());
+        if slot > 0 {
+            std::thread::sleep(
+                Timestamp::now().duration_until(moment).try_into().unwrap_or_default(),
+            );
+        }
         (server.act(&held, "confirm", json!({})).status, held, next)
     });
     for (status, held, next) in &outcomes {
@@ -122,7 +128,7 @@ fn a_confirm_that_races_its_expiry_has_one_outcome(server: &mut Server) {
             }
         );
     }
-    assert_eq!(outcomes[39].0, 409);
+    assert_eq!((outcomes[0].0, outcomes[39].0), (200, 409));
     server.verified_journal();
 }
 
