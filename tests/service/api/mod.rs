@@ -12,6 +12,7 @@ mod keys;
 mod pools;
 mod requests;
 mod room;
+mod snapshots;
 mod stats;
 mod terms;
 mod times;
