@@ -4,6 +4,8 @@
 //! The stable interfaces are the HTTP API and the command line. This library exists to back the
 //! `slotflip` binary, and exports only [`run`].
 
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
+
 // Imports point down this list, never up.
 mod cli;
 
@@ -33,3 +35,4 @@ mod race;
 mod testing;
 
 pub use cli::run;
+use mimalloc as _;
