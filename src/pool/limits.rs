@@ -22,6 +22,8 @@ pub const HOLD_SECONDS: u32 = 7 * 24 * 60 * 60;
 pub const NOTICE_MINUTES: u32 = 366 * 24 * 60;
 pub const WAITING: u32 = 10_000;
 pub const MOVES: u32 = 1000;
+/// In a way that serves or moves a longer visit.
+pub const LONG_MOVES: u32 = 3;
 /// In one event.
 pub const ERASED: usize = 1000;
 pub const TEXT_CHARS: usize = 256;

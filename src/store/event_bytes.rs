@@ -42,6 +42,8 @@ enum Kind<'a> {
     AddSlots(Box<v2::Addition<'a>>, bool),
     ChangeSettings(v2::Settings),
     Erase(Cow<'a, [u32]>),
+    // Version 3.
+    MoveVisit(u32, Option<u32>, v2::Placement, Cow<'a, [u32]>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,7 +79,12 @@ impl EventBytes {
             }
             Change::Unblock(block) => Kind::Unblock(block.id, window(&block.span), block.resource),
             Change::Place { request, placement } => Kind::Place(*request, Stored::store(placement)),
-            Change::Move { request, from, to } => Kind::Move(*request, Stored::store(from), to.0),
+            Change::Move { request, from, to, lifts } => match event.change.meaning().format {
+                2 => Kind::Move(*request, Stored::store(from), to.first.0),
+                _ => {
+                    Kind::MoveVisit(*request, Stored::store(from), Stored::store(to), lifts.into())
+                }
+            },
             Change::Confirm(request) => Kind::Confirm(*request),
             Change::Expire(request) => Kind::Expire(*request),
             Change::Lapse(request) => Kind::Lapse(*request),
@@ -170,9 +177,18 @@ impl Kind<'_> {
             Self::Place(request, placement) => {
                 Change::Place { request, placement: placement.load() }
             }
-            Self::Move(request, from, to) => {
-                Change::Move { request, from: from.load(), to: to.load() }
-            }
+            Self::Move(request, from, to) => Change::Move {
+                request,
+                from: from.load(),
+                to: PlaceId(to).into(),
+                lifts: Vec::new(),
+            },
+            Self::MoveVisit(request, from, to, lifts) => Change::Move {
+                request,
+                from: from.load(),
+                to: to.load(),
+                lifts: lifts.into_owned(),
+            },
             Self::Confirm(request) => Change::Confirm(request),
             Self::Expire(request) => Change::Expire(request),
             Self::Lapse(request) => Change::Lapse(request),

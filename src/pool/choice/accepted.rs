@@ -118,6 +118,23 @@ impl<'a> Accepted<'a> {
             && (!self.names_resources() || slots.resource_index(place).is_some_and(has_resource))
     }
 
+    /// Whether `places` are one whole visit in one of its windows, and no longer than it needs.
+    pub fn is_met_by(&self, places: &[u32], slots: &Slots) -> bool {
+        let Some(&first) = places.first() else { return false };
+        let slot_of = |place| slots.line.locate(place).0;
+        let (start, last) = (slot_of(first), slot_of(places[places.len() - 1]));
+        let is_in =
+            |s: &Stretch| (s.starts.first..=s.starts.last).contains(&start) && last <= s.last;
+        self.contains(first, slots)
+            && self.stretches.iter().any(is_in)
+            && places
+                .iter()
+                .all(|&place| slots.resource_index(place) == slots.resource_index(first))
+            && slots
+                .visit_from(start, self.minutes)
+                .is_some_and(|all| all.into_iter().eq(places.iter().map(|&place| slot_of(place))))
+    }
+
     /// Lists the places that `contains` is true of.
     pub fn runs(&self, slots: &Slots, runs: &mut Vec<Run>) {
         for window in self.windows() {

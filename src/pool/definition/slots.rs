@@ -133,6 +133,29 @@ impl Slots {
             && (resources.is_empty() || resources.iter().any(in_lane))
     }
 
+    /// The slot that starts as this one ends.
+    pub fn following(&self, slot: u32) -> Option<u32> {
+        let end = self.period(slot)?.end;
+        if self.period(slot + 1)?.start == end {
+            return Some(slot + 1);
+        }
+        self.periods.binary_search_by_key(&end, |period| period.start).ok().map(|slot| slot as u32)
+    }
+
+    /// The fewest slots in a row from `first` that cover `minutes`. None if there is a break.
+    pub fn visit_from(&self, first: u32, minutes: Option<u16>) -> Option<Vec<u32>> {
+        let goal = minutes
+            .zip(self.period(first))
+            .map(|(minutes, p)| p.start.plus_minutes(minutes.into()));
+        let mut visit = vec![first];
+        while let Some(&last) =
+            visit.last().filter(|&&last| self.period(last).map(|p| p.end) < goal)
+        {
+            visit.push(self.following(last)?);
+        }
+        Some(visit)
+    }
+
     /// From the start of a timed window's first slot to the end of its last.
     pub fn extent(&self, window: Window) -> Option<Period> {
         Some(Period { start: self.period(window.first)?.start, end: self.period(window.last)?.end })

@@ -76,10 +76,14 @@ impl Change {
             Self::Cancel(id) => (Request(id), Type::Cancelled, Tally::Cancelled, Nothing, 1),
             Self::Block(it) => (Block(it.id), Type::BlockCreated, Tally::Blocked, Nothing, 1),
             Self::Unblock(it) => (Block(it.id), Type::BlockLifted, Tally::Unblocked, Nothing, 1),
-            Self::Place { request, .. } | Self::Move { request, from: None, .. } => {
-                (Seq(request), Type::Placed, Tally::Placed, Greedy, 2)
+            Self::Place { request, .. } => (Seq(request), Type::Placed, Tally::Placed, Greedy, 2),
+            Self::Move { request, from, ref to, ref lifts } => {
+                let format = if lifts.is_empty() && to.rest.is_empty() { 2 } else { 3 };
+                match from {
+                    None => (Seq(request), Type::Placed, Tally::Placed, Greedy, format),
+                    Some(_) => (Seq(request), Type::Moved, Tally::Moved, Greedy, format),
+                }
             }
-            Self::Move { request, .. } => (Seq(request), Type::Moved, Tally::Moved, Greedy, 2),
             Self::Confirm(request) => (Seq(request), Type::Confirmed, Tally::Confirmed, Policy, 2),
             Self::Expire(request) => (Seq(request), Type::Expired, Tally::Expired, Nothing, 2),
             Self::Lapse(request) => (Seq(request), Type::Lapsed, Tally::Lapsed, Policy, 2),

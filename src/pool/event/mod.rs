@@ -80,7 +80,10 @@ pub enum Change {
     Move {
         request: u32,
         from: Option<PlaceId>,
-        to: PlaceId,
+        to: Placement,
+        /// These give up their places first, and each gets others in this or a following step. That
+        /// lets two swap, and one shift over its own slots.
+        lifts: Vec<u32>,
     },
     Confirm(u32),
     /// A hold ran out.

@@ -19,6 +19,8 @@ pub struct Audit {
     /// The `seq`s that the latest idempotency key stands for.
     keyed: Range<u32>,
     latest_at: Moment,
+    /// Those that a move has lifted, and that have no place again yet.
+    lifted: Vec<u32>,
 }
 
 impl Audit {
@@ -30,6 +32,7 @@ impl Audit {
             lineages: HashMap::new(),
             keyed: 0..0,
             latest_at: Moment::MIN,
+            lifted: Vec::new(),
         }
     }
 
@@ -64,7 +67,7 @@ impl Audit {
     /// middle of a commit.
     pub fn finish(&mut self, promised: u32) -> Result<(), Inconsistent> {
         let seq = self.pool.seq();
-        let is_owed = self.pool.next_placement(self.latest_at).is_some();
+        let is_owed = !self.lifted.is_empty() || self.pool.next_placement(self.latest_at).is_some();
         let expected = promised.max(self.keyed.end.saturating_sub(1)).max(seq + u32::from(is_owed));
         if seq >= expected {
             return Ok(());
@@ -106,12 +109,13 @@ impl Audit {
                 }
                 _ => return Err("serves a request whose turn has not come".into()),
             },
-            Body::Move { request_seq, from, to } => {
-                let change = self.pool.decide_move(
-                    request_seq,
-                    to.find(slots).ok_or("names a place that the pool lacks")?,
-                    at,
-                )?;
+            Body::Move { request_seq, from, to, later_slots, lifts } => {
+                let find = |seat: Seat| seat.find(slots).ok_or("names a place that the pool lacks");
+                let rest = later_slots.into_iter().map(find).collect::<Result<_, _>>()?;
+                self.lifted.extend(&lifts);
+                self.lifted.retain(|&seq| seq != request_seq);
+                let to = Placement { first: find(to)?, rest, expires_at: None };
+                let change = self.pool.decide_move(request_seq, to, lifts, at)?;
                 let stands =
                     self.pool.ledger().request(request_seq).and_then(RequestState::first_place);
                 if from != stands.map(|id| Seat::of(id, slots)) {
@@ -146,7 +150,10 @@ impl Audit {
         let may_continue = at == self.latest_at
             && (is_due
                 || matches!(body, Body::Place { .. } | Body::Move { .. } | Body::Confirm { .. }));
-        if !is_due && self.pool.next_overdue(at).is_some() {
+        let is_next_move = matches!(body, Body::Move { .. }) && at == self.latest_at;
+        if !self.lifted.is_empty() && !is_next_move {
+            Err("comes while a booking that was lifted has no place")
+        } else if !is_due && self.pool.next_overdue(at).is_some() {
             Err("comes while a hold or a wait is overdue")
         } else if !may_continue && self.pool.next_placement(self.latest_at).is_some() {
             Err("comes while a waiting request could be served")

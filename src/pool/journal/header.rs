@@ -9,7 +9,7 @@ use crate::matching::GENERATOR;
 use crate::pool::{Definition, Profile, Slots, is_pool_id};
 
 const FORMAT: &str = "slotflip-journal";
-const NEWEST_VERSION: u32 = 2;
+const NEWEST_VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Generator {

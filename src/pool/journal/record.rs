@@ -54,6 +54,10 @@ pub(super) enum Body {
         request_seq: u32,
         from: Option<Seat>,
         to: Seat,
+        #[serde(default, skip_serializing_if = "is_default")]
+        later_slots: Vec<Seat>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        lifts: Vec<u32>,
     },
     Confirm {
         request_seq: u32,
@@ -186,9 +190,13 @@ impl Record {
             Change::Place { request, placement } => {
                 Body::Place { request_seq: request, given: Given::of(Some(&placement), slots) }
             }
-            Change::Move { request, from, to } => {
-                Body::Move { request_seq: request, from: from.map(seat), to: seat(to) }
-            }
+            Change::Move { request, from, to, lifts } => Body::Move {
+                request_seq: request,
+                from: from.map(seat),
+                to: seat(to.first),
+                later_slots: to.rest.iter().copied().map(seat).collect(),
+                lifts,
+            },
             Change::Confirm(request_seq) => Body::Confirm { request_seq },
             Change::Expire(request_seq) => Body::Expire { request_seq },
             Change::Lapse(request_seq) => Body::Lapse { request_seq },

@@ -62,9 +62,12 @@ impl Pool {
             Change::Place { request, placement } => {
                 self.update_request(*request, |state| state.place(placement));
             }
-            Change::Move { request, to, .. } => {
+            Change::Move { request, to, lifts, .. } => {
+                for &seq in lifts {
+                    self.set_status(seq, Status::Unmatched);
+                }
                 let definition = Arc::clone(&self.definition);
-                self.update_request(*request, |state| state.move_to(*to, &definition.slots));
+                self.update_request(*request, |state| state.move_to(to, &definition.slots));
             }
             Change::Confirm(request) => self.update_request(*request, RequestState::confirm),
             Change::Expire(request) => self.set_status(*request, Status::Expired),
@@ -144,17 +147,10 @@ impl Pool {
                 require(self.block_in_force(*id).is_ok(), "lifts no block in force")
             }
             Change::Place { request, placement } => {
-                self.check_placement(&Accepted::of(waiting(*request)?, slots), placement, None)
+                self.check_placement(&Accepted::of(waiting(*request)?, slots), placement, &[])
             }
-            Change::Move { request, from, to } => {
-                let request = with(*request, Status::is_live, "moves a request that is not live")?;
-                let is_single =
-                    request.status != Status::Pending && request.later_places().is_empty();
-                require(
-                    is_single && request.first_place() == *from,
-                    "moves a request from elsewhere",
-                )?;
-                self.check_placement(&Accepted::of(request, slots), &(*to).into(), None)
+            Change::Move { request, from, to, lifts } => {
+                self.check_move(*request, *from, to, lifts)
             }
             Change::Confirm(request) | Change::Expire(request) => pending(*request).map(drop),
             Change::Lapse(request) => waiting(*request).map(drop),
@@ -184,7 +180,31 @@ impl Pool {
         let Some(placement) = &request.placement else { return Ok(()) };
         let accepted =
             Accepted::new(request.span, request.terms.as_deref(), &self.definition.slots);
-        self.check_placement(&accepted, placement, replaced)
+        self.check_placement(&accepted, placement, replaced.as_slice())
+    }
+
+    /// Whether a move leaves the pool consistent. `decide_move` says whether it is allowed.
+    pub(in crate::pool) fn check_move(
+        &self,
+        seq: u32,
+        from: Option<PlaceId>,
+        to: &Placement,
+        lifts: &[u32],
+    ) -> Fit {
+        let request =
+            self.ledger.request(seq).filter(|r| r.status.is_live() && r.status != Status::Pending);
+        let request = request.ok_or("moves a request that has ended, or is only held")?;
+        let is_in_the_way = request.taken_places().nth(1).is_some() && !lifts.contains(&seq);
+        require(
+            request.first_place() == from && !is_in_the_way && to.expires_at.is_none(),
+            "moves a request from elsewhere",
+        )?;
+        require(lifts.len() <= 1 + limits::LONG_MOVES as usize, "lifts too many")?;
+        let booking =
+            |&seq: &u32| self.ledger.request(seq).filter(|r| r.status == Status::Assigned);
+        let lifted: Option<Vec<_>> = lifts.iter().map(booking).collect();
+        let lifted = lifted.ok_or("lifts a request that is not assigned")?;
+        self.check_placement(&Accepted::of(request, &self.definition.slots), to, &lifted)
     }
 
     fn check_span(&self, span: Span) -> Fit {
@@ -198,12 +218,12 @@ impl Pool {
         &self,
         accepted: &Accepted<'_>,
         placement: &Placement,
-        replaced: Option<&RequestState>,
+        leaving: &[&RequestState],
     ) -> Fit {
         let slots = &self.definition.slots;
         let is_available = |id: PlaceId| {
             let place = slots.place_at(id);
-            let given_up = || replaced.is_some_and(|old| old.taken_places().any(|own| own == id));
+            let given_up = || leaving.iter().any(|old| old.taken_places().any(|own| own == id));
             accepted.contains(place, slots)
                 && (self.places.free().contains(place)
                     || given_up() && !self.places.is_blocked(place))

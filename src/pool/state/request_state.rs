@@ -54,8 +54,8 @@ struct Details {
     terms: Option<Arc<Terms>>,
     rest: Box<[PlaceId]>,
     expires_at: Option<Moment>,
-    /// Its last place with each resource that it was moved away from.
-    former: Box<[PlaceId]>,
+    /// The ends of its last visit with each resource that it was moved away from.
+    former: Box<[(PlaceId, PlaceId)]>,
 }
 
 impl RequestState {
@@ -106,7 +106,12 @@ impl RequestState {
         all.filter(|_| self.status.has_place())
     }
 
-    pub fn former_places(&self) -> &[PlaceId] {
+    /// Its first and last place.
+    pub fn ends(&self) -> Option<(PlaceId, PlaceId)> {
+        self.first_place().map(|first| (first, *self.later_places().last().unwrap_or(&first)))
+    }
+
+    pub fn former_visits(&self) -> &[(PlaceId, PlaceId)] {
         self.details.as_ref().map_or(&[], |details| &details.former)
     }
 
@@ -151,21 +156,24 @@ impl RequestState {
         self.place = placement.first.0;
         self.status =
             if placement.expires_at.is_some() { Status::Pending } else { Status::Assigned };
-        if !placement.rest.is_empty() || placement.expires_at.is_some() {
+        if placement.rest[..] != *self.later_places() || placement.expires_at.is_some() {
             let details = self.details_mut();
             (details.rest, details.expires_at) = (placement.rest.clone(), placement.expires_at);
         }
     }
 
-    pub(super) fn move_to(&mut self, to: PlaceId, slots: &Slots) {
+    pub(super) fn move_to(&mut self, to: &Placement, slots: &Slots) {
         let resource = |id| slots.resource_index(slots.place_at(id));
-        if let Some(from) = self.first_place().filter(|&from| resource(from) != resource(to)) {
-            let others =
-                self.former_places().iter().copied().filter(|&id| resource(id) != resource(from));
-            let former = others.chain([from]).collect();
+        if let Some(ends) = self.ends().filter(|ends| resource(ends.0) != resource(to.first)) {
+            let others = self
+                .former_visits()
+                .iter()
+                .copied()
+                .filter(|old| resource(old.0) != resource(ends.0));
+            let former = others.chain([ends]).collect();
             self.details_mut().former = former;
         }
-        self.place(&to.into());
+        self.place(to);
     }
 
     pub(super) fn confirm(&mut self) {

@@ -92,7 +92,7 @@ fn a_move_that_the_service_would_refuse_fails_verify() {
     };
     with(1, Some(0), "2036-06-02T08:59:00Z").succeeds();
     with(1, Some(0), "2036-06-02T09:01:00Z").fails(1, "moves a visit that has begun");
-    with(3, None, "2036-06-02T08:59:00Z").fails(1, "longer visit");
+    with(3, None, "2036-06-02T08:59:00Z").fails(1, "not one whole visit");
 }
 
 #[test]

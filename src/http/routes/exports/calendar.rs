@@ -80,13 +80,9 @@ impl Calendar {
             let CurrentRequest { made, state, .. } = request;
             let uid = made.lineage.map_or(made.id, |lineage| lineage.origin).0;
             let mut chain = self.unfinished.remove(&uid).unwrap_or_default();
-            let belongs = |place: &PlaceId| self.selection.only.keeps(&self.pool, Some(*place));
-            let current = state
-                .first_place()
-                .filter(belongs)
-                .map(|first| (first, state.later_places().last().copied().unwrap_or(first)));
-            let former =
-                state.former_places().iter().copied().find(belongs).map(|place| (place, place));
+            let belongs = |ends: &(PlaceId, _)| self.selection.only.keeps(&self.pool, Some(ends.0));
+            let current = state.ends().filter(belongs);
+            let former = state.former_visits().iter().copied().find(belongs);
             chain.visit = current.or(former).or(chain.visit);
             chain.sequence += u32::from(state.changes);
             if request.replaced_by.is_some() {
