@@ -66,9 +66,10 @@ pub struct Matching<'a, Accepts> {
     free: TwoWaySet<'a>,
     /// The places whose occupants may move, less those known to lead to no free place.
     movable: TwoWaySet<'a>,
+    dead_ends: Vec<u32>,
     runs: Vec<Run>,
     /// How many runs have been looked at.
-    work: u64,
+    pub work: u64,
 }
 
 impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
@@ -76,7 +77,15 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         let places = lanes.places().len();
         let movable = TwoWaySet::new(lanes, PlaceSet::from_fn(places as u32, |_| false));
         let free = TwoWaySet::new(lanes, free);
-        Self { accepts, occupants: vec![0; places], free, movable, runs: Vec::new(), work: 0 }
+        Self {
+            accepts,
+            occupants: vec![0; places],
+            free,
+            movable,
+            dead_ends: Vec::new(),
+            runs: Vec::new(),
+            work: 0,
+        }
     }
 
     pub fn occupant(&self, place: u32) -> u32 {
@@ -90,12 +99,30 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         self.movable.insert(place);
     }
 
+    pub fn vacate(&mut self, place: u32) {
+        self.dead_ends.drain(..).for_each(|place| self.movable.insert(place));
+        self.movable.remove(place);
+        self.free.insert(place);
+    }
+
+    /// Gives `request` up to `count` of its lowest free places. Returns how many it still lacks.
+    pub fn fill(&mut self, request: u32, mut count: u32) -> u32 {
+        let mut next = self.lowest_free(request);
+        while let Some(place) = next.filter(|_| count > 0) {
+            self.seat(request, place);
+            count -= 1;
+            self.work += self.runs.len() as u64;
+            next = if count > 0 { self.free.lowest(&self.runs) } else { None };
+        }
+        count
+    }
+
     /// Keeps the occupant of `place` where it is.
     pub fn pin(&mut self, place: u32) {
         self.movable.remove(place);
     }
 
-    pub fn lowest_free(&mut self, request: u32) -> Option<u32> {
+    fn lowest_free(&mut self, request: u32) -> Option<u32> {
         self.runs.clear();
         (self.accepts)(request, &mut self.runs);
         self.work += self.runs.len() as u64;
@@ -123,7 +150,9 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         // free, so later searches need not look there.
         let is_dead_end =
             matches!(found, Search::None) && reached.last().is_some_and(|v| v.moves < most_moves);
-        if !is_dead_end {
+        if is_dead_end {
+            self.dead_ends.extend(reached.iter().map(|step| step.place));
+        } else {
             for step in reached {
                 self.movable.insert(step.place);
             }

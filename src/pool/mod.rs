@@ -30,6 +30,7 @@ pub use event::{
     Block, Change, ChangeType, Event, Id, KeyUse, Lineage, PlaceId, Placement, Prefer, Request,
     Seat, Span, Subject, Terms,
 };
+pub use room::{RoomSearch, Ways};
 pub use state::{Erasure, Inconsistent, Ledger, Occupancy, Pool, RequestState, Status};
 pub use stats::{Analysis, Figures, Snapshot, WithRoom};
 pub(crate) use values::json_object;

@@ -3,7 +3,9 @@
 use crate::allocator::error::until_fresh;
 use crate::allocator::reading::CurrentRequest;
 use crate::allocator::{Allocator, Error, PoolHandle};
-use crate::pool::{Analysis, Call, Command, Id, Outcome, PlaceId, Reason, Request, Seat, Way};
+use crate::pool::{
+    Analysis, Call, Command, Id, Outcome, Placement, Reason, Request, RoomSearch, Seat, Way, Ways,
+};
 
 #[derive(Debug, Clone)]
 pub struct RoomQuery {
@@ -20,7 +22,7 @@ impl Allocator {
         id: &str,
         request: Id,
         query: RoomQuery,
-    ) -> Result<(PoolHandle, Vec<Way<Request, PlaceId>>), Error> {
+    ) -> Result<(PoolHandle, Ways<Request, Placement>), Error> {
         until_fresh(|| self.search(id, request, query.clone())).await
     }
 
@@ -29,23 +31,26 @@ impl Allocator {
         id: &str,
         request: Id,
         query: RoomQuery,
-    ) -> Result<(PoolHandle, Vec<Way<Request, PlaceId>>), Error> {
+    ) -> Result<(PoolHandle, Ways<Request, Placement>), Error> {
         let (found_in, _) = self.request(id, request.into()).await?;
         let memory = self.memory.share();
         self.memory.reserve(&memory, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
-        let seen =
-            self.view(id, |loaded| (loaded.handle(), loaded.pool.room_search(request, self.now())));
+        let seen = self.view(id, |loaded| {
+            (loaded.handle(), RoomSearch::new(&loaded.pool, request, self.now()))
+        });
         let (pool, search) = seen.await?;
         if !pool.basis.continues(found_in.basis) {
             return Err(Error::Stale);
         }
-        let (search, keep): (_, Vec<_>) = (search?, query.keep.iter().map(|id| id.seq()).collect());
+        let search = search?;
+        let keep: Vec<_> = query.keep.iter().map(|id| id.seq()).collect();
         let ways = self
             .compute(move || (search.ways(query.most_moves, query.limit, &keep), memory).0)
             .await??;
 
-        let ways = self.with_requests(&pool, &ways, |&seq| seq).await?;
-        Ok((pool, ways.ok_or_else(|| Error::internal("a request is not in the journal"))?))
+        let items = self.with_requests(&pool, &ways.items, |&seq| seq).await?;
+        let items = items.ok_or_else(|| Error::internal("a request is not in the journal"))?;
+        Ok((pool, Ways { items, is_exhaustive: ways.is_exhaustive }))
     }
 
     /// Also says whether an earlier try with the same key had applied it.

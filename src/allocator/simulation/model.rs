@@ -215,9 +215,9 @@ impl Model {
     }
 
     /// How few bookings must move for a request to be served, if any number will do.
-    pub fn fewest_moves(&self, seq: u32, keep: &[u32]) -> Result<Option<u32>, Reason> {
+    pub fn fewest_moves(&self, seq: u32, keep: &[u32], most: u32) -> Result<Option<u32>, Reason> {
         let request = self.changeable(seq, true)?;
-        if self.is_long(&request.ask) || request.places.iter().any(|place| !self.is_blocked(place))
+        if !request.places.is_empty() && !request.places.iter().any(|place| self.is_blocked(place))
         {
             return Err(Reason::RoomNotApplicable);
         }
@@ -228,6 +228,14 @@ impl Model {
                 .map(|(id, _)| id)
                 .collect()
         };
+        if let Some(moves) =
+            (0..=most.min(3)).find(|&moves| self.can_rearrange(&[seq], keep, moves))
+        {
+            return Ok(Some(moves));
+        }
+        if self.is_long(&request.ask) {
+            return Ok(None);
+        }
         Ok(fewest_moves(choices(&request.ask), |id| {
             let occupant = self.occupant(&self.places[id as usize])?;
             let may_move = occupant.status == Status::Assigned
@@ -237,13 +245,54 @@ impl Model {
         }))
     }
 
-    /// Makes each move in turn, and checks that it is allowed.
+    /// Whether `lifted`, with `more` other bookings that are lifted too, can all be put down again.
+    fn can_rearrange(&self, lifted: &[u32], keep: &[u32], more: u32) -> bool {
+        if more == 0 {
+            return self.can_place(lifted, &self.free_without(lifted));
+        }
+        let may_move = |r: &&Request| {
+            r.status == Status::Assigned
+                && r.places[0].start > self.cutoff(false)
+                && !keep.contains(&r.seq)
+                && r.seq != lifted[0]
+                && lifted[1..].iter().all(|&seq| seq < r.seq)
+        };
+        let mut others = self.requests.iter().filter(may_move);
+        others.any(|other| self.can_rearrange(&[lifted, &[other.seq]].concat(), keep, more - 1))
+    }
+
+    fn free_without(&self, lifted: &[u32]) -> Vec<Place> {
+        let staying =
+            self.requests.iter().filter(|r| r.status.has_place() && !lifted.contains(&r.seq));
+        let taken: Vec<_> = staying.flat_map(|r| &r.places).collect();
+        let open =
+            self.places.iter().filter(|p| p.start > self.cutoff(false) && !self.is_blocked(p));
+        open.filter(|place| !taken.contains(place)).copied().collect()
+    }
+
+    fn can_place(&self, seqs: &[u32], free: &[Place]) -> bool {
+        let Some((seq, others)) = seqs.split_first() else { return true };
+        let ask = &self.requests.iter().find(|request| request.seq == *seq).unwrap().ask;
+        free.iter().filter_map(|first| visit(ask, first, free)).any(|visit| {
+            let left: Vec<_> =
+                free.iter().copied().filter(|place| !visit.contains(place)).collect();
+            self.can_place(others, &left)
+        })
+    }
+
+    /// Makes all moves at once, and checks that they are allowed. Only first seats are binding.
     pub fn shift(&mut self, moves: &[(u32, Place)]) {
-        for &(seq, to) in moves {
-            let request = self.request(seq).clone();
-            assert!(self.is_open_to(&request.ask, &to) && self.occupant(&to).is_none());
+        let mut free = self.free_without(&moves.iter().map(|&(seq, _)| seq).collect::<Vec<_>>());
+        free.sort_by_key(|place| (place.start, place.seat));
+        for (_, first) in moves {
+            free.remove(free.iter().position(|place| place == first).unwrap());
+        }
+        for (seq, first) in moves {
+            let request = self.request(*seq).clone();
+            let places = visit(&request.ask, first, &free).unwrap();
+            free.retain(|place| !places.contains(place));
             self.seq += 1 + u32::from(request.status == Status::Pending);
-            self.give(seq, vec![to], None);
+            self.give(*seq, places, None);
         }
         self.proves_only_half = true;
         self.latest = self.now;
@@ -254,20 +303,8 @@ impl Model {
     pub fn choose(&self, rule: Rule, ask: &Ask, free: &dyn Fn(&Place) -> bool) -> Vec<Place> {
         let mut sorted = self.places.clone();
         sorted.sort_by_key(|place| (place.start, place.seat));
-        let visit = |first: &Place| {
-            let mut visit = vec![*first];
-            while let end = visit[visit.len() - 1].end
-                && end < first.start + ask.minutes.unwrap_or(0)
-            {
-                visit.push(
-                    *sorted.iter().find(|p| p.start == end && p.room == first.room && free(p))?,
-                );
-            }
-            let end = visit[visit.len() - 1].end;
-            ask.windows.iter().any(|&(from, to)| from <= first.start && end <= to).then_some(visit)
-        };
-        let mut visits: Vec<Vec<Place>> =
-            sorted.iter().filter(|p| accepts(ask, p) && free(p)).filter_map(visit).collect();
+        let open: Vec<_> = sorted.iter().copied().filter(free).collect();
+        let mut visits: Vec<_> = open.iter().filter_map(|first| visit(ask, first, &open)).collect();
         match (ask.prefer, rule) {
             (Some(Prefer::Earliest), _) | (None, Rule::Up) => {}
             (Some(Prefer::Latest), _) | (None, Rule::Down) => visits.reverse(),
@@ -382,6 +419,18 @@ impl Block {
             && self.times.0 < place.end
             && (self.room.is_none() || self.room == place.room)
     }
+}
+
+/// The visit that starts at `first` and goes on in the first of `free` that fit.
+pub fn visit(ask: &Ask, first: &Place, free: &[Place]) -> Option<Vec<Place>> {
+    let mut visit = vec![*Some(first).filter(|first| accepts(ask, first))?];
+    while let end = visit[visit.len() - 1].end
+        && end < first.start + ask.minutes.unwrap_or(0)
+    {
+        visit.push(*free.iter().find(|p| p.start == end && p.room == first.room)?);
+    }
+    let end = visit[visit.len() - 1].end;
+    ask.windows.iter().any(|&(from, to)| from <= first.start && end <= to).then_some(visit)
 }
 
 fn is_in_time(ask: &Ask, place: &Place) -> bool {

@@ -250,10 +250,13 @@ impl World {
             .allocator
             .find_room(POOL, id, RoomQuery { most_moves, limit: 3, keep: vec![keep] })
             .await;
-        let found = reason(found);
+        let found = reason(found).map(|(pool, ways)| {
+            assert!(ways.is_exhaustive);
+            (pool, ways.items)
+        });
         let fewest = self
             .model
-            .fewest_moves(id.seq(), &[keep.seq()])
+            .fewest_moves(id.seq(), &[keep.seq()], most_moves)
             .map(|moves| moves.filter(|&m| m <= most_moves));
         assert_eq!(
             found
@@ -267,7 +270,7 @@ impl World {
         let Some(proposal) = self.random.choice(&proposals) else { return };
 
         let slots = &pool.definition.slots;
-        let way = proposal.renamed(|made| Some(made.id), |&at| Seat::of(at, slots)).unwrap();
+        let way = proposal.renamed(|made| Some(made.id), |at| Seat::of(at.first, slots)).unwrap();
         self.allocator.make_room(POOL, id, way.clone(), call(false)).await.unwrap();
         assert_eq!(
             reason(self.allocator.make_room(POOL, id, way, call(false)).await).map(drop),
@@ -278,8 +281,8 @@ impl World {
             .moves
             .iter()
             .rev()
-            .map(|step| (step.request.id, step.to))
-            .chain([(id, proposal.to)]);
+            .map(|step| (step.request.id, step.to.first))
+            .chain([(id, proposal.to.first)]);
         self.model.shift(&steps.map(|(id, to)| (id.seq(), place(slots, to))).collect::<Vec<_>>());
     }
 }

@@ -5,21 +5,33 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::RoomQuery;
 use crate::http::extract::{IdempotencyKey, LargeJson, Query, RequestPath};
-use crate::http::reply::{self, List, Reply};
+use crate::http::reply::{self, Reply};
 use crate::http::state::App;
 use crate::pool::{
-    At, Call, Definition, Entry, Id, Move, PlaceId, Refusal, Request, Seat, UpTo, Way, invalid,
+    At, Call, Definition, Entry, Id, Move, Placement, Refusal, Request, Seat, UpTo, Way, invalid,
     json_object, limits,
 };
 use crate::views::{PlaceView, RequestView};
 
 const MOST_WAYS: u32 = 100;
 
+#[derive(Serialize, ToSchema)]
+#[schema(as = List_Room)]
+struct Rooms<'a> {
+    items: Vec<Room<'a>>,
+    /// Always null.
+    #[schema(required)]
+    next_cursor: Option<String>,
+    /// False if the search reached its limit of work. There may then be other ways, or shorter ones.
+    exhaustive: bool,
+}
+
 /// One way to serve a request: it gets `slot`, once each of `moves` is made.
 #[derive(Serialize, ToSchema)]
 struct Room<'a> {
     slot: PlaceView<'a>,
-    /// The first gives up `slot`, and each later one the place that the one before it takes.
+    /// All happen at once. Among visits of one slot, the first gives up `slot`, and each later one the
+    /// place that the one before it takes.
     moves: Vec<MoveView<'a>>,
 }
 
@@ -34,15 +46,15 @@ struct MoveView<'a> {
 }
 
 impl<'a> Room<'a> {
-    fn new(pool: &'a Definition, way: &'a Way<Request, PlaceId>) -> Self {
-        let place = |id| PlaceView::new(pool, id, &[]);
+    fn new(pool: &'a Definition, way: &'a Way<Request, Placement>) -> Self {
+        let place = |at: &Placement| PlaceView::new(pool, at.first, &at.rest);
         let moves = way.moves.iter().map(|Move { request, from, to }| MoveView {
             request: request.id,
             reference: request.reference.as_deref(),
-            from: place(*from),
-            to: place(*to),
+            from: place(from),
+            to: place(to),
         });
-        Self { slot: place(way.to), moves: moves.collect() }
+        Self { slot: place(&way.to), moves: moves.collect() }
     }
 }
 
@@ -81,19 +93,20 @@ impl FindQuery {
 
 /// Find ways to make room
 ///
-/// For a request of one slot that is unmatched, waiting or on a blocked place. Only assigned
-/// bookings of one slot that have not started move, and only to places that they accept. Nothing
-/// changes: ask those concerned, and then apply one item.
+/// For a request that is unmatched, waiting or on a blocked place. Only assigned bookings that have
+/// not started move, and only to places that they accept. A way that serves or moves a longer visit
+/// has at most 3 moves. Nothing changes: ask those concerned, and then apply one item.
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/requests/{id}/room", tag = "requests", params(RequestPath, FindQuery),
     responses((
-        status = 200, body = List<Room>,
+        status = 200, body = Rooms,
         description = "Alternatives, fewest moves first, each starting with another booking.",
     )),
 )]
 pub async fn find_room(app: App, path: RequestPath, Query(query): Query<FindQuery>) -> Reply {
     let (pool, ways) = app.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
-    reply::list(ways.iter().map(|way| Room::new(&pool.definition, way)), None::<u32>)
+    let items = ways.items.iter().map(|way| Room::new(&pool.definition, way)).collect();
+    reply::ok(&Rooms { items, next_cursor: None, exhaustive: ways.is_exhaustive })
 }
 
 /// An item of `GET room`, as it was given. Only the fields named here are read.

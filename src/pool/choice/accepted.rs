@@ -2,17 +2,17 @@
 
 use smallvec::SmallVec;
 
-use crate::matching::{Run, Window};
+use crate::matching::{Lanes, Run, Window};
 use crate::pool::{Prefer, RequestState, Slots, Span, Terms};
 
 /// The slots in which a booking may start, and the last that it may reach.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stretch {
     pub starts: Window,
     pub last: u32,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Accepted<'a> {
     /// In order. No two share a start, so that overlapping windows cost no more than their union.
     pub(super) stretches: SmallVec<[Stretch; 1]>,
@@ -98,6 +98,14 @@ impl<'a> Accepted<'a> {
         self.minutes
     }
 
+    /// How many slots of `micros` each its visit would take.
+    pub fn pieces(&self, micros: i64) -> u32 {
+        let needed = |minutes| (u64::from(minutes) * 60_000_000).div_ceil(micros.unsigned_abs());
+        self.minutes.map_or(1, |minutes| {
+            needed(minutes).min(crate::pool::limits::TIMED_SLOTS.into()) as u32
+        })
+    }
+
     /// Whether it is one range of places, as in the paper.
     pub fn is_one_range(&self) -> bool {
         self.stretches.len() == 1 && !self.needs_lanes()
@@ -133,6 +141,13 @@ impl<'a> Accepted<'a> {
             && slots
                 .visit_from(start, self.minutes)
                 .is_some_and(|all| all.into_iter().eq(places.iter().map(|&place| slot_of(place))))
+    }
+
+    /// Each of its lanes with each of its stretches.
+    pub fn in_lanes(&self, lanes: &Lanes) -> impl Iterator<Item = (u32, Stretch)> + Clone {
+        let every_lane = 0..if self.names_resources() { 0 } else { lanes.count() };
+        let own = self.resources.iter().copied().chain(every_lane);
+        own.flat_map(|lane| self.stretches.iter().map(move |&stretch| (lane, stretch)))
     }
 
     /// Lists the places that `contains` is true of.

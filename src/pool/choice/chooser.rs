@@ -91,13 +91,9 @@ impl Chooser {
         let lanes = slots.lanes();
         let line = &slots.line;
         let free = &*self.in_lane.get_or_insert_with(|| self.in_line.by_lane(lanes));
-        let every_lane = 0..if accepted.names_resources() { 0 } else { lanes.count() };
-        let searches = accepted.resources.iter().copied().chain(every_lane).flat_map(|lane| {
-            accepted
-                .stretches
-                .iter()
-                .map(move |&s| Visits::new(slots, free, lane, s, accepted.minutes))
-        });
+        let searches = accepted
+            .in_lanes(lanes)
+            .map(|(lane, stretch)| Visits::new(slots, free, lane, stretch, accepted.minutes));
 
         let slot = match self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
             Some(balance) => {

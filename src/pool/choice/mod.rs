@@ -7,4 +7,4 @@ mod chooser;
 mod visits;
 
 pub use accepted::Accepted;
-pub use chooser::Chooser;
+pub use chooser::{Chooser, Picked};

@@ -36,7 +36,7 @@ pub struct Slots {
 #[derive(Debug, Clone, Default)]
 pub struct Derived {
     lanes: OnceLock<Arc<Lanes>>,
-    shortest_micros: OnceLock<i64>,
+    micros: OnceLock<(i64, i64)>,
 }
 
 impl PartialEq for Derived {
@@ -117,18 +117,25 @@ impl Slots {
         self.derived.lanes.get_or_init(|| Lanes::new(&self.line, unnamed + 1, lane_of).into())
     }
 
+    /// How many microseconds the shortest and the longest slot last.
+    pub fn lengths(&self) -> (i64, i64) {
+        let all = || self.periods.iter().map(|period| period.micros());
+        *self
+            .derived
+            .micros
+            .get_or_init(|| (all().min().unwrap_or(i64::MAX), all().max().unwrap_or(i64::MAX)))
+    }
+
     /// Whether any slot in `window` that has one of `resources`, if there are any, lasts less than `minutes`.
     pub fn has_shorter(&self, window: Window, resources: &[u32], minutes: u16) -> bool {
         let micros = i64::from(minutes) * 60_000_000;
-        let shortest =
-            || self.periods.iter().map(|period| period.micros()).min().unwrap_or(i64::MAX);
         let is_shorter = |slot| self.period(slot).is_some_and(|period| period.micros() < micros);
         let in_lane = |&lane: &u32| {
             self.lanes()
                 .offsets_in(lane, window)
                 .any(|offset| is_shorter(self.lanes().slot(offset)))
         };
-        *self.derived.shortest_micros.get_or_init(shortest) < micros
+        self.lengths().0 < micros
             && (window.first..=window.last).any(is_shorter)
             && (resources.is_empty() || resources.iter().any(in_lane))
     }

@@ -83,7 +83,7 @@ impl Span {
 }
 
 /// Which free place a request wants, in place of the one that the pool's rule gives.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Prefer {
     Earliest,

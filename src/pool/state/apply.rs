@@ -52,6 +52,8 @@ impl Pool {
         match &event.change {
             Change::Request(request) => {
                 totals.horizon = totals.horizon.max(request.span.end(&self.definition.slots));
+                totals.has_minutes |=
+                    request.terms.as_ref().is_some_and(|terms| terms.minutes.is_some());
                 if let Some(lineage) = request.lineage {
                     self.set_status(lineage.replaces.seq(), Status::Cancelled);
                 }

@@ -46,6 +46,8 @@ pub(in crate::pool) struct KeyedCall {
 pub struct Totals {
     pub revisions: u32,
     pub proof: Proof,
+    /// Whether any request has asked for a length.
+    pub has_minutes: bool,
     /// The oldest version of the formats that can hold them.
     pub format: u32,
     /// How many changed the definition.

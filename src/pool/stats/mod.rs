@@ -173,7 +173,11 @@ impl Analysis {
     /// What an analysis of `pool` takes at most, with the snapshot that it keeps.
     pub fn heap_bytes_for(pool: &Pool) -> usize {
         let Definition { profile, slots, .. } = &**pool.definition();
-        let per_place = if pool.totals.format == 1 { 6 } else { 28 };
+        let per_place = match pool.totals.format {
+            1 => 6,
+            _ if pool.totals.has_minutes => 32 + super::room::Board::BYTES_PER_PLACE,
+            _ => 28,
+        };
         slots.heap_bytes()
             + per_place * profile.places as usize
             + 10 * profile.slot_count as usize

@@ -47,9 +47,7 @@ impl Snapshot {
         requests.sort_unstable();
         let mut matching = self.matching(visits);
         let mut served = visits.served + requests.len() as u32;
-        requests.retain(|&(.., seq)| {
-            matching.lowest_free(seq).map(|place| matching.seat(seq, place)).is_none()
-        });
+        requests.retain(|&(.., seq)| matching.fill(seq, 1) > 0);
         for (.., seq) in requests {
             match matching.shortest_chain(seq, u32::MAX, u64::MAX) {
                 Search::Found(chain) => matching.shift(seq, &chain),
