@@ -2093,7 +2093,7 @@ paths:
       summary: List where only more capacity would help
       description: |-
         The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
-        usable places. While every live request is one plain window, the excesses add up to
+        usable places. While every live request is one plain window and one slot, the excesses add up to
         `assigned + unmatched - optimum`, which proves the optimum.
       operationId: list_bottlenecks
       parameters:
@@ -2104,6 +2104,18 @@ paths:
         schema:
           type: string
         example: demo
+      - name: from
+        in: query
+        description: Narrows it to the slots that start at this time or later, and the requests wholly within them.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Likewise, to the slots that end by this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
       - name: first
         in: query
         description: Keeps the ranges that reach this slot or lie after it.
@@ -4358,9 +4370,9 @@ paths:
       - requests
       summary: Find ways to make room
       description: |-
-        For a request of one slot that is unmatched, waiting or on a blocked place. Only assigned
-        bookings of one slot that have not started move, and only to places that they accept. Nothing
-        changes: ask those concerned, and then apply one item.
+        For a request that is unmatched, waiting or on a blocked place. Only assigned bookings that have
+        not started move, and only to places that they accept. A way that serves or moves a longer visit
+        has at most 3 moves. Nothing changes: ask those concerned, and then apply one item.
       operationId: find_room
       parameters:
       - name: pool
@@ -5146,9 +5158,21 @@ paths:
         schema:
           type: string
         example: demo
+      - name: from
+        in: query
+        description: Narrows it to the slots that start at this time or later, and the requests wholly within them.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Likewise, to the slots that end by this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
       responses:
         '200':
-          description: Exact, and no older than any answer before this call.
+          description: No older than any answer before this call.
           content:
             application/json:
               schema:
@@ -5195,6 +5219,20 @@ paths:
                     pointer: null
                     status: 404
                     title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
         '429':
           description: '`rate_limited`: The key has made too many calls.'
           headers:
@@ -5744,7 +5782,7 @@ components:
           example: ok
     Hindsight:
       type: object
-      description: The statistics that do not depend on how the coin fell.
+      description: The statistics that the service and `replay` share.
       required:
       - seq
       - policy
@@ -5759,6 +5797,11 @@ components:
       - pending
       - waiting
       - expired
+      - optimum_at_most
+      - more_at_most
+      - minutes
+      - minutes_at_most
+      - policies_are_exact
       properties:
         seq:
           type: integer
@@ -5770,7 +5813,7 @@ components:
         places:
           type: integer
           format: int32
-          description: The pool's total.
+          description: The pool's total, or the period's.
           minimum: 0
         requests:
           type: integer
@@ -5785,7 +5828,7 @@ components:
           type: integer
           format: int32
           description: |-
-            The most live requests that could be served on the usable places: those not blocked,
+            The most live requests that a known schedule serves on the usable places: those not blocked,
             or blocked and still taken.
           minimum: 0
         policies:
@@ -5799,7 +5842,7 @@ components:
           $ref: '#/components/schemas/Guarantee'
         optimum_is_exact:
           type: boolean
-          description: False while a visit of several slots is live. Those are counted where they stand.
+          description: Whether `optimum` is proven best. It always is while every live visit takes one slot.
         pending:
           type: integer
           format: int32
@@ -5815,6 +5858,33 @@ components:
           format: int32
           description: How many of `cancelled` are holds that ran out.
           minimum: 0
+        optimum_at_most:
+          type: integer
+          format: int32
+          description: No schedule serves more requests.
+          minimum: 0
+        more_at_most:
+          type: integer
+          format: int32
+          description: No schedule that keeps everyone who has a place, moved or not, serves more of the others.
+          minimum: 0
+        minutes:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Those of the places that are taken. Null in an untimed pool.
+          minimum: 0
+        minutes_at_most:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: No schedule takes more minutes.
+          minimum: 0
+        policies_are_exact:
+          type: boolean
+          description: False if the pool was too large to run the policies, so that longer visits count where they stand.
     Hours:
       type: object
       description: Slots step from `open` in elapsed minutes and end by `close`.
@@ -6011,10 +6081,10 @@ components:
           description: Pass it as `cursor` for the next part; null on the last.
     List_Room:
       type: object
-      description: Part of a list.
       required:
       - items
       - next_cursor
+      - exhaustive
       properties:
         items:
           type: array
@@ -6024,7 +6094,10 @@ components:
           type:
           - string
           - 'null'
-          description: Pass it as `cursor` for the next part; null on the last.
+          description: Always null.
+        exhaustive:
+          type: boolean
+          description: False if the search reached its limit of work. There may then be other ways, or shorter ones.
     List_Slot:
       type: object
       description: Part of a list.
@@ -6755,7 +6828,9 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Move'
-          description: The first gives up `slot`, and each later one the place that the one before it takes.
+          description: |-
+            All happen at once. Among visits of one slot, the first gives up `slot`, and each later one the
+            place that the one before it takes.
     Rule:
       anyOf:
       - type: string
@@ -6937,7 +7012,9 @@ components:
             - number
             - 'null'
             format: double
-            description: '`assigned / optimum`; null when the optimum is 0.'
+            description: |-
+              `assigned / optimum`; null when the optimum is 0. Unless `optimum_is_exact`, the true share
+              can be as low as `assigned / optimum_at_most`.
       examples:
       - assigned: 7
         cancelled: 0
@@ -6947,7 +7024,11 @@ components:
           basis: uniform_windows
           note: With windows of 4 places, ...
           ratio: 0.7
+        minutes: null
+        minutes_at_most: null
+        more_at_most: 3
         optimum: 10
+        optimum_at_most: 10
         optimum_is_exact: true
         pending: 0
         places: 10
@@ -6957,6 +7038,7 @@ components:
           flip: 7.0
           ranking: 8
           up: 7
+        policies_are_exact: true
         policy: flip
         ratio: 0.7
         requests: 10

@@ -32,7 +32,7 @@ pub use event::{
 };
 pub use room::{RoomSearch, Ways};
 pub use state::{Erasure, Inconsistent, Ledger, Occupancy, Pool, RequestState, Status};
-pub use stats::{Analysis, Figures, Snapshot, WithRoom};
+pub use stats::{Analysis, Figures, Served, Snapshot};
 pub(crate) use values::json_object;
 pub use values::{
     At, Entry, LocalTime, Moment, Period, Reason, Refusal, TimeSpec, UpTo, Update, Zone, by_name,

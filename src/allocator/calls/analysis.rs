@@ -5,9 +5,27 @@ use std::time::Instant;
 
 use crate::allocator::memory::CachedAnalysis;
 use crate::allocator::{Allocator, Error};
-use crate::pool::{Analysis, Snapshot};
+use crate::pool::{Analysis, Snapshot, TimeSpec};
 
 impl Allocator {
+    /// As `analyse`, for the slots between two times if either is given. Those are not kept.
+    pub async fn analyse_between<T: Send + 'static>(
+        &self,
+        id: &str,
+        from: Option<TimeSpec>,
+        to: Option<TimeSpec>,
+        read: impl FnOnce(&mut Analysis) -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        if from.is_none() && to.is_none() {
+            return self.analyse(id, read).await;
+        }
+        let share = self.memory.share();
+        self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
+        let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
+        let period = snapshot.definition.slots_between(from, to)?;
+        self.compute(move || (read(&mut Analysis::new(snapshot.within(period))), share).0).await
+    }
+
     /// Reads an analysis that covers every answer given before this call. Callers who arrive
     /// while one is being made share the next.
     pub async fn analyse<T: Send + 'static>(

@@ -17,29 +17,32 @@ impl Model {
         !self.is_blocked(place) || self.occupant(place).is_some()
     }
 
-    /// The optimum, then what `up`, `down`, `ranking` and `balance` would have served.
-    fn hindsight(&self) -> [u32; 5] {
-        let (long, single): (Vec<_>, Vec<_>) =
-            self.requests.iter().filter(|r| r.status.is_live()).partition(|r| self.is_long(&r.ask));
+    /// The best schedule with longer visits where they stand, then what each rule would have served.
+    fn hindsight(&self) -> (u32, [u32; 4]) {
+        let live = || self.requests.iter().filter(|r| r.status.is_live());
+        let (long, single): (Vec<_>, Vec<_>) = live().partition(|r| self.is_long(&r.ask));
         let standing = long.iter().filter(|request| !request.places.is_empty()).count() as u32;
-        let is_left =
-            |place: &Place| self.is_usable(place) && !long.iter().any(|r| r.places.contains(place));
-        let left: Vec<_> = self.places.iter().copied().filter(is_left).collect();
-        let choices = single.iter().map(|r| {
-            (0..).zip(&left).filter(|(_, p)| accepts(&r.ask, p)).map(|(id, _)| id).collect()
-        });
+        let usable: Vec<_> =
+            self.places.iter().copied().filter(|place| self.is_usable(place)).collect();
+        let left = || {
+            (0..).zip(&usable).filter(|(_, place)| !long.iter().any(|r| r.places.contains(place)))
+        };
+        let choices = single
+            .iter()
+            .map(|r| left().filter(|(_, p)| accepts(&r.ask, p)).map(|(id, _)| id).collect());
         let serve = |rule| {
-            let mut free = left.clone();
-            for request in &single {
+            let mut free = usable.clone();
+            let served = live().filter(|request| {
                 let given = self.choose(rule, &request.ask, &|place| free.contains(place));
                 free.retain(|place| !given.contains(place));
-            }
-            (left.len() - free.len()) as u32
+                !given.is_empty()
+            });
+            served.count() as u32
         };
-        let [up, down, ranking, balance] =
-            [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance].map(serve);
-        [maximum_matching(&choices.collect::<Vec<_>>()), up, down, ranking, balance]
-            .map(|served| served + standing)
+        (
+            standing + maximum_matching(&choices.collect::<Vec<_>>()),
+            [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance].map(serve),
+        )
     }
 }
 
@@ -129,15 +132,21 @@ impl World {
             model.places.iter().filter(|p| p.start > model.cutoff(false) && model.is_free(p, None));
         assert_eq!((figures.seq, snapshot.free), (model.seq, free.count() as u32));
         let policies = figures.policies;
-        assert_eq!(
-            [figures.optimum, policies.up, policies.down, policies.ranking, policies.balance],
-            model.hindsight()
+        let (around, served) = model.hindsight();
+        assert_eq!([policies.up, policies.down, policies.ranking, policies.balance], served);
+        assert!(served.iter().chain([&around]).all(|&known| known <= figures.optimum));
+        assert!(
+            figures.optimum <= figures.optimum_at_most
+                && around <= figures.assigned + figures.more_at_most
         );
+        let taken = model.requests.iter().filter(|r| r.status.has_place()).flat_map(|r| &r.places);
+        assert_eq!(figures.minutes, Some(taken.map(|place| place.end.abs_diff(place.start)).sum()));
+        assert!(figures.minutes <= figures.minutes_at_most);
 
         let live: Vec<_> =
             model.requests.iter().filter(|request| request.status.is_live()).collect();
         let has_long = live.iter().any(|request| model.is_long(&request.ask));
-        assert_eq!(figures.optimum_is_exact, !has_long);
+        assert!(has_long || figures.optimum_is_exact && figures.optimum == around);
         match figures.guarantee.ratio {
             None => assert!(model.proves_nothing || has_long || live.is_empty()),
             Some(ratio) => {

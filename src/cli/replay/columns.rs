@@ -16,11 +16,12 @@ pub enum Field {
     Around,
     Resources,
     Minutes,
+    At,
 }
 
 impl Field {
     const fn can_be_time(self) -> bool {
-        matches!(self, Self::From | Self::To | Self::Around)
+        matches!(self, Self::From | Self::To | Self::Around | Self::At)
     }
 }
 
@@ -91,6 +92,10 @@ pub struct WantedColumns<'a> {
 }
 
 impl<'a> WantedColumns<'a> {
+    pub fn has(&self, field: Field) -> bool {
+        self.named.iter().any(|column| column.field == field)
+    }
+
     pub fn new(kind: Option<WindowKind>, named: &'a [NamedColumn]) -> Result<Self, String> {
         let count = |field| named.iter().filter(|column| column.field == field).count();
         if let Some(field) = Field::value_variants().iter().find(|&&field| count(field) > 1) {

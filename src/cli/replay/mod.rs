@@ -11,7 +11,7 @@ mod mutation_tests;
 mod notes;
 mod numbers;
 mod report;
-mod room;
+mod rivals;
 mod table;
 mod windows;
 
@@ -24,12 +24,12 @@ use clap::value_parser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use self::cancelled::CancelledRows;
-use self::columns::{NamedColumn, WantedColumns, WindowKind};
+use self::columns::{Field, NamedColumn, WantedColumns, WindowKind};
 use self::dates::DateOrder;
 use self::notes::Notes;
 use self::numbers::DecimalMark;
-use self::report::{LeftOut, Report};
-use self::room::RoomMade;
+use self::report::{LeftOut, Report, Statistics};
+use self::rivals::Rivals;
 use self::table::Table;
 use self::windows::WindowReader;
 use super::{bad_usage, input, tell};
@@ -95,7 +95,7 @@ pub struct Args {
     /// How to read a number such as 1.000
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
-    /// The column that holds first, last, from, to, around, resources or minutes; HEADER+HEADER
+    /// The column that holds first, last, from, to, around, resources, minutes or at; HEADER+HEADER
     /// joins a date and a clock
     #[arg(long = "column", value_name = "NAME=HEADER")]
     named_columns: Vec<NamedColumn>,
@@ -113,30 +113,49 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let wanted = WantedColumns::new(args.columns, &args.named_columns).map_err(bad_usage)?;
     let mut random = Random::new(args.seed.into());
-    let mut pool = Pool::new(Arc::new(definition(args, random.seed())?));
+    let has_times = wanted.has(Field::At);
+    let mut pool = Pool::new(Arc::new(definition(args, random.seed(), has_times)?));
+    ensure!(
+        !has_times || pool.definition().profile.timed,
+        "`at` is a time, which needs slots with times: describe them with --pool POOL.json"
+    );
+    // For each request, the first slot that had not begun when it was made.
+    let mut first_open = has_times.then(Vec::new);
     let text = input::read_text(&args.file)?;
     let progress = progress_bar(text.len());
     let left_out = Table::find(&text, &wanted)
-        .and_then(|table| book_rows(&mut pool, &table, args, &progress))
+        .and_then(|table| book_rows(&mut pool, &table, args, &progress, first_open.as_mut()))
         .with_context(|| input::name(&args.file))?;
     drop(text);
 
-    let mut analysis = Analysis::new(Snapshot::of(&pool, Moment::MIN));
+    let mut snapshot = Snapshot::of(&pool, Moment::MIN);
+    snapshot.most_choices = u64::MAX;
+    let mut analysis = Analysis::new(snapshot);
     let ranking = (!args.json || args.details)
-        .then(|| sample_ranking(&analysis, args.draws, &mut random, &progress));
-    let room = args.most_moves.map(|most_moves| RoomMade::of(&analysis.snapshot, most_moves));
+        .then(|| sample_ranking(&mut analysis, args.draws, &mut random, &progress));
+    let first_open = first_open.unwrap_or_default();
+    let timed = pool.definition().profile.timed.then(|| Rivals::of(&mut analysis, 0, &first_open));
+    let room = args.most_moves.map(|most_moves| Rivals::of(&mut analysis, most_moves, &first_open));
+    let statistics = Statistics { figures: analysis.figures.clone(), without_room: timed, room };
     drop(progress);
-    let Some(ranking) = ranking else { return report::statistics(&analysis, room, out) };
+    let Some(ranking) = ranking else { return report::print_json(&statistics, out) };
     let mut bottlenecks = analysis.bottlenecks().to_vec();
     bottlenecks.sort_by_key(|range| std::cmp::Reverse(range.requests - range.places));
-    let report = Report { analysis, ranking, seed: args.seed, left_out, room, bottlenecks };
+    let report = Report {
+        pool: pool.definition(),
+        statistics,
+        ranking,
+        seed: args.seed,
+        left_out,
+        bottlenecks,
+    };
     if args.json { report.json(out) } else { report.text(out) }
 }
 
-/// The pool to replay in: always `flip`, and always open to the past.
-fn definition(args: &Args, seed: Seed) -> Result<Definition> {
+/// The pool to replay in: always `flip`, and open to the past unless the rows say when they were made.
+fn definition(args: &Args, seed: Seed, has_times: bool) -> Result<Definition> {
     let build = |spec| {
-        let spec = PoolSpec { policy: Some(Policy::Flip), allow_past: Some(true), ..spec };
+        let spec = PoolSpec { policy: Some(Policy::Flip), allow_past: Some(!has_times), ..spec };
         Definition::new(spec, Draw { heads: true, seed }, Moment::MIN)
     };
     if let Some(path) = &args.pool {
@@ -177,6 +196,7 @@ fn book_rows(
     table: &Table<'_>,
     args: &Args,
     progress: &ProgressBar,
+    mut first_open: Option<&mut Vec<u32>>,
 ) -> Result<LeftOut> {
     let definition = Arc::clone(pool.definition());
     let profile = &definition.profile;
@@ -204,11 +224,23 @@ fn book_rows(
             notes.observe(row.line, cells);
             let criteria = criteria::read(cells, &windows, &definition.slots)?;
             let request = WantedRequest { criteria, ..wanted.into() }.checked();
-            request
-                .and_then(|request| {
-                    pool.execute(&Command::Book(request), Call::default(), Moment::MIN)
-                })
-                .map_err(|refusal| criteria::explain(&refusal))
+            let mut now = Moment::MIN;
+            if first_open.is_some() {
+                let at = windows.time_spec(cells.required(Field::At)?)?;
+                now = at.as_start(&profile.time_zone).map_err(|why| format!("`at`: {why}"))?;
+                if Some(now) < pool.totals.latest_at {
+                    return Err(
+                        "`at` is earlier than in a row above; sort the file by that column".into(),
+                    );
+                }
+            }
+            let decided = request
+                .and_then(|request| pool.execute(&Command::Book(request), Call::default(), now));
+            decided.map_err(|refusal| criteria::explain(&refusal))?;
+            if let Some(all) = &mut first_open {
+                all.push(pool.first_open_slot(now));
+            }
+            Ok(())
         });
         pool.keep();
         booked += u64::from(decided.is_ok());
@@ -238,18 +270,21 @@ fn book_rows(
 
 /// What Ranking serves under the pool's own seed and `draws - 1` more.
 fn sample_ranking(
-    analysis: &Analysis,
+    analysis: &mut Analysis,
     draws: u16,
     random: &mut Random,
     progress: &ProgressBar,
 ) -> Sample {
     progress.set_message("ranking");
     progress.set_length(draws.into());
+    let own = analysis.figures.policies.ranking;
     let more = (1..draws).map(|draw| {
         progress.set_position(draw.into());
-        analysis.snapshot.serve(Rule::Ranking, random.seed(), 0).served
+        let served = analysis.snapshot.serve(Rule::Ranking, random.seed(), 0, |_| 0).requests;
+        analysis.figures.raise_optimum(served);
+        served
     });
-    Sample::of(std::iter::once(analysis.figures.policies.ranking).chain(more).map(f64::from))
+    Sample::of(std::iter::once(own).chain(more).map(f64::from))
 }
 
 /// Drawn on standard error, and only if that is a terminal.

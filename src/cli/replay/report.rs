@@ -5,27 +5,25 @@ use std::io::Write;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::room::{RoomMade, share};
+use super::rivals::{Rivals, share, yardstick};
 use crate::cli::printable;
 use crate::matching::Bottleneck;
 use crate::matching::bounds::Sample;
-use crate::pool::{Analysis, Definition, Figures};
+use crate::pool::{Definition, Figures};
 
 const LISTED_BOTTLENECKS: usize = 5;
 
 #[derive(Serialize)]
-struct Statistics {
+pub struct Statistics {
     #[serde(flatten)]
-    figures: Figures,
+    pub figures: Figures,
     #[serde(skip_serializing_if = "Option::is_none")]
-    room: Option<RoomMade>,
+    pub without_room: Option<Rivals>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub room: Option<Rivals>,
 }
 
-pub fn statistics(analysis: &Analysis, room: Option<RoomMade>, out: &mut impl Write) -> Result<()> {
-    print_json(&Statistics { figures: analysis.figures.clone(), room }, out)
-}
-
-fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
+pub fn print_json(value: &impl Serialize, out: &mut impl Write) -> Result<()> {
     Ok(writeln!(out, "{}", serde_json::to_string_pretty(value)?)?)
 }
 
@@ -36,34 +34,35 @@ pub struct LeftOut {
     pub cancelled: u64,
 }
 
-pub struct Report {
-    pub analysis: Analysis,
+pub struct Report<'a> {
+    pub pool: &'a Definition,
+    pub statistics: Statistics,
     pub ranking: Sample,
     pub seed: u64,
     pub left_out: LeftOut,
-    pub room: Option<RoomMade>,
     /// The worst first.
     pub bottlenecks: Vec<Bottleneck>,
 }
 
-impl Report {
+impl Report<'_> {
     pub fn json(&self, out: &mut impl Write) -> Result<()> {
         #[derive(Serialize)]
         struct FullReport<'a> {
             #[serde(flatten)]
-            statistics: Statistics,
+            statistics: &'a Statistics,
             ranking: Sample,
+            /// These two are what is proven, and so the least that they can be.
             lost_to_capacity: u32,
             /// By Flip.
             lost_to_order: f64,
             skipped_rows: u64,
             bottlenecks: &'a [Bottleneck],
         }
-        let figures = &self.analysis.figures;
+        let figures = &self.statistics.figures;
         let details = FullReport {
-            statistics: Statistics { figures: figures.clone(), room: self.room },
+            statistics: &self.statistics,
             ranking: self.ranking,
-            lost_to_capacity: figures.requests - figures.optimum,
+            lost_to_capacity: figures.requests - figures.optimum_at_most,
             lost_to_order: f64::from(figures.optimum) - figures.policies.flip,
             skipped_rows: self.left_out.bad,
             bottlenecks: &self.bottlenecks,
@@ -72,10 +71,9 @@ impl Report {
     }
 
     pub fn text(&self, out: &mut impl Write) -> Result<()> {
-        let figures = &self.analysis.figures;
-        let pool = &self.analysis.snapshot.definition;
+        let figures = &self.statistics.figures;
+        let pool = self.pool;
         let requests = figures.requests;
-        let optimum = figures.optimum;
         writeln!(
             out,
             "Requests: {requests}   Slots: {}   Places: {}",
@@ -87,17 +85,10 @@ impl Report {
         if self.left_out.cancelled > 0 {
             writeln!(out, "Cancelled rows left out: {}", self.left_out.cancelled)?;
         }
-        writeln!(out, "\nOptimum, with hindsight: {optimum}")?;
-        writeln!(out, "Lost to lack of capacity, under any policy: {}\n", requests - optimum)?;
+        self.optimum(out)?;
         self.policies(out)?;
-        if !figures.optimum_is_exact {
-            writeln!(
-                out,
-                "\nVisits of several slots are counted where `up` puts them, in every row."
-            )?;
-        }
-        if let Some(room) = &self.room {
-            room.text(optimum, out)?;
+        for rivals in self.statistics.without_room.iter().chain(&self.statistics.room) {
+            rivals.text(figures, out)?;
         }
         if let Some(worst) = figures.worst_order {
             writeln!(
@@ -110,7 +101,12 @@ impl Report {
 
         let count = self.bottlenecks.len();
         if count == 0 {
-            return Ok(writeln!(out, "\nNo bottlenecks: with hindsight, every request fits.")?);
+            let all_fit = if figures.optimum == requests {
+                ": with hindsight, every request fits"
+            } else {
+                " by a count of requests and places alone"
+            };
+            return Ok(writeln!(out, "\nNo bottlenecks{all_fit}.")?);
         }
         writeln!(
             out,
@@ -129,14 +125,40 @@ impl Report {
         Ok(())
     }
 
+    fn optimum(&self, out: &mut impl Write) -> Result<()> {
+        let Figures { requests, optimum, optimum_at_most, optimum_is_exact, more_at_most, .. } =
+            self.statistics.figures;
+        let lost = requests - optimum_at_most;
+        if optimum_is_exact {
+            writeln!(out, "\nOptimum, with hindsight: {optimum}")?;
+            writeln!(out, "Lost to lack of capacity, under any policy: {lost}")?;
+        } else {
+            writeln!(
+                out,
+                "\nOptimum, with hindsight: at least {optimum}, and at most {optimum_at_most}"
+            )?;
+            writeln!(out, "Lost to lack of capacity, under any policy: at least {lost}")?;
+        }
+        if let Some(minutes) = self.statistics.figures.minutes_at_most {
+            writeln!(out, "Minutes that any schedule books: at most {minutes}")?;
+            writeln!(out, "More that fit beside all whom `up` serves: at most {more_at_most}")?;
+        }
+        Ok(writeln!(out)?)
+    }
+
     fn policies(&self, out: &mut impl Write) -> Result<()> {
-        let figures = &self.analysis.figures;
+        let figures = &self.statistics.figures;
         let policies = figures.policies;
         let optimum = f64::from(figures.optimum);
         let Sample { draws, mean, standard_deviation } = self.ranking;
         let spread =
             format!("  mean of {draws} draws, s.d. {standard_deviation:.1}, --seed {}", self.seed);
-        writeln!(out, "Policy        Served  Of optimum  Lost to arrival order")?;
+        let least = if figures.optimum_is_exact { "" } else { ", at least" };
+        writeln!(
+            out,
+            "Policy        Served{:>12}  Lost to arrival order{least}",
+            yardstick(figures)
+        )?;
         for (name, served, decimals, note) in [
             ("up", policies.up.into(), 0, ""),
             ("down", policies.down.into(), 0, ""),
@@ -144,7 +166,7 @@ impl Report {
             ("ranking", mean, 1, &spread),
             ("balance", policies.balance.into(), 0, ""),
         ] {
-            let share = share(served, figures.optimum);
+            let share = share(served, figures);
             let lost = optimum - served;
             writeln!(out, "{name:<8}{served:>12.decimals$}{share:>12}{lost:>12.decimals$}{note}")?;
         }

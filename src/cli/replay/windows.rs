@@ -32,6 +32,9 @@ impl WindowReader {
             if window().any(|cell| cell.is_err()) {
                 return;
             }
+            if let Some(at) = cells.optional(Field::At).filter(|_| given_order.is_none()) {
+                orders.observe(row.line, at.text, &dates::readings(at.text, None));
+            }
             for cell in window().flatten() {
                 if kind != WindowKind::FromTo && cell.clock.is_none() && mark.is_none() {
                     marks.observe(row.line, cell.text, &numbers::readings(cell.text));
@@ -77,7 +80,7 @@ impl WindowReader {
         readings.find(|&(mark, _)| mark == self.mark && cell.clock.is_none())?.1
     }
 
-    fn time_spec(&self, cell: Cell<'_>) -> Result<TimeSpec, String> {
+    pub fn time_spec(&self, cell: Cell<'_>) -> Result<TimeSpec, String> {
         let time = self.time(cell)?;
         let spec = if cell.field == Field::To { time.spec_of_end() } else { time.spec() };
         spec.ok_or_else(|| not_a_time(cell))

@@ -80,7 +80,7 @@ pub fn all() -> Api {
         .open_to(Desk, routes!(blocks::list_blocks), BAD_QUERY)
         .open_to(Desk, routes!(blocks::get_block), &[])
         .open_to(Desk, routes!(blocks::lift_block), &[])
-        .open_to(Desk, routes!(stats::get_stats), &[])
+        .open_to(Desk, routes!(stats::get_stats), BAD_QUERY)
         .open_to(Desk, routes!(stats::list_bottlenecks), BAD_QUERY)
         .open_to(Desk, routes!(exports::export_csv), BAD_QUERY)
         .open_to(

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use crate::allocator::Page;
-use crate::http::extract::{Cursor, Limit, PoolPath, Query};
+use crate::http::extract::{Cursor, Limit, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
 use crate::matching::{Bottleneck, Rule};
@@ -18,7 +18,8 @@ use crate::pool::{Analysis, Figures};
     "policies": {"up": 7, "down": 7, "flip": 7.0, "ranking": 8, "balance": 8}, "worst_order": {"up": 7, "down": 7},
     "guarantee": {"basis": "uniform_windows", "ratio": 0.7, "note": "With windows of 4 places, ..."},
     "rule": "up", "free": 3, "assigned": 7, "unmatched": 3, "ratio": 0.7,
-    "optimum_is_exact": true, "pending": 0, "waiting": 0, "expired": 0
+    "optimum_is_exact": true, "pending": 0, "waiting": 0, "expired": 0,
+    "optimum_at_most": 10, "more_at_most": 3, "minutes": null, "minutes_at_most": null, "policies_are_exact": true
 })))]
 struct Stats {
     #[serde(flatten)]
@@ -28,7 +29,8 @@ struct Stats {
     free: u32,
     assigned: u32,
     unmatched: u32,
-    /// `assigned / optimum`; null when the optimum is 0.
+    /// `assigned / optimum`; null when the optimum is 0. Unless `optimum_is_exact`, the true share
+    /// can be as low as `assigned / optimum_at_most`.
     #[schema(required)]
     ratio: Option<f64>,
 }
@@ -48,19 +50,42 @@ impl Stats {
     }
 }
 
+// Unknown parameters pass, as they do on routes that take none.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct StatsQuery {
+    /// Narrows it to the slots that start at this time or later, and the requests wholly within them.
+    #[param(value_type = Option<String>)]
+    from: Option<QueryTime>,
+    /// Likewise, to the slots that end by this time. A date alone is that day's end.
+    #[param(value_type = Option<String>)]
+    to: Option<QueryTime>,
+}
+
 /// Compare a pool with hindsight
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/stats", tag = "statistics", params(PoolPath),
-    responses((status = 200, description = "Exact, and no older than any answer before this call.", body = Stats)),
+    get, path = "/v1/pools/{pool}/stats", tag = "statistics", params(PoolPath, StatsQuery),
+    responses((status = 200, description = "No older than any answer before this call.", body = Stats)),
 )]
-pub async fn get_stats(app: App, path: PoolPath) -> Reply {
-    reply::ok(&app.allocator.analyse(&path.pool, |analysis| Stats::of(analysis)).await?)
+pub async fn get_stats(app: App, path: PoolPath, Query(query): Query<StatsQuery>) -> Reply {
+    let (from, to) = (query.from.map(|from| from.0), query.to.map(|to| to.0));
+    reply::ok(
+        &app.allocator
+            .analyse_between(&path.pool, from, to, |analysis| Stats::of(analysis))
+            .await?,
+    )
 }
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub struct BottlenecksQuery {
+    /// Narrows it to the slots that start at this time or later, and the requests wholly within them.
+    #[param(value_type = Option<String>)]
+    from: Option<QueryTime>,
+    /// Likewise, to the slots that end by this time. A date alone is that day's end.
+    #[param(value_type = Option<String>)]
+    to: Option<QueryTime>,
     /// Keeps the ranges that reach this slot or lie after it.
     first: Option<u32>,
     #[serde(default)]
@@ -74,7 +99,7 @@ pub struct BottlenecksQuery {
 /// List where only more capacity would help
 ///
 /// The smallest disjoint ranges in which the live requests that lie wholly inside outnumber the
-/// usable places. While every live request is one plain window, the excesses add up to
+/// usable places. While every live request is one plain window and one slot, the excesses add up to
 /// `assigned + unmatched - optimum`, which proves the optimum.
 #[utoipa::path(
     get, path = "/v1/pools/{pool}/bottlenecks", tag = "statistics", params(PoolPath, BottlenecksQuery),
@@ -85,7 +110,8 @@ pub async fn list_bottlenecks(
     path: PoolPath,
     Query(query): Query<BottlenecksQuery>,
 ) -> Reply {
-    let page = app.allocator.analyse(&path.pool, move |analysis| {
+    let (from, to) = (query.from.map(|from| from.0), query.to.map(|to| to.0));
+    let page = app.allocator.analyse_between(&path.pool, from, to, move |analysis| {
         let pool = Arc::clone(&analysis.snapshot.definition);
         let all = analysis.bottlenecks();
         let first = Cursor::first_slot(query.cursor, query.first, &pool.slots);

@@ -131,8 +131,7 @@ impl Request {
                 (None, true) => Proof::Greedy,
                 (None, false) => Proof::Policy,
             },
-            // Statistics count a longer visit where it stands, and so take its places from all
-            // the requests before it.
+            // Statistics sum up the longer visits before they look at any other request.
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
             may_be_slow: false,
             format: if terms.is_some() { 2 } else { 1 },

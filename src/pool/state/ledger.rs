@@ -48,6 +48,20 @@ impl Ledger {
         self.requests(after + 1..=self.seq).filter(|(_, request)| request.status.is_live())
     }
 
+    /// The same events, with only the requests that `keep` is true of.
+    #[must_use]
+    pub fn filtered(&self, mut keep: impl FnMut(&RequestState) -> bool) -> Self {
+        let nothing = Arc::new(vec![None; CHUNK]);
+        let filter = |chunk: &Arc<Vec<Option<RequestState>>>| {
+            let kept: Vec<_> = chunk
+                .iter()
+                .map(|entry| entry.as_ref().filter(|request| keep(request)).cloned())
+                .collect();
+            if kept.iter().any(Option::is_some) { kept.into() } else { Arc::clone(&nothing) }
+        };
+        Self { chunks: self.chunks.iter().map(filter).collect(), ..*self }
+    }
+
     /// `seq`, and then each request that has replaced the one before.
     pub fn chain(&self, seq: u32) -> impl Iterator<Item = u32> {
         let successor = |&seq: &u32| {

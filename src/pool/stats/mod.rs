@@ -1,114 +1,30 @@
 //! How a pool is doing against hindsight, and what is proven about it.
 
+mod bounds;
+mod figures;
 mod guarantee;
 mod rivals;
+mod snapshot;
+#[cfg(test)]
+mod tests;
 
-use std::sync::Arc;
-
+pub use figures::Figures;
+use figures::{Policies, WorstOrder};
 pub use guarantee::Guarantee;
-pub use rivals::WithRoom;
-use serde::Serialize;
-use utoipa::ToSchema;
+pub use rivals::Served;
+pub use snapshot::Snapshot;
 
 use self::guarantee::Sizes;
 use super::choice::{Accepted, Chooser};
 use super::event::Proof;
 use super::state::Totals;
-use super::{Definition, Ledger, Moment, Policy, Pool, Status};
-use crate::matching::{Bottleneck, Hindsight, PlaceSet, Rule, Window};
+use super::{Definition, Pool};
+use crate::matching::{Bottleneck, Hindsight, Rule, Window};
 
 const RIVALS: [Rule; 4] = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance];
 
-/// What statistics need of a pool, in a form that later events do not disturb.
-#[derive(Debug, Clone)]
-pub struct Snapshot {
-    pub definition: Arc<Definition>,
-    pub ledger: Ledger,
-    /// Places bookable at the time of the snapshot.
-    pub free: u32,
-    pub(super) usable: Arc<PlaceSet>,
-    pub(super) totals: Totals,
-}
-
-impl Snapshot {
-    pub fn of(pool: &Pool, now: Moment) -> Self {
-        let line = &pool.definition.slots.line;
-        let open = line.places_before(pool.first_open_slot(now))..line.places();
-        Self {
-            definition: Arc::clone(&pool.definition),
-            ledger: pool.ledger.clone(),
-            usable: Arc::clone(pool.places.usable()),
-            totals: pool.totals,
-            free: pool.places.free().count_in(open),
-        }
-    }
-}
-
-/// The statistics that do not depend on how the coin fell.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, ToSchema)]
-#[schema(as = Hindsight)]
-pub struct Figures {
-    /// The figures are exact as of this event.
-    pub seq: u32,
-    pub policy: Policy,
-    /// The pool's total.
-    pub places: u32,
-    /// `assigned` + `unmatched` + `cancelled`.
-    pub requests: u32,
-    #[serde(skip)]
-    pub assigned: u32,
-    #[serde(skip)]
-    pub unmatched: u32,
-    pub cancelled: u32,
-    /// The most live requests that could be served on the usable places: those not blocked,
-    /// or blocked and still taken.
-    pub optimum: u32,
-    pub policies: Policies,
-    /// Null unless all windows hold the same number of usable places.
-    #[schema(required)]
-    pub worst_order: Option<WorstOrder>,
-    pub guarantee: Guarantee,
-    /// False while a visit of several slots is live. Those are counted where they stand.
-    pub optimum_is_exact: bool,
-    /// How many of `assigned` are holds.
-    pub pending: u32,
-    /// How many of `unmatched` are waiting.
-    pub waiting: u32,
-    /// How many of `cancelled` are holds that ran out.
-    pub expired: u32,
-}
-
-impl Figures {
-    fn count(&mut self, status: Status) {
-        self.requests += 1;
-        *match status {
-            Status::Assigned | Status::Pending => &mut self.assigned,
-            Status::Unmatched | Status::Waiting => &mut self.unmatched,
-            Status::Cancelled | Status::Expired => &mut self.cancelled,
-        } += 1;
-        self.pending += u32::from(status == Status::Pending);
-        self.waiting += u32::from(status == Status::Waiting);
-        self.expired += u32::from(status == Status::Expired);
-    }
-}
-
-/// What each policy would have served of the live requests, in their order, on the usable places.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, ToSchema)]
-pub struct Policies {
-    pub up: u32,
-    pub down: u32,
-    /// The mean of `up` and `down`.
-    pub flip: f64,
-    /// One draw, from the pool's seed.
-    pub ranking: u32,
-    pub balance: u32,
-}
-
-/// What each rule serves of the live requests in its worst arrival order.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
-pub struct WorstOrder {
-    pub up: u32,
-    pub down: u32,
+pub const fn minutes(micros: i128) -> u64 {
+    (micros.unsigned_abs() / 60_000_000) as u64
 }
 
 /// Statistics that follow one pool. While only new requests arrive, it carries on from where
@@ -124,6 +40,7 @@ pub struct Analysis {
     /// Whether those are just what the requests accept, as in the paper.
     is_convex: bool,
     sizes: Sizes,
+    taken_micros: i128,
     pub figures: Figures,
     bottlenecks: Option<Vec<Bottleneck>>,
 }
@@ -132,9 +49,13 @@ impl Analysis {
     pub fn new(snapshot: Snapshot) -> Self {
         let visits = snapshot.long_visits();
         let pool = &snapshot.definition;
-        let rival = |rule| {
-            (Chooser::new(rule, pool.profile.seed, pool, visits.leave.clone()), visits.served)
+        let policies_are_exact = visits.choices <= snapshot.most_choices;
+        let (places, served) = if policies_are_exact {
+            (&*snapshot.usable, 0)
+        } else {
+            (&visits.leave, visits.served)
         };
+        let rival = |rule| (Chooser::new(rule, pool.profile.seed, pool, places.clone()), served);
         let mut analysis = Self {
             rivals: RIVALS.map(rival),
             snapshot,
@@ -142,7 +63,8 @@ impl Analysis {
             hindsight: Hindsight::default(),
             is_convex: true,
             sizes: Sizes::NoneYet,
-            figures: Figures::default(),
+            taken_micros: 0,
+            figures: Figures { policies_are_exact, ..Figures::default() },
             bottlenecks: None,
         };
         analysis.absorb();
@@ -182,7 +104,8 @@ impl Analysis {
             + per_place * profile.places as usize
             + 10 * profile.slot_count as usize
             + pool.ledger().heap_bytes()
-            + 2 * size_of::<Window>() * pool.seq() as usize
+            + (if pool.totals.has_minutes { 64 } else { 2 * size_of::<Window>() })
+                * pool.seq() as usize
     }
 
     /// Takes in the events that `figures` does not cover yet.
@@ -191,7 +114,8 @@ impl Analysis {
         let slots = &definition.slots;
         let line = &definition.slots.line;
         let figures = &mut self.figures;
-        (figures.policy, figures.places) = (definition.profile.policy, definition.profile.places);
+        (figures.policy, figures.places) =
+            (definition.profile.policy, self.snapshot.places.len() as u32);
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
         ledger
             .requests(after + 1..=ledger.seq())
@@ -201,11 +125,13 @@ impl Analysis {
         self.hindsight.reserve(ledger.live(after).count());
         self.hindsight.extend(ledger.live(after).filter_map(|(_, request)| {
             let accepted = Accepted::of(request, slots);
-            if accepted.long_visit().is_none() {
+            if figures.policies_are_exact || accepted.long_visit().is_none() {
                 for (rival, served) in &mut self.rivals {
                     *served += u32::from(rival.take(slots, &accepted).is_some());
                 }
             }
+            let periods = request.taken_places().filter_map(|id| slots.period(slots.slot_of(id)));
+            self.taken_micros += periods.map(|period| i128::from(period.micros())).sum::<i128>();
             let hull = accepted.hull()?;
             let size = Sizes::All(count_usable(line.places_in(hull)));
             let is_plain = accepted.is_one_range() && accepted.prefer.is_none();
@@ -222,9 +148,21 @@ impl Analysis {
         figures.optimum = if self.is_convex {
             self.hindsight.optimum(line, usable)
         } else {
-            self.snapshot.optimum(&self.visits)
+            self.snapshot.best_around(&self.visits)
         };
-        figures.optimum_is_exact = self.visits.live == 0;
+        let bounds = if self.visits.live == 0 {
+            let best = figures.optimum;
+            bounds::Bounds { requests: best, more: best - figures.assigned, places: best.into() }
+        } else {
+            figures.optimum = figures.optimum.max(self.snapshot.best_greedy());
+            self.snapshot.bounds()
+        };
+        figures.more_at_most = bounds.more;
+        figures.optimum_at_most = bounds.requests;
+        figures.raise_optimum(up.max(down).max(ranking).max(balance));
+        figures.minutes = definition.profile.timed.then(|| minutes(self.taken_micros));
+        figures.minutes_at_most =
+            definition.profile.timed.then(|| self.snapshot.most_minutes(bounds.places));
         figures.worst_order = (self.sizes != Sizes::Mixed).then(|| {
             let (up, down) = self.hindsight.worst_orders(line, usable);
             WorstOrder { up, down }

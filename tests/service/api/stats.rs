@@ -21,6 +21,7 @@ fn the_tight_instance_meets_its_guarantee_exactly(server: &mut Server) {
         "requests": 10, "assigned": 7, "unmatched": 3, "cancelled": 0, "optimum": 10, "ratio": 0.7,
         "policies": {"up": 7, "down": 7, "flip": 7.0, "ranking": stats["policies"]["ranking"], "balance": 7},
         "optimum_is_exact": true, "pending": 0, "waiting": 0, "expired": 0,
+        "optimum_at_most": 10, "more_at_most": 3, "minutes": null, "minutes_at_most": null, "policies_are_exact": true,
         "worst_order": {"up": 7, "down": 7},
         "guarantee": {"basis": "uniform_windows", "ratio": 0.7, "note": stats["guarantee"]["note"]},
     });
