@@ -6418,7 +6418,9 @@ components:
       description: A count of slots, or a list of them.
     NewWindow:
       type: object
-      description: Give `window` or `windows`. The other fields stay as they were if absent; null clears one.
+      description: |-
+        Give `window` or `windows`. The other fields stay as they were if absent; null clears one. With
+        `minutes` alone, the visit keeps its start and resource.
       properties:
         window:
           oneOf:

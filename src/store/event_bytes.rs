@@ -44,6 +44,7 @@ enum Kind<'a> {
     Erase(Cow<'a, [u32]>),
     // Version 3.
     MoveVisit(u32, Option<u32>, v2::Placement, Cow<'a, [u32]>),
+    Resize(v2::Request),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,16 +63,23 @@ impl EventBytes {
             Stored::store(&span.indexes)
         };
         let kind = match &event.change {
-            Change::Request(Request { id, span, terms: None, placement, reference, lineage }) => {
-                Kind::Request(
-                    *id,
-                    window(span),
-                    placement.as_ref().map(|placement| placement.first.0),
-                    reference.as_deref(),
-                    Stored::store(lineage),
-                    key_use.take(),
-                )
-            }
+            Change::Request(Request {
+                id,
+                span,
+                terms: None,
+                placement,
+                reference,
+                lineage,
+                keeps_start: false,
+            }) => Kind::Request(
+                *id,
+                window(span),
+                placement.as_ref().map(|placement| placement.first.0),
+                reference.as_deref(),
+                Stored::store(lineage),
+                key_use.take(),
+            ),
+            Change::Request(request) if request.keeps_start => Kind::Resize(Stored::store(request)),
             Change::Request(request) => Kind::RequestWithTerms(Stored::store(request)),
             Change::Cancel(id) => Kind::Cancel(*id),
             Change::Block(Block { id, span, resource }) => {
@@ -168,11 +176,15 @@ impl Kind<'_> {
                     placement: place.map(|place| PlaceId(place).into()),
                     reference: reference.load(),
                     lineage: lineage.load(),
+                    keeps_start: false,
                 })
             }
             Self::Cancel(id) => Change::Cancel(id),
             Self::Block(id, window, resource) => Change::Block(block(id, window, resource)),
             Self::Unblock(id, window, resource) => Change::Unblock(block(id, window, resource)),
+            Self::Resize(request) => {
+                Change::Request(Request { keeps_start: true, ..request.load() })
+            }
             Self::RequestWithTerms(request) => Change::Request(request.load()),
             Self::Place(request, placement) => {
                 Change::Place { request, placement: placement.load() }

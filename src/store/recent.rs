@@ -96,6 +96,7 @@ mod tests {
         let at = crate::testing::at("2036-06-02T08:00:00Z");
         let times = seq.is_multiple_of(3).then_some(Period { start: at, end: at });
         let request = Request {
+            keeps_start: false,
             id: Id(uuid::Uuid::from_u128(seq.into())),
             span: Span { indexes: Window { first: 0, last: seq }, times },
             terms: None,

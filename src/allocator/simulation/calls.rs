@@ -26,6 +26,7 @@ pub struct Booking {
 pub enum Action {
     Book(Booking),
     Batch(Vec<Ask>),
+    Resize(Id, u32),
     Cancel(Id),
     Confirm(Id),
     Block(Times, Room),
@@ -105,6 +106,16 @@ impl Action {
                 .book(POOL, Command::Batch(asks.iter().map(body).collect()), call)
                 .await
                 .map(all),
+            Self::Resize(id, minutes) => {
+                let criteria =
+                    Criteria { minutes: Update::Set(Some(*minutes)), ..Criteria::default() };
+                let wanted = WantedRequest {
+                    windows: WantedWindows::AsTheyAre,
+                    criteria,
+                    ..body(&Ask::default())
+                };
+                allocator.reschedule(POOL, (*id).into(), wanted, call).await.map(all)
+            }
             Self::Cancel(id) => allocator
                 .cancel(POOL, (*id).into(), call)
                 .await
@@ -129,6 +140,9 @@ impl Action {
             Self::Book(booking) => vec![book(&booking.ask, booking.replaces)?],
             Self::Batch(asks) => {
                 asks.iter().map(|ask| book(ask, None)).collect::<Result<_, _>>()?
+            }
+            Self::Resize(id, minutes) => {
+                vec![next.resize(id.seq(), (*minutes).into(), overrides)?]
             }
             Self::Cancel(id) => next.cancel(id.seq(), overrides).map(|_| vec![id.seq()])?,
             Self::Confirm(id) => next.confirm(id.seq()).map(|()| vec![])?,

@@ -139,6 +139,44 @@ impl Model {
         Ok(seq)
     }
 
+    pub fn resize(&mut self, seq: u32, minutes: i64, overrides: bool) -> Result<u32, Reason> {
+        let old = self.changeable(seq, overrides)?;
+        let first = *old.places.first().ok_or(Reason::NoSlot)?;
+        if first.start <= self.now && !overrides {
+            return Err(Reason::TooLate);
+        }
+        let mut free: Vec<_> =
+            self.places.iter().copied().filter(|place| self.is_free(place, Some(seq))).collect();
+        free.sort_by_key(|place| (!old.places.contains(place), place.seat));
+        let anywhere = Ask {
+            windows: vec![(first.start, i64::MAX)],
+            minutes: Some(minutes),
+            ..Ask::default()
+        };
+        let places = visit(&anywhere, &first, &free)
+            .filter(|_| free.contains(&first))
+            .ok_or(Reason::NoSlot)?;
+        let mut ask = Ask {
+            minutes: Some(minutes),
+            wait: false,
+            hold: old.ask.hold.filter(|_| old.expires.is_some()),
+            ..old.ask
+        };
+        let last_end = |to: i64| self.places.iter().map(|p| p.end).filter(|&end| end <= to).max();
+        let window = ask
+            .windows
+            .iter_mut()
+            .filter(|window| window.0 <= first.start)
+            .max_by_key(|window| last_end(window.1))
+            .unwrap();
+        window.1 = window.1.max(places[places.len() - 1].end);
+        self.end(seq, Status::Cancelled);
+        self.requests.push(Request { seq: self.seq + 1, ask, places, replaces: Some(seq), ..old });
+        let made = self.seq + 1;
+        self.record(true);
+        Ok(made)
+    }
+
     pub fn cancel(&mut self, seq: u32, overrides: bool) -> Result<Status, Reason> {
         match self.changeable(seq, overrides) {
             Err(Reason::TooLate) => return Err(Reason::TooLate),

@@ -111,6 +111,7 @@ impl World {
         let request = self.random.choice(&self.requests).copied();
         match (self.random.u8(if calm { 11 } else { 0 }..24), request) {
             (0..=3, Some(id)) => Action::Cancel(id),
+            (4, Some(id)) if self.has_long_visits => Action::Resize(id, self.random.u32(10..100)),
             (4..=6, Some(id)) => {
                 let mut ask = Ask { wait: false, hold: None, ..self.some_ask() };
                 let keeps_criteria = self.random.bool();

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use crate::pool::{
     At, Criteria, Entry, Prefer, Refusal, UpTo, Update, WantedRequest, WantedWindows, WindowSpec,
-    by_name, json_object, limits,
+    by_name, invalid, json_object, limits,
 };
 
 json_object!(NewRequest, NewBatch, NewWindow);
@@ -61,7 +61,8 @@ fn given<T>(value: Option<T>) -> Update<T> {
     value.map_or(Update::Keep, |value| Update::Set(Some(value)))
 }
 
-/// Give `window` or `windows`. The other fields stay as they were if absent; null clears one.
+/// Give `window` or `windows`. The other fields stay as they were if absent; null clears one. With
+/// `minutes` alone, the visit keeps its start and resource.
 #[derive(Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
 #[schema(examples(json!({"window": {"first": 5, "last": 8}})))]
@@ -83,7 +84,13 @@ pub struct NewWindow {
 impl NewWindow {
     pub fn checked(self) -> Result<WantedRequest, Refusal> {
         let Self { window, windows, resources, minutes, prefer } = self;
-        let windows = WantedWindows::new(window, windows.map(|all| all.0.into()))?;
+        let windows = if window.is_some() || windows.is_some() || minutes.value().is_none() {
+            WantedWindows::new(window, windows.map(|all| all.0.into()))?
+        } else if resources == Update::Keep && prefer == Update::Keep {
+            WantedWindows::AsTheyAre
+        } else {
+            return Err(invalid("without one, only `minutes` can change").at("window"));
+        };
         let criteria =
             Criteria { resources: resources.map(|names| names.0.into()), minutes, prefer };
         WantedRequest { windows, criteria, wait: false, hold_seconds: None, reference: None }

@@ -112,6 +112,7 @@ impl CallHasher {
     fn windows(&mut self, wanted: &WantedWindows) -> &mut Self {
         match wanted {
             WantedWindows::One(one) => self.window(*one),
+            WantedWindows::AsTheyAre => self.text("stay"),
             WantedWindows::Any(any) => any
                 .iter()
                 .fold(self.text("windows").number(any.len() as u32), |call, one| call.window(*one)),

@@ -1,6 +1,7 @@
 //! Turns a command into events.
 
 mod requests;
+mod resize;
 mod room;
 mod settle;
 mod slots;

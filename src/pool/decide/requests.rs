@@ -4,7 +4,7 @@ use super::Decision;
 use crate::pool::choice::Accepted;
 use crate::pool::{
     At, Change, Id, Lineage, Moment, Notice, Placement, Pool, Reason, Refusal, Request,
-    RequestState, Status, WantedRequest, limits,
+    RequestState, Status, WantedRequest, WantedWindows, limits,
 };
 
 impl Decision<'_> {
@@ -29,11 +29,35 @@ impl Decision<'_> {
         // A hold that was confirmed is over; one that has not been goes with the request.
         let hold_seconds =
             state.terms().and_then(|t| t.hold_seconds).filter(|_| state.status != Status::Assigned);
-        let mut request =
-            self.undecided(&WantedRequest { hold_seconds, ..wanted.clone() }, Some(state))?;
+        let lineage = Lineage::after(old.id, old.lineage);
         // It may have been erased since `old` was read.
-        request.reference = old.reference.clone().filter(|_| state.has_reference());
-        request.lineage = Some(Lineage::after(old.id, old.lineage));
+        let reference = old.reference.clone().filter(|_| state.has_reference());
+        if wanted.windows == WantedWindows::AsTheyAre {
+            let terms = wanted.terms(Box::default(), &self.pool.definition, None)?;
+            let first_open = self.pool.definition.first_open_slot(self.now, Notice::Overridden);
+            let has_begun =
+                state.taken_places().any(|id| self.pool.definition.slots.slot_of(id) < first_open);
+            if has_begun && self.notice == Notice::Applies {
+                return Err(Reason::TooLate.because(
+                    "this visit has begun; staff can still change it with override=true",
+                ));
+            }
+            let request = self.pool.resized(
+                Id::mint(self.pool.seq() + 1),
+                lineage,
+                terms.and_then(|terms| terms.minutes),
+            );
+            let no_slot = || {
+                Reason::NoSlot.because(
+                    "the visit has no place, or the time after it is not free; it stays as it was",
+                )
+            };
+            return self
+                .record(Change::Request(Request { reference, ..request.ok_or_else(no_slot)? }));
+        }
+        let request =
+            self.undecided(&WantedRequest { hold_seconds, ..wanted.clone() }, Some(state))?;
+        let mut request = Request { reference, lineage: Some(lineage), ..request };
         request.placement = self.pool.decide(&request, self.now);
         if request.placement.is_none() {
             return Err(Reason::NoSlot
@@ -79,6 +103,7 @@ impl Decision<'_> {
             placement: None,
             reference: None,
             lineage: None,
+            keeps_start: false,
         })
     }
 

@@ -134,7 +134,7 @@ impl Request {
             // Statistics sum up the longer visits before they look at any other request.
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
             may_be_slow: false,
-            format: if terms.is_some() { 2 } else { 1 },
+            format: if self.keeps_start { 3 } else { 1 + u32::from(terms.is_some()) },
         }
     }
 }

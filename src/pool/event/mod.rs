@@ -109,6 +109,8 @@ pub struct Request {
     pub placement: Option<Placement>,
     pub reference: Option<String>,
     pub lineage: Option<Lineage>,
+    /// Whether it only changes the length of the one that it replaces, and so no rule placed it.
+    pub keeps_start: bool,
 }
 
 /// Where a rescheduled request came from.

@@ -81,8 +81,8 @@ impl Audit {
         let pool = Arc::clone(self.pool.definition());
         let slots = &pool.slots;
         Ok(match body {
-            Body::Request(fields) => Change::Request(self.request(fields, None, at)?),
-            Body::Reschedule { replaces, fields } => {
+            Body::Request(fields) => Change::Request(self.request(fields, None, false, at)?),
+            Body::Reschedule { replaces, keeps_start, fields } => {
                 if fields.given.slot.is_none() {
                     return Err("is a reschedule that gives no place".into());
                 }
@@ -90,6 +90,7 @@ impl Audit {
                 Change::Request(self.request(
                     fields,
                     Some(Lineage::after(replaces, earlier)),
+                    keeps_start,
                     at,
                 )?)
             }
@@ -182,15 +183,36 @@ impl Audit {
         &mut self,
         fields: RequestFields,
         lineage: Option<Lineage>,
+        keeps_start: bool,
         at: Moment,
     ) -> Result<Request, String> {
         let terms = fields
             .terms(self.pool.definition())
             .map_err(|refusal| format!("is refused: {refusal}"))?;
         let RequestFields { id, span, given, reference, .. } = fields;
-        let mut request =
-            Request { id, span: span.into(), terms, placement: None, reference, lineage };
+        let mut request = Request {
+            id,
+            span: span.into(),
+            terms,
+            placement: None,
+            reference,
+            lineage,
+            keeps_start,
+        };
         self.pool.check_terms(&request)?;
+        if let Some(lineage) = lineage.filter(|_| keeps_start) {
+            let resized = self.pool.resized(
+                id,
+                lineage,
+                request.terms.as_ref().and_then(|terms| terms.minutes),
+            );
+            let resized = resized
+                .filter(|resized| (resized.span, &resized.terms) == (request.span, &request.terms));
+            request.placement = resized
+                .ok_or("does not keep the start and terms of the visit that it replaces")?
+                .placement;
+            return self.compare(&given, request.placement.as_ref()).map(|()| request);
+        }
         match request.terms.as_deref().map(|terms| &*terms.windows) {
             None | Some([]) => self.check_window(request.span, at)?,
             Some(all) if Span::hull(all, &self.pool.definition().slots) == Some(request.span) => {

@@ -30,6 +30,8 @@ pub(super) enum Body {
     Request(RequestFields),
     Reschedule {
         replaces: Id,
+        #[serde(default, skip_serializing_if = "is_default")]
+        keeps_start: bool,
         #[serde(flatten)]
         fields: RequestFields,
     },
@@ -173,11 +175,11 @@ impl Record {
         let seat = |id| Seat::of(id, slots);
         let body = match event.change {
             Change::Request(request) => {
-                match (request.lineage, RequestFields::of(request, slots)) {
-                    (Some(lineage), fields) => {
-                        Body::Reschedule { replaces: lineage.replaces, fields }
+                match (request.lineage, request.keeps_start, RequestFields::of(request, slots)) {
+                    (Some(lineage), keeps_start, fields) => {
+                        Body::Reschedule { replaces: lineage.replaces, keeps_start, fields }
                     }
-                    (None, fields) => Body::Request(fields),
+                    (None, _, fields) => Body::Request(fields),
                 }
             }
             Change::Cancel(request) => Body::Cancel { request },

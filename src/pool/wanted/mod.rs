@@ -15,6 +15,8 @@ use super::{
 pub enum WantedWindows {
     One(WantedWindow),
     Any(Vec<WantedWindow>),
+    /// Those of the visit that is rescheduled, which keeps its start.
+    AsTheyAre,
 }
 
 impl WantedWindows {
@@ -52,6 +54,7 @@ impl WantedWindows {
                 return Ok((one.for_request(pool, now, notice).at("window")?, Box::default()));
             }
             Self::Any(any) => any,
+            Self::AsTheyAre => return Err(invalid("a new request needs one").at("window")),
         };
         let mut spans = Vec::new();
         let mut dropped = None;

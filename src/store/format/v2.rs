@@ -13,7 +13,7 @@ stored! {
     struct Request {
         id: Id, span: Span, terms: Option<Box<Terms>>, placement: Option<Placement>,
         reference: Option<String>, lineage: Option<Lineage>,
-    }
+    } without { keeps_start }
     struct Addition<'a> { first: u32, slots: Slots<'a>, new_slots: u32 }
     struct Settings { name: Option<String>, notice_minutes: Option<u32>, policy: Option<Policy> }
     /// Stored as JSON. Without a notice or `balance`, it is also that of version 1.
