@@ -2955,6 +2955,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: overlapping
+        in: query
+        description: Also keeps the visits that began before `from` and reach into it.
+        required: false
+        schema:
+          type: boolean
       - name: resource
         in: query
         description: Keeps the requests that were given a place of this resource.
@@ -6707,6 +6713,7 @@ components:
       - wait
       - hold_seconds
       - expires_at
+      - reason
       properties:
         id:
           $ref: '#/components/schemas/Id'
@@ -6777,6 +6784,11 @@ components:
           - $ref: '#/components/schemas/Time'
             description: When its hold runs out, or ran out. Null once it is confirmed.
           - type: 'null'
+        reason:
+          oneOf:
+          - $ref: '#/components/schemas/WhyNot'
+            description: Null unless it is `unmatched` or `waiting`.
+          - type: 'null'
       examples:
       - created_at: '2036-05-30T08:15:00+00:00'
         expires_at: null
@@ -6785,6 +6797,7 @@ components:
         minutes: null
         pool: demo
         prefer: null
+        reason: null
         reference: visit-1042
         replaced_by: null
         replaces: null
@@ -7107,6 +7120,15 @@ components:
       examples:
       - first: 3
         last: 6
+    WhyNot:
+      anyOf:
+      - type: string
+        title: WhyNot
+        enum:
+        - too_long
+        - full
+      - type: string
+      description: '`too_long` if the visit would not fit its windows even in an empty diary, and otherwise `full`.'
     Window:
       type: object
       description: Consecutive slots, both ends included.

@@ -20,6 +20,7 @@ mod tests;
 mod values;
 mod wanted;
 
+pub use choice::Accepted;
 pub use command::{Call, Command, Idempotency, Move, Way};
 pub use decide::Outcome;
 pub use definition::{

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use crate::allocator::CurrentRequest;
 use crate::matching::Window;
-use crate::pool::{Definition, Id, LocalTime, PlaceId, Prefer, Status, Terms};
+use crate::pool::{Accepted, Definition, Id, LocalTime, PlaceId, Prefer, Status, Terms};
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Request, examples(json!({
@@ -14,7 +14,7 @@ use crate::pool::{Definition, Id, LocalTime, PlaceId, Prefer, Status, Terms};
     "slot": {"index": 6, "seat": 0, "label": null, "start": null, "end": null, "resource": null, "count": 1},
     "reference": "visit-1042", "replaces": null, "replaced_by": null,
     "created_at": "2036-05-30T08:15:00+00:00", "windows": null, "resources": null, "minutes": null,
-    "prefer": null, "wait": false, "hold_seconds": null, "expires_at": null
+    "prefer": null, "wait": false, "hold_seconds": null, "expires_at": null, "reason": null
 })))]
 pub struct RequestView<'a> {
     /// Whoever has this and a booking key can read, cancel or move the request.
@@ -49,6 +49,17 @@ pub struct RequestView<'a> {
     /// When its hold runs out, or ran out. Null once it is confirmed.
     #[schema(required)]
     pub expires_at: Option<LocalTime>,
+    /// Null unless it is `unmatched` or `waiting`.
+    #[schema(required)]
+    pub reason: Option<WhyNot>,
+}
+
+/// `too_long` if the visit would not fit its windows even in an empty diary, and otherwise `full`.
+#[derive(Clone, Copy, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum WhyNot {
+    TooLong,
+    Full,
 }
 
 /// One seat in one slot, and any that follow it in a longer visit.
@@ -114,6 +125,13 @@ impl<'a> RequestView<'a> {
             prefer: *prefer,
             wait: *wait,
             hold_seconds: *hold_seconds,
+            reason: matches!(state.status, Status::Unmatched | Status::Waiting).then(|| {
+                if Accepted::of(state, &pool.slots).fits_empty(&pool.slots) {
+                    WhyNot::Full
+                } else {
+                    WhyNot::TooLong
+                }
+            }),
             expires_at: state.expires_at().map(|moment| pool.profile.time_zone.show(moment)),
         }
     }

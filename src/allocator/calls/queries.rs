@@ -41,6 +41,8 @@ pub struct Filter {
     pub reference: Option<String>,
     pub from: Option<TimeSpec>,
     pub to: Option<TimeSpec>,
+    /// Also keeps the visits that began before `from` and reach into it.
+    pub overlapping: bool,
     pub resource: Option<String>,
     pub order: ListOrder,
 }
@@ -123,16 +125,24 @@ impl Filter {
     ) -> Result<Page<u32, ListPosition>, Refusal> {
         let slots = &pool.slots;
         let within = pool.slots_between(self.from, self.to)?;
-        let within = slots.line.places_before(within.start)..slots.line.places_before(within.end);
+        let from = self
+            .from
+            .filter(|_| self.overlapping)
+            .and_then(|from| from.as_start(&pool.profile.time_zone).ok());
         let resource = pool.slots.find_optional_resource(self.resource.as_deref())?;
         let needs_place = self.from.is_some() || self.to.is_some() || resource.is_some();
-        let has_place = |place| {
-            within.contains(&place)
-                && (resource.is_none() || slots.resource_index(place) == resource)
+        let has_place = |(first, last)| {
+            let start = slots.slot_of(first);
+            let reaches_in = || {
+                start < within.start
+                    && slots.period(slots.slot_of(last)).map(|period| period.end) > from
+            };
+            (within.contains(&start) || from.is_some() && reaches_in())
+                && (resource.is_none() || slots.resource_index(slots.place_at(first)) == resource)
         };
         let may_match = self.reference.as_deref().map(RequestState::may_have);
         let passes = |(_, state): &(u32, &RequestState)| {
-            (!needs_place || state.first_place().is_some_and(|id| has_place(slots.place_at(id))))
+            (!needs_place || state.ends().is_some_and(has_place))
                 && self.status.is_none_or(|status| state.status == status)
                 && may_match.as_ref().is_none_or(|may_match| may_match(state))
         };

@@ -23,6 +23,9 @@ pub struct RequestsQuery {
     /// Keeps the requests whose first slot ends by this time. A date alone is that day's end.
     #[param(value_type = Option<String>)]
     to: Option<QueryTime>,
+    /// Also keeps the visits that began before `from` and reach into it.
+    #[serde(default)]
+    overlapping: bool,
     /// Keeps the requests that were given a place of this resource.
     resource: Option<String>,
     /// `desc` lists the newest first, and `slot` goes by the place given.
@@ -43,13 +46,15 @@ pub struct RequestsQuery {
     responses((status = 200, description = "Requests, in `seq` order unless `order` says otherwise.", body = List<RequestView>)),
 )]
 pub async fn list_requests(app: App, path: PoolPath, Query(query): Query<RequestsQuery>) -> Reply {
-    let RequestsQuery { status, reference, from, to, resource, order, limit, cursor } = query;
+    let RequestsQuery { status, reference, from, to, overlapping, resource, order, limit, cursor } =
+        query;
     limits::check_text(reference.as_deref()).at("reference")?;
     let filter = Filter {
         status,
         reference,
         from: from.map(|from| from.0),
         to: to.map(|to| to.0),
+        overlapping,
         resource,
         order,
     };

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::visits::Visits;
 use crate::matching::{Lanes, Run, Window};
 use crate::pool::{Prefer, RequestState, Slots, Span, Terms};
 
@@ -141,6 +142,19 @@ impl<'a> Accepted<'a> {
             && slots
                 .visit_from(start, self.minutes)
                 .is_some_and(|all| all.into_iter().eq(places.iter().map(|&place| slot_of(place))))
+    }
+
+    /// Whether it would find a place if nothing were taken or blocked.
+    pub fn fits_empty(&self, slots: &Slots) -> bool {
+        if !self.needs_lanes() {
+            return self.windows().any(|window| !slots.line.places_in(window).is_empty());
+        }
+        let micros = i64::from(self.minutes.unwrap_or(0)) * 60_000_000;
+        let mut possible =
+            self.in_lanes(slots.lanes()).filter(|&(lane, _)| slots.longest_visit(lane) >= micros);
+        possible.any(|(lane, stretch)| {
+            Visits::new(slots, slots.empty(), lane, stretch, self.minutes).starts().next().is_some()
+        })
     }
 
     /// Each of its lanes with each of its stretches.

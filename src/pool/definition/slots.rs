@@ -10,7 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::numbering::Numbering;
 use super::positive;
-use crate::matching::{Lanes, Line, Window};
+use crate::matching::{Lanes, Line, PlaceSet, Vacancies, Window};
 use crate::pool::{At, Moment, Period, PlaceId, Refusal, invalid, limits};
 
 /// Marks a seat that has no resource.
@@ -37,6 +37,8 @@ pub struct Slots {
 pub struct Derived {
     lanes: OnceLock<Arc<Lanes>>,
     micros: OnceLock<(i64, i64)>,
+    empty: OnceLock<Arc<Vacancies>>,
+    longest_visits: OnceLock<Vec<i64>>,
 }
 
 impl PartialEq for Derived {
@@ -124,6 +126,28 @@ impl Slots {
             .derived
             .micros
             .get_or_init(|| (all().min().unwrap_or(i64::MAX), all().max().unwrap_or(i64::MAX)))
+    }
+
+    /// Every place, as if all were free.
+    pub fn empty(&self) -> &Vacancies {
+        self.derived.empty.get_or_init(|| Vacancies::new(PlaceSet::full(self.line.places())).into())
+    }
+
+    /// No visit in `lane` can last more microseconds than this.
+    pub fn longest_visit(&self, lane: u32) -> i64 {
+        let lanes = self.lanes();
+        let of_lane = |lane| {
+            let offsets = lanes.offsets_in(lane, Window::of_length(0, self.line.slots()));
+            let periods = offsets.filter_map(|offset| self.period(lanes.slot(offset)));
+            let runs = periods.scan(None, |run: &mut Option<Period>, next| {
+                let start =
+                    run.filter(|run| run.end >= next.start).map_or(next.start, |run| run.start);
+                Some(run.insert(Period { start, ..next }).micros())
+            });
+            runs.max().unwrap_or(0)
+        };
+        self.derived.longest_visits.get_or_init(|| (0..lanes.count()).map(of_lane).collect())
+            [lane as usize]
     }
 
     /// Whether any slot in `window` that has one of `resources`, if there are any, lasts less than `minutes`.
