@@ -2,7 +2,7 @@
 -- statement nor a setting. The two statements that nearly every call needs are therefore
 -- functions: they keep their plans, and set for their own transaction what they rest on.
 --
--- Each returns no row if the transaction began in a way that it can no longer change. The replica
+-- Each returns nothing if the transaction began in a way that it can no longer change. The replica
 -- then calls it again, in a transaction that it has set up itself.
 
 -- Extends the journals of many pools, and numbers those that it took, from 1. It skips a pool that
@@ -17,7 +17,7 @@ CREATE FUNCTION slotflip_append(
     -- An item for each pool, if any has a new deadline or profile.
     sets_deadline boolean[] = NULL, deadlines bigint[] = NULL,
     profiles text[] = NULL, profile_checksums bytea[] = NULL
-) RETURNS SETOF integer[] LANGUAGE plpgsql ROWS 1
+) RETURNS integer[] LANGUAGE plpgsql
 SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET jit = off
 SET lock_timeout = '2500ms'
 AS $$
@@ -28,7 +28,7 @@ DECLARE
     taken integer[];
 BEGIN
     IF NOT slotflip_began_well() THEN
-        RETURN;
+        RETURN NULL;
     END IF;
 
     WITH moved AS (
@@ -61,7 +61,7 @@ BEGIN
         FROM unnest(taken) AS number
         WHERE key = keys[number] AND (sets_deadline[number] OR profiles[number] IS NOT NULL);
     END IF;
-    RETURN NEXT taken;
+    RETURN taken;
 END $$;
 
 -- Where the journals of these pools end, in their order, and whether commits need no standby.

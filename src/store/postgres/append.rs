@@ -3,7 +3,7 @@
 
 use std::slice;
 
-use super::connections::{Lease, Parameter, Transaction};
+use super::connections::{Function, Lease, Parameter, Transaction};
 use crate::pool::{Moment, Update};
 use crate::store::checksum::Checksum;
 use crate::store::pool_row::encode_profile;
@@ -11,7 +11,7 @@ use crate::store::segment::{self, Segment};
 use crate::store::{Appended, Commit, Error, Head, PoolKey};
 
 /// In `0003_pooler.sql`.
-const FUNCTION: &str = "slotflip_append";
+const FUNCTION: Function = Function::Array("slotflip_append");
 
 /// One pool's part of the statement. All that can fail is done beforehand, so it fails alone.
 pub struct Append {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tokio_postgres::Row;
 
 use super::batcher::for_each;
-use super::connections::{Connections, Purpose, Transaction};
+use super::connections::{Connections, Function, Purpose, Transaction};
 use super::{QUICK, head};
 use crate::store::{End, Error};
 
@@ -19,7 +19,7 @@ const WAIT: &str = "
 pub async fn look(connections: Arc<Connections>, ids: Vec<String>) -> Vec<Result<End, Error>> {
     let statement = async {
         let lease = connections.lease(Purpose::Read).await?;
-        let rows = lease.call(Transaction::Own, "slotflip_ends", &[&ids]).await;
+        let rows = lease.call(Transaction::Own, Function::Rows("slotflip_ends"), &[&ids]).await;
         lease.release_with(rows)
     };
     match connections.within(QUICK, statement).await {

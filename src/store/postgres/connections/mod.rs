@@ -19,7 +19,7 @@ use self::hosts::Hosts;
 pub use self::parameter::Parameter;
 use self::pool::ConnectionPool;
 pub use self::pool::{CONNECTIONS, Lease, Purpose};
-pub use self::session::Transaction;
+pub use self::session::{Function, Transaction};
 use crate::store::Error;
 
 pub struct Connections {

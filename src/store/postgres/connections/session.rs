@@ -58,6 +58,13 @@ pub enum Transaction {
     Own,
 }
 
+/// One of the schema's functions, by what it returns. One value costs the server less than a table.
+#[derive(Debug, Clone, Copy)]
+pub enum Function {
+    Rows(&'static str),
+    Array(&'static str),
+}
+
 pub struct Session {
     client: Client,
     /// A comment that starts each statement, by which the server can tell whose it is.
@@ -143,21 +150,27 @@ impl Session {
     }
 
     /// Calls one of the schema's functions. A transaction of its own is the bare statement, which
-    /// costs less, unless the function finds the server's defaults unsuitable and gives no row.
+    /// costs less, unless the function finds the server's defaults unsuitable and gives nothing.
     pub async fn call(
         &self,
         transaction: Transaction,
-        function: &str,
+        function: Function,
         arguments: &[&dyn Parameter],
     ) -> Answer<Vec<Row>> {
         let parameters = [&[&self.schema as _, &self.durability as _], arguments].concat();
-        let mut sql = format!("SELECT * FROM {}.{function}($1", self.schema);
+        let (from, function) = match function {
+            Function::Rows(name) => ("* FROM ", name),
+            Function::Array(name) => ("", name),
+        };
+        let mut sql = format!("SELECT {from}{}.{function}($1", self.schema);
         (2..=parameters.len()).for_each(|number| _ = write!(sql, ",${number}"));
         sql.push(')');
 
         if transaction == Transaction::Begun || !self.calls_need_transaction.load(Relaxed) {
             let rows = self.query(&sql, &parameters).await?;
-            if transaction == Transaction::Begun || !rows.is_empty() {
+            let is_null =
+                |row: &Row| from.is_empty() && matches!(row.try_get(0), Ok(None::<Vec<i32>>));
+            if transaction == Transaction::Begun || !rows.first().is_none_or(is_null) {
                 return Ok(rows);
             }
             self.calls_need_transaction.store(true, Relaxed);
