@@ -16,6 +16,7 @@ mod snapshots;
 mod stats;
 mod terms;
 mod times;
+pub mod visits;
 mod waiting;
 
 use serde_json::{Value, json};

@@ -205,3 +205,31 @@ fn version_0_1_answers_500_for_a_pool_that_uses_something_of_0_2() {
         old.delete("/v1/pools/p").is(204);
     }
 }
+
+#[test]
+#[ignore = "needs PostgreSQL and the releases"]
+fn version_0_2_answers_500_for_a_pool_that_uses_something_of_0_3() {
+    use crate::api::visits::{ask, practice};
+
+    let (old, new) = old_and_new(V0_2);
+    old.create(json!({"id": "plain", "slots": 100}));
+    for action in ["room", "reschedule"] {
+        old.create(practice(&[]));
+        let hour = ask(&old, "09:00", "10:30", 60);
+        let late = ask(&new, "09:00", "09:30", 30);
+        old.reread(&late);
+        match action {
+            "room" => new
+                .act(&late, action, new.all(&format!("{}/room", path_of(&late))).remove(0))
+                .is(200),
+            _ => new.act(&hour, action, json!({"minutes": 15})).is(201),
+        };
+        for answer in [old.ask("p", 0, 7), old.get(&path_of(&hour)), old.get("/v1/pools/p/slots")] {
+            assert_eq!(answer.status, 500, "{action}: {}", answer.text);
+        }
+        Run::of(isolated(V0_2).args(["verify", "-"]), new.text("/v1/pools/p/journal"))
+            .fails(1, "version 3");
+        old.ask("plain", 0, 99).is(201);
+        old.delete("/v1/pools/p").is(204);
+    }
+}
