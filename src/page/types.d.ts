@@ -114,6 +114,10 @@ export interface Stats {
   unmatched: number;
   optimum: number;
   optimum_is_exact: boolean;
+  optimum_at_most: number;
+  more_at_most: number;
+  minutes: number | null;
+  policies_are_exact: boolean;
   ratio: number | null;
   policies: Record<Rule | "flip", number>;
   guarantee: { ratio: number | null; note: string };

@@ -104,9 +104,13 @@ export async function showRoom(workspace, request, title, ...otherwise) {
 
   async function find() {
     try {
-      /** @type {List<Room>} */
-      const { items } = await get(path, { keep: kept.join(",") });
-      const none = muted("No room can be made by moving others within the times that they accepted.");
+      /** @type {List<Room> & { exhaustive: boolean }} */
+      const { items, exhaustive } = await get(path, { keep: kept.join(",") });
+      const none = muted(
+        exhaustive
+          ? "No room can be made by moving up to three others within the times that they accepted."
+          : "No way was found, but the search was too large to finish.",
+      );
       fill(
         ways,
         items.length

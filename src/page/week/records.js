@@ -74,15 +74,19 @@ export function blockList(blocks, stranded, directory, windowForm) {
  * @returns {HTMLElement}
  */
 export function bottleneckList(stats, ranges, directory, pager) {
-  const short = stats.assigned + stats.unmatched - stats.optimum;
-  if (short === 0) return muted("None: with hindsight, every request would fit.");
+  const live = stats.assigned + stats.unmatched;
+  const short = live - stats.optimum_at_most;
+  if (live === stats.optimum) return muted("None: with hindsight, every request would fit.");
+  if (short === 0) return muted("None is proven.");
   const items = ranges.slice(0, LISTED_BOTTLENECKS).map((range) => {
     const title = directory.nameOf(range);
     const offScreen = !pager.shows(range.first) && !pager.shows(range.last);
     const detail = `${count(range.requests, "request")} for ${count(range.places, "place")}`;
     return item(title, detail, offScreen && action("Show", title, () => pager.reveal(range.first)));
   });
-  const where = items.length ? "" : " They lie before the slots on screen.";
-  const summary = muted(`No policy could serve ${count(short, "request")}, for lack of places.${where}`);
+  const where = items.length ? "" : " No bottleneck lies on screen or later.";
+  const summary = muted(
+    `No policy could serve ${stats.optimum_is_exact ? "" : "at least "}${count(short, "request")}, for lack of places.${where}`,
+  );
   return h("div", {}, summary, h("ul", { class: "records" }, ...items));
 }

@@ -9,17 +9,18 @@ const percent = (share) => `${number(Math.floor(1000 * share + 1e-9) / 10)}%`;
 
 /** @param {Pool} pool @param {Stats} stats @returns {import("../ui/dom.js").Child[]} */
 export function score(pool, stats) {
-  const { assigned, optimum, policies, guarantee } = stats;
+  const { assigned, optimum, policies, guarantee, optimum_is_exact: exact, optimum_at_most: bound } = stats;
   /** @param {string} label @param {number} served @param {string} [kind] */
   const bar = (label, served, kind) => {
     const track = h("span", { class: "track", "aria-hidden": "true" });
-    track.style.setProperty("--share", `${(100 * served) / optimum}%`);
+    track.style.setProperty("--share", `${(100 * served) / bound}%`);
     return h("li", { class: kind }, h("span", {}, label), track, h("span", {}, number(served)));
   };
   const chart = h(
     "ul",
     { class: "chart", "aria-label": "Requests served" },
-    bar("Optimum", optimum, "best"),
+    !exact && bar("At most", bound, "best"),
+    bar(exact ? "Optimum" : "Best known", optimum, "best"),
     bar("This pool", assigned, "own"),
     bar("Up", policies.up),
     bar("Down", policies.down),
@@ -27,7 +28,8 @@ export function score(pool, stats) {
     bar("Ranking", policies.ranking),
     bar("Balance", policies.balance),
   );
-  const served = `${number(assigned)} of the ${number(optimum)} that hindsight could serve`;
+  const served = `${number(assigned)} of ${exact ? "the" : "at most"} ${number(bound)} that hindsight could serve`;
+  const share = `${exact ? "" : "At least "}${percent(assigned / bound)}`;
   const tally = { Requests: stats.requests, Unmatched: stats.unmatched, "Free places": stats.free };
   const onAverage =
     pool.policy === "ranking" || (pool.policy === "flip" && (guarantee.ratio ?? 0) > 0.5)
@@ -36,9 +38,16 @@ export function score(pool, stats) {
   const promise =
     guarantee.ratio === null ? "No guarantee" : `Guarantee: ${percent(guarantee.ratio)}${onAverage}`;
   return [
-    stats.ratio !== null && h("p", { class: "headline" }, h("strong", {}, percent(stats.ratio)), served),
+    stats.ratio !== null && h("p", { class: "headline" }, h("strong", {}, share), served),
     stats.ratio !== null && chart,
-    !stats.optimum_is_exact && h("small", {}, "Visits of several slots are counted where they stand."),
+    stats.minutes !== null &&
+      stats.unmatched > 0 &&
+      h(
+        "small",
+        {},
+        `Beside everyone who has a place, at most ${number(stats.more_at_most)} more would fit.`,
+      ),
+    !stats.policies_are_exact && h("small", {}, "The policies count longer visits where they stand."),
     h(
       "dl",
       { class: "tally" },
