@@ -29,12 +29,22 @@ const RATIOS: &[(&str, &str)] = &[
 /// A title, the name of the samples, and their unit.
 type Row = (&'static str, &'static str, &'static str);
 
-const DIARY: [Row; 5] = [
+const DIARY: [Row; 6] = [
     ("From start to first answer, after SIGKILL", "diary load", "ms"),
+    ("`stats` for one month", "diary month", "ms"),
     ("First `stats`", "diary stats", "ms"),
     ("Peak memory, `stats` read", "diary memory", "MB"),
     ("One night's addition", "diary addition", "ms"),
     ("Slowest request over the whole diary", "diary longest", "ms"),
+];
+
+/// A title, the name of the samples, and those that they are a multiple of.
+const VISITS: [Row; 5] = [
+    ("One booking, on one connection", "visits booking", "visits booking"),
+    ("A search for room, at the median", "visits search", "visits booking"),
+    ("The slowest search", "visits slowest", "visits booking"),
+    ("Making the bookings in batches", "visits batches", "visits batches"),
+    ("First `stats`", "visits stats", "visits batches"),
 ];
 
 const GROWTH: [Row; 5] = [
@@ -84,6 +94,16 @@ pub fn print(samples: &Samples) {
         "On 1,000,000 slots | 100,000 requests | 1,000,000 requests | Growth",
         growth(samples, &GROWTH, SIZES),
     );
+    let visits = VISITS.iter().filter_map(|&(title, name, unit)| {
+        let time = samples.median(name)?;
+        Some(format!("{title} | {time:.1} ms | {:.1}x", time / samples.median(unit)?))
+    });
+    table("30 practitioners | Time | Against the booking, or the batches", visits);
+    if let Some((memory, cut)) = samples.median("visits memory").zip(samples.median("visits cut")) {
+        println!(
+            "\nPeak memory was {memory:.0} MB, and {cut} searches reached their limit of work."
+        );
+    }
     table("10 doctors | One year | Ten years | Growth", growth(samples, &DIARY, YEARS));
     table(
         "One at a time | Nobody waits | 10,000 wait | Growth",

@@ -33,6 +33,9 @@ pub fn measure(binary: &Path, round: u8, samples: &mut Samples) -> Result<()> {
         service.get("/v1/pools/p/slots?limit=1")?;
         add("load", millis(began));
         let began = Instant::now();
+        ensure!(service.get("/v1/pools/p/stats?from=2036-09-01&to=2036-09-30")?["requests"] != 0);
+        add("month", millis(began));
+        let began = Instant::now();
         ensure!(service.get("/v1/pools/p/stats")?["requests"] == requests);
         add("stats", millis(began));
         add("memory", service.peak_megabytes()?);

@@ -6,6 +6,7 @@ mod diary;
 mod load;
 mod machine;
 mod scale;
+mod visits;
 mod waiting;
 
 use std::collections::HashMap;
@@ -35,7 +36,7 @@ pub struct Options {
     /// The length of each run of wrk
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..=60))]
     seconds: u8,
-    /// Measure only these: names from the first table, `decision`, `scale`, `growth` or `waiting`
+    /// Measure only these: names from the first table, `decision`, `scale`, `growth`, `visits` or `waiting`
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// Add a millisecond to every sync of the servers under wrk
@@ -91,6 +92,9 @@ pub fn run(options: &Options) -> Result<()> {
         }
         if wanted("growth") {
             diary::measure(&options.slotflip, round, &mut samples)?;
+        }
+        if wanted("visits") {
+            visits::measure(&options.slotflip, round, &mut samples)?;
         }
         if wanted("waiting") {
             waiting::measure(&options.slotflip, &mut samples)?;
