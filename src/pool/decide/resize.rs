@@ -10,9 +10,10 @@ impl Pool {
         let slots = &self.definition.slots;
         let old = self.ledger.request(lineage.replaces.seq())?;
         let own: Vec<_> = old.taken_places().collect();
-        let first = own.first().copied().filter(|&first| self.is_free_after(first, &own))?;
-        let rest =
-            self.later_places(first, Some(minutes?), &own, |id| self.is_free_after(id, &own))?;
+        let vacated = own.iter().copied().collect();
+        let is_open = |id| self.is_free_after(id, &vacated);
+        let first = own.first().copied().filter(|&first| is_open(first))?;
+        let rest = self.later_places(first, Some(minutes?), &own, is_open)?;
         let visit =
             Window::new(slots.slot_of(first), slots.slot_of(*rest.last().unwrap_or(&first)));
 

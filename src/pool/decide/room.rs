@@ -1,5 +1,7 @@
 //! Applies a way to make room, whole or not at all.
 
+use std::collections::HashSet;
+
 use super::Decision;
 use crate::pool::choice::Accepted;
 use crate::pool::{
@@ -59,9 +61,9 @@ impl Decision<'_> {
         if (1..lifts.len()).any(|index| lifts[..index].contains(&lifts[index])) {
             return Err(invalid("a booking can move only once").at("moves"));
         }
-        let vacated: Vec<_> =
+        let vacated: HashSet<_> =
             booked.iter().flat_map(|(_, request)| request.taken_places()).collect();
-        let mut given: Vec<_> = steps.iter().map(|&(_, first)| first).collect();
+        let mut given: HashSet<_> = steps.iter().map(|&(_, first)| first).collect();
         let mut placements = Vec::new();
         for &(seq, first) in steps {
             let is_open = |id| !given.contains(&id) && self.pool.is_free_after(id, &vacated);
@@ -121,7 +123,7 @@ impl Pool {
     }
 
     /// The rest of a visit of `minutes` from `first`: in each slot a place of the same resource
-    /// that `is_open`. That is one of `own` if possible, and otherwise the lowest.
+    /// that `is_open`. That is the one that it had, of `own`, if possible, and otherwise the lowest.
     pub(super) fn later_places(
         &self,
         first: PlaceId,
@@ -131,16 +133,22 @@ impl Pool {
     ) -> Option<Box<[PlaceId]>> {
         let slots = &self.definition.slots;
         let resource = slots.resource_index(slots.place_at(first));
-        let in_slot = |&slot: &u32| {
-            let kept = own.iter().copied().filter(|&id| slots.slot_of(id) == slot);
+        let in_slot = |(step, slot): (usize, u32)| {
+            let kept = own.get(step).copied().into_iter();
             let alike =
                 slots.line.places_of(slot).filter(|&place| slots.resource_index(place) == resource);
             kept.chain(alike.map(|place| slots.place_id(place))).find(|&id| is_open(id))
         };
-        slots.visit_from(slots.slot_of(first), minutes)?[1..].iter().map(in_slot).collect()
+        slots
+            .visit_from(slots.slot_of(first), minutes)?
+            .into_iter()
+            .enumerate()
+            .skip(1)
+            .map(in_slot)
+            .collect()
     }
 
-    pub(super) fn is_free_after(&self, id: PlaceId, vacated: &[PlaceId]) -> bool {
+    pub(super) fn is_free_after(&self, id: PlaceId, vacated: &HashSet<PlaceId>) -> bool {
         let place = self.definition.slots.place_at(id);
         self.places.free().contains(place)
             || vacated.contains(&id) && !self.places.is_blocked(place)

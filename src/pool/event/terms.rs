@@ -8,7 +8,7 @@ use crate::matching::Window;
 use crate::pool::{Moment, Period, Slots};
 
 /// The lasting name of a place.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PlaceId(pub u32);
 
 /// A place as callers name it.

@@ -4,7 +4,7 @@
 //! On a grid of equal slots, every way must take as many free places as the request has slots.
 //! Two cuts follow from that, and lose no way: `has_space` and `reach`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -22,7 +22,7 @@ const MOST_WORK: u64 = 30_000_000;
 #[derive(Clone, Copy)]
 struct Start {
     cell: u32,
-    length: u16,
+    length: u32,
 }
 
 /// What is known of all the visits that accept the same places.
@@ -129,7 +129,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Lifts someone from each cell of `start` that is overfilled, in every way that there is.
     fn clear(&mut self, start: Start, left: u32, taken: u32) {
         let full =
-            self.board.row(start.cell).take(start.length.into()).find(|cell| cell.vacant < 0);
+            self.board.row(start.cell).take(start.length as usize).find(|cell| cell.vacant < 0);
         let Some(offsets) = full.map(|cell| cell.offsets.clone()) else {
             return self.put_next(left, taken);
         };
@@ -207,10 +207,7 @@ impl<'a, 'b> Search<'a, 'b> {
                     self.work += 1;
                     end(cell.slot) >= goal
                 });
-                starts.extend(
-                    last.and_then(|last| u16::try_from(last + 1).ok())
-                        .map(|length| Start { cell, length }),
-                );
+                starts.extend(last.map(|last| Start { cell, length: last as u32 + 1 }));
             }
         }
         starts.sort_by_cached_key(|start| {
@@ -219,7 +216,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let starts: Rc<[Start]> = starts.into();
         if left > 0 {
             // Kept starts take memory, so they count for more.
-            self.work += 4 * starts.len() as u64;
+            self.work += 16 * starts.len() as u64;
             self.kinds[kind].starts = Some(Rc::clone(&starts));
         }
         starts
@@ -255,7 +252,7 @@ impl<'a, 'b> Search<'a, 'b> {
     fn in_the_way(&mut self, start: Start) -> Option<SmallVec<[u32; 8]>> {
         let mut all = SmallVec::new();
         let mut must_move = 0;
-        for cell in self.board.row(start.cell).take(start.length.into()) {
+        for cell in self.board.row(start.cell).take(start.length as usize) {
             self.work += cell.offsets.len() as u64;
             let occupants =
                 &self.board.occupants[cell.offsets.start as usize..cell.offsets.end as usize];
@@ -301,18 +298,15 @@ impl<'a, 'b> Search<'a, 'b> {
     fn way(&mut self) -> Way<u32, Picked> {
         let lanes = self.slots.lanes();
         let board = &*self.board;
-        let mut given = Vec::new();
+        let mut given = HashSet::new();
         let mut places_of = |seq| -> Picked {
             let starts = self.placed.iter().filter(|(placed, _)| *placed == seq);
             let cells =
-                starts.flat_map(|(_, start)| board.row(start.cell).take(start.length.into()));
-            let before = given.len();
-            for cell in cells {
-                given.extend(
-                    cell.offsets.clone().find(|at| board.free.contains(*at) && !given.contains(at)),
-                );
-            }
-            given[before..].iter().map(|&offset| lanes.place(offset)).collect()
+                starts.flat_map(|(_, start)| board.row(start.cell).take(start.length as usize));
+            let seats = cells.filter_map(|cell| {
+                cell.offsets.clone().find(|&at| board.free.contains(at) && given.insert(at))
+            });
+            seats.map(|offset| lanes.place(offset)).collect()
         };
         let to = places_of(self.request);
         let step = |&request: &u32| Move {
@@ -344,7 +338,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// How many cells of `start` had a free place before anyone was lifted.
     fn free_in(&self, start: Start) -> u32 {
-        let cells = self.board.row(start.cell).take(start.length.into());
+        let cells = self.board.row(start.cell).take(start.length as usize);
         // A large cell counts as having one, which keeps this quick and the bound true.
         cells
             .filter(|cell| {

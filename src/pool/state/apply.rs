@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
 use crate::pool::state::Totals;
@@ -223,9 +225,12 @@ impl Pool {
         leaving: &[&RequestState],
     ) -> Fit {
         let slots = &self.definition.slots;
+        let mut vacated: SmallVec<[_; 2]> =
+            leaving.iter().flat_map(|old| old.taken_places()).collect();
+        vacated.sort_unstable();
         let is_available = |id: PlaceId| {
             let place = slots.place_at(id);
-            let given_up = || leaving.iter().any(|old| old.taken_places().any(|own| own == id));
+            let given_up = || vacated.binary_search(&id).is_ok();
             accepted.contains(place, slots)
                 && (self.places.free().contains(place)
                     || given_up() && !self.places.is_blocked(place))
