@@ -100,3 +100,15 @@ fn a_version_2_journal_verifies_and_imports() {
     slotflip(&["import", "-", "--database", &database.location], JOURNAL_2).succeeds();
     serve_sample_2(&database);
 }
+
+#[test]
+fn a_version_3_sqlite_database_opens_and_its_journal_imports() {
+    let journal = include_str!("../fixtures/v3/journal.ndjson");
+    let imported = Database::sqlite();
+    slotflip(&["import", "-", "--database", &imported.location], journal).succeeds();
+    for database in [imported, sqlite_from(include_str!("../fixtures/v3/sqlite.sql"))] {
+        let calls = include_str!("../fixtures/v3/keyed-calls.json");
+        let server = serve_sample(&database, journal, calls, "1 pool and 6 events");
+        assert_eq!(server.stats()["minutes"], 130);
+    }
+}
