@@ -29,6 +29,7 @@ fn a_request_is_recorded_whether_or_not_it_gets_a_place(server: &mut Server) {
             "slot": slot, "reference": body["reference"], "replaces": null, "replaced_by": null,
             "created_at": request["created_at"], "windows": null, "resources": null, "minutes": null,
             "prefer": null, "wait": false, "hold_seconds": null, "expires_at": null,
+            "reason": slot.is_null().then_some("full"),
         });
         assert_eq!(request, expected);
         assert_eq!(server.get(answer.header("location").unwrap()).is(200), expected);

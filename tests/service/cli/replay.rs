@@ -28,6 +28,13 @@ fn the_json_is_the_services_statistics_less_what_the_coin_decides() {
     live.as_object_mut()
         .unwrap()
         .retain(|name, _| !["rule", "free", "assigned", "unmatched", "ratio"].contains(&&**name));
+    // These two go by the places given, which in `replay` are those of `up`.
+    let own = replayed.as_object_mut().unwrap().remove("without_room").unwrap();
+    assert_eq!(replayed["minutes"], own["up"]["minutes"]);
+    assert_eq!(live["minutes"], own[server.stats()["rule"].as_str().unwrap()]["minutes"]);
+    for name in ["minutes", "more_at_most"] {
+        replayed[name] = live[name].clone();
+    }
     // The pool has a seed of its own.
     replayed["policies"]["ranking"] = live["policies"]["ranking"].clone();
     assert_eq!(replayed, live);

@@ -58,7 +58,7 @@ fn the_first_event_that_differs_is_named() {
         (0, "/slots/0/count", json!(4_000_000_000u32), "at most"),
         (0, "/slots/0/count", json!(9_000_000), "bytes of labels"),
         (0, "/slots/0/end", json!("2036-01-01T00:00:00Z"), "does not end after it starts"),
-        (0, "/version", json!(3), "version 3"),
+        (0, "/version", json!(4), "version 4"),
         (0, "/generator/version", json!(2), "generator"),
     ] {
         let change = |lines: &mut Vec<Value>| {
