@@ -175,7 +175,7 @@ scenario("the notice is set aside only when asked", { failures: ["409", "422"] }
   await press("New booking");
   await field("Reference").fill("<b>visit</b>");
   await press("Book");
-  await sees("already started");
+  await sees("minutes' notice");
   await page.getByLabel("Set aside").check();
   await press("Book");
   await press("<b>visit</b> 09:00–09:20, Place 1");

@@ -137,7 +137,7 @@ fn a_visit_changes_its_length_where_it_stands(server: &mut Server) {
 #[test]
 fn only_an_override_changes_a_visit_that_is_under_way() {
     let server = Server::on_sqlite();
-    let start = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(3);
+    let start = jiff::Timestamp::now() + jiff::SignedDuration::from_secs(5);
     let at = |minutes| start + jiff::SignedDuration::from_mins(minutes);
     server.create(
         json!({"slots": [{"start": at(0), "end": at(10)}, {"start": at(10), "end": at(20)}]}),
