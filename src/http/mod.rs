@@ -1,8 +1,7 @@
 //! The HTTP interface: routes, wire types, access and problem responses.
 //!
-//! `server` accepts a `connection`. Each call on it passes the `gate`, which finds it in the
-//! `route_table` and checks its `origins` and `access`. One of the `routes` then reads it with
-//! `extract`, asks the allocator, and gives a `reply` or a `problem`.
+//! `transport` accepts a connection. Each call on it passes the `gate`, which checks its origin and
+//! its key. One of the `routes` then reads it with `extract`, asks the allocator, and gives a `reply`.
 
 mod api;
 mod extract;

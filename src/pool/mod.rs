@@ -2,7 +2,7 @@
 //! does no I/O.
 //!
 //! Imports point down this list: `journal`, `stats` and `room` read a pool; `decide` turns a command
-//! into events; `state` takes events in, and can take them back; `choice` picks places; `command`,
+//! into events; `state` takes events in, can take them back, and has `choice` pick places; `command`,
 //! `wanted` and `event` are what goes in and comes out; `definition` has the slots; then `values`.
 
 mod choice;

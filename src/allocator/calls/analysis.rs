@@ -46,7 +46,7 @@ impl Allocator {
             Some(cached) => (cached.share, Some(cached.analysis)),
             None => (self.memory.share(), None),
         };
-        // Room comes first, because a snapshot keeps the pool's memory even if it is unloaded.
+        // Memory is reserved first, because a snapshot keeps the pool's memory even if it is unloaded.
         self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
         let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
         self.compute(move || {

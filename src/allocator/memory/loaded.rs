@@ -58,7 +58,7 @@ pub struct Source<'a> {
 }
 
 impl LoadedPool {
-    /// A pool without its events, with room taken for those up to `head`.
+    /// A pool without its events, with memory reserved for those up to `head`.
     pub async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
         static LOADS: AtomicU64 = AtomicU64::new(0);
         let Source { store, memory } = source;

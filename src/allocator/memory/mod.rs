@@ -1,5 +1,5 @@
-//! The memory that loaded pools and their statistics share. Room is taken before it is used, and
-//! is made by unloading the pools that were used longest ago.
+//! The memory that loaded pools and their statistics share. It is reserved before it is used, and
+//! freed by unloading the pools that were used longest ago.
 
 mod back_off;
 mod blocking;

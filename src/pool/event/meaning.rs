@@ -57,8 +57,9 @@ pub struct EventMeaning {
     pub subject: Subject,
     pub shows_as: ChangeType,
     pub counts_as: Tally,
+    /// What can still be proven after it.
     pub leaves: Proof,
-    /// Whether it changes what earlier events did, so that statistics must start again.
+    /// Whether statistics must start again, rather than carry on from the event before.
     pub revises: bool,
     /// Whether its work can grow with the size of the pool.
     pub may_be_slow: bool,

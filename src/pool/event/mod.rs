@@ -62,8 +62,7 @@ impl Event {
     }
 }
 
-/// Memory knows a request by its `seq` alone, so that is how the events that nobody asked for by
-/// id name one.
+/// Most events name a request by its `seq`, since a pool in memory does not know its id.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Change {
     /// A request was decided. If it replaces another, that one is cancelled in the same step.

@@ -154,7 +154,7 @@ impl Pool {
         }
     }
 
-    /// This makes the change that follows copy the definition, so it is done only if need be.
+    /// Keeping the old definition forces the next change to copy it, so loading a pool keeps none.
     fn log_definition(&mut self) {
         if self.undo.is_some() {
             self.log(Undo::Definition((Arc::clone(&self.definition), self.places.clone()).into()));

@@ -48,7 +48,7 @@ impl Snapshot {
         };
         let all = most_places(&|_| true);
 
-        // Short visits first is best, since one that is dropped never makes room for two longer ones.
+        // Taking short visits first is best: dropping one never frees enough for two longer ones.
         let mut most_of = |is_kept: &dyn Fn(&Wish) -> bool| {
             let mut by_length = BTreeMap::new();
             let mut used = 0;
