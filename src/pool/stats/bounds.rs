@@ -21,30 +21,20 @@ pub struct Bounds {
 }
 
 impl Snapshot {
-    pub(super) fn bounds(&self) -> Bounds {
+    pub(super) fn bounds(&self, wishes: &[Wish]) -> Bounds {
         let slots = &self.definition.slots;
-        let wishes = self.by_end();
         let stretches = Stretches::of(&Board::new(slots, &self.usable));
         let mut work = MOST_WORK;
         let mut most_places = |counts: &dyn Fn(&Wish) -> bool| {
             let chosen = || wishes.iter().filter(|wish| counts(wish));
-            let matched = if work > 0 {
-                // Setting a matching up is work too, and there can be hundreds of lengths.
-                work =
-                    work.saturating_sub(wishes.len() as u64 + u64::from(slots.line.places()) / 8);
-                self.most_matched(
-                    PlaceSet::clone(&self.usable),
-                    chosen().map(|wish| (wish.seq, wish.pieces)),
-                    &mut work,
-                )
-            } else {
-                u64::MAX
-            };
-            if matched == u64::MAX {
-                matched
-            } else {
-                matched.min(stretches.hold(&chosen().map(|wish| wish.pieces).collect()))
+            if work == 0 {
+                return u64::MAX;
             }
+            // Setting a matching up is work too, and there can be hundreds of lengths.
+            work = work.saturating_sub(wishes.len() as u64 + u64::from(slots.line.places()) / 8);
+            let wanted = chosen().map(|wish| (wish.seq, wish.pieces));
+            let matched = self.most_matched(PlaceSet::clone(&self.usable), wanted, &mut work);
+            matched.min(stretches.hold(&chosen().map(|wish| wish.pieces).collect()))
         };
         let all = most_places(&|_| true);
 
@@ -52,7 +42,7 @@ impl Snapshot {
         let mut most_of = |is_kept: &dyn Fn(&Wish) -> bool| {
             let mut by_length = BTreeMap::new();
             let mut used = 0;
-            for wish in &wishes {
+            for wish in wishes {
                 if is_kept(wish) {
                     used += u64::from(wish.pieces);
                 } else {

@@ -145,17 +145,20 @@ impl Analysis {
         let [up, down, ranking, balance] = self.rivals.each_ref().map(|&(_, served)| served);
         figures.policies =
             Policies { up, down, flip: f64::from(up + down) / 2.0, ranking, balance };
+        // A longer visit is never one range, so a convex pool has no use for these.
+        let wishes = if self.is_convex { Vec::new() } else { self.snapshot.by_end() };
         figures.optimum = if self.is_convex {
             self.hindsight.optimum(line, usable)
         } else {
-            self.snapshot.best_around(&self.visits)
+            self.snapshot.best_around(&self.visits, &wishes)
         };
         let bounds = if self.visits.live == 0 {
             let best = figures.optimum;
             bounds::Bounds { requests: best, more: best - figures.assigned, places: best.into() }
         } else {
-            figures.optimum = figures.optimum.max(self.snapshot.best_greedy());
-            self.snapshot.bounds()
+            let bounds = self.snapshot.bounds(&wishes);
+            figures.optimum = figures.optimum.max(self.snapshot.best_greedy(wishes));
+            bounds
         };
         figures.more_at_most = bounds.more;
         figures.optimum_at_most = bounds.requests;

@@ -68,14 +68,13 @@ impl Snapshot {
     }
 
     /// The best schedule with the longer visits where they stand. Without any, it is the optimum.
-    pub(super) fn best_around(&self, visits: &LongVisits) -> u32 {
-        let singles =
-            self.by_end().into_iter().filter(|wish| !wish.is_long).map(|wish| (wish.seq, 1));
+    pub(super) fn best_around(&self, visits: &LongVisits, wishes: &[Wish]) -> u32 {
+        let singles = wishes.iter().filter(|wish| !wish.is_long).map(|wish| (wish.seq, 1));
         visits.served + self.most_matched(visits.leave.clone(), singles, &mut { u64::MAX }) as u32
     }
 
     /// The better of two quick schedules: windows that end first go first, or short visits do.
-    pub(super) fn best_greedy(&self) -> u32 {
+    pub(super) fn best_greedy(&self, mut wishes: Vec<Wish>) -> u32 {
         let slots = &self.definition.slots;
         let serve = |wishes: &[Wish]| {
             let mut chooser = Chooser::plain(PlaceSet::clone(&self.usable));
@@ -87,7 +86,6 @@ impl Snapshot {
             });
             served.count() as u32
         };
-        let mut wishes = self.by_end();
         let by_end = serve(&wishes);
         wishes.sort_by_key(|wish| wish.pieces);
         by_end.max(serve(&wishes))
