@@ -18,7 +18,6 @@ pub struct Audit {
     lineages: HashMap<u32, Lineage>,
     /// The `seq`s that the latest idempotency key stands for.
     keyed: Range<u32>,
-    latest_at: Moment,
     /// Those that a move has lifted, and that have no place again yet.
     lifted: Vec<u32>,
 }
@@ -26,14 +25,7 @@ pub struct Audit {
 impl Audit {
     pub fn new(definition: Arc<Definition>) -> Self {
         let pool = Pool::new(definition);
-        Self {
-            pool,
-            ids: Vec::new(),
-            lineages: HashMap::new(),
-            keyed: 0..0,
-            latest_at: Moment::MIN,
-            lifted: Vec::new(),
-        }
+        Self { pool, ids: Vec::new(), lineages: HashMap::new(), keyed: 0..0, lifted: Vec::new() }
     }
 
     /// Checks the next record, and gives the event that it stands for.
@@ -57,7 +49,6 @@ impl Audit {
         self.pool.check_and_enact(&event)?;
 
         let request = event.request();
-        self.latest_at = at;
         self.ids.push(request.map(|request| request.id));
         self.lineages.extend(request.and_then(|request| Some((seq, request.lineage?))));
         Ok(event)
@@ -67,7 +58,8 @@ impl Audit {
     /// middle of a commit.
     pub fn finish(&mut self, promised: u32) -> Result<(), Inconsistent> {
         let seq = self.pool.seq();
-        let is_owed = !self.lifted.is_empty() || self.pool.next_placement(self.latest_at).is_some();
+        let is_owed =
+            !self.lifted.is_empty() || self.pool.next_placement(self.latest_at()).is_some();
         let expected = promised.max(self.keyed.end.saturating_sub(1)).max(seq + u32::from(is_owed));
         if seq >= expected {
             return Ok(());
@@ -148,23 +140,27 @@ impl Audit {
     fn check_turn(&mut self, body: &Body, at: Moment) -> Result<(), &'static str> {
         let is_due = matches!(body, Body::Expire { .. } | Body::Lapse { .. });
         // The waiting are served once a command, and these can be in the middle of one.
-        let may_continue = at == self.latest_at
+        let may_continue = at == self.latest_at()
             && (is_due
                 || matches!(body, Body::Place { .. } | Body::Move { .. } | Body::Confirm { .. }));
-        let is_next_move = matches!(body, Body::Move { .. }) && at == self.latest_at;
+        let is_next_move = matches!(body, Body::Move { .. }) && at == self.latest_at();
         if !self.lifted.is_empty() && !is_next_move {
             Err("comes while a booking that was lifted has no place")
         } else if !is_due && self.pool.next_overdue(at).is_some() {
             Err("comes while a hold or a wait is overdue")
-        } else if !may_continue && self.pool.next_placement(self.latest_at).is_some() {
+        } else if !may_continue && self.pool.next_placement(self.latest_at()).is_some() {
             Err("comes while a waiting request could be served")
         } else {
             // Versions before 0.3 served nobody when time ran backwards, so this is only allowed.
-            if at < self.latest_at && matches!(body, Body::Place { .. }) {
+            if at < self.latest_at() && matches!(body, Body::Place { .. }) {
                 self.pool.reconsider_waiting();
             }
             Ok(())
         }
+    }
+
+    fn latest_at(&self) -> Moment {
+        self.pool.totals.latest_at.unwrap_or(Moment::MIN)
     }
 
     fn overdue(&self, change: &Change, at: Moment) -> Result<Change, &'static str> {
