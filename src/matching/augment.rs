@@ -1,8 +1,8 @@
 //! Augmenting paths, for requests that accept more than one range of places. A request that finds
 //! nothing free takes another's place, who takes another's, until one moves to a free place.
 //!
-//! The edges are never listed. A search takes each place out of a set as it reached it, so its
-//! work is that of the places it reached, however many requests accept them.
+//! The edges are never listed. A search takes each place out of a set as it reaches it, so its
+//! work is that of the places it reaches, however many requests accept them.
 
 use std::ops::Range;
 

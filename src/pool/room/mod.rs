@@ -14,8 +14,8 @@ pub use board::Board;
 
 use super::choice::{Accepted, Picked};
 use super::{
-    Definition, Id, Ledger, Moment, Move, Placement, Pool, Reason, Refusal, Slots, Status, Way,
-    limits,
+    Definition, Id, Ledger, Moment, Move, Placement, Pool, Reason, Refusal, RequestState, Slots,
+    Status, Way, limits,
 };
 use crate::matching::{Matching, PlaceSet, Run, Search};
 
@@ -185,13 +185,10 @@ impl RoomSearch {
         let Self { definition, ledger, mut free, blocked, first_open, request } = self;
         let slots = &definition.slots;
         let is_unblocked = |place: u32| blocked.get(place as usize).is_none_or(|&count| count == 0);
-        let own = ledger.requests(request..=request);
-        for id in ledger.request(request).into_iter().flat_map(super::RequestState::taken_places) {
-            Some(slots.place_at(id))
-                .into_iter()
-                .filter(|&place| is_unblocked(place))
-                .for_each(|place| free.insert(place));
-        }
+        let own = ledger.request(request);
+        let own_places =
+            own.into_iter().flat_map(RequestState::taken_places).map(|id| slots.place_at(id));
+        own_places.filter(|&place| is_unblocked(place)).for_each(|place| free.insert(place));
         let open = slots.line.places_before(first_open);
         let movable = || {
             ledger.live(0).filter(|(seq, booking)| {
@@ -201,8 +198,10 @@ impl RoomSearch {
                     && !keep.contains(seq)
             })
         };
-        let has_long_visits =
-            own.chain(movable()).any(|(_, r)| Accepted::of(r, slots).long_visit().is_some());
+        let has_long_visits = movable()
+            .map(|(_, r)| r)
+            .chain(own)
+            .any(|r| Accepted::of(r, slots).long_visit().is_some());
         let mut diary = Diary::new(slots, &ledger, free, has_long_visits);
         for (seq, booking) in movable() {
             diary.seat(

@@ -10,12 +10,12 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use smallvec::SmallVec;
 
-use super::board::Board;
+use super::board::{Board, Cell};
 use crate::matching::Window;
 use crate::pool::choice::{Accepted, Picked};
 use crate::pool::{Ledger, Move, Slots, Way};
 
-/// How many cells one search may look at: about a fifth of a second.
+/// How many cells one search may look at.
 const MOST_WORK: u64 = 30_000_000;
 
 /// Where a visit could go: `length` cells in a row.
@@ -23,6 +23,12 @@ const MOST_WORK: u64 = 30_000_000;
 struct Start {
     cell: u32,
     length: u32,
+}
+
+impl Start {
+    fn cells(self, board: &Board) -> impl Iterator<Item = &Cell> {
+        board.row(self.cell).take(self.length as usize)
+    }
 }
 
 /// What is known of all the visits that accept the same places.
@@ -128,8 +134,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Lifts someone from each cell of `start` that is overfilled, in every way that there is.
     fn clear(&mut self, start: Start, left: u32, taken: u32) {
-        let full =
-            self.board.row(start.cell).take(start.length as usize).find(|cell| cell.vacant < 0);
+        let full = start.cells(self.board).find(|cell| cell.vacant < 0);
         let Some(offsets) = full.map(|cell| cell.offsets.clone()) else {
             return self.put_next(left, taken);
         };
@@ -252,7 +257,7 @@ impl<'a, 'b> Search<'a, 'b> {
     fn in_the_way(&mut self, start: Start) -> Option<SmallVec<[u32; 8]>> {
         let mut all = SmallVec::new();
         let mut must_move = 0;
-        for cell in self.board.row(start.cell).take(start.length as usize) {
+        for cell in start.cells(self.board) {
             self.work += cell.offsets.len() as u64;
             let occupants =
                 &self.board.occupants[cell.offsets.start as usize..cell.offsets.end as usize];
@@ -301,8 +306,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let mut given = HashSet::new();
         let mut places_of = |seq| -> Picked {
             let starts = self.placed.iter().filter(|(placed, _)| *placed == seq);
-            let cells =
-                starts.flat_map(|(_, start)| board.row(start.cell).take(start.length as usize));
+            let cells = starts.flat_map(|(_, start)| start.cells(board));
             let seats = cells.filter_map(|cell| {
                 cell.offsets.clone().find(|&at| board.free.contains(at) && given.insert(at))
             });
@@ -338,7 +342,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// How many cells of `start` had a free place before anyone was lifted.
     fn free_in(&self, start: Start) -> u32 {
-        let cells = self.board.row(start.cell).take(start.length as usize);
+        let cells = start.cells(self.board);
         // A large cell counts as having one, which keeps this quick and the bound true.
         cells
             .filter(|cell| {
