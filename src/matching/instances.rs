@@ -2,9 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::{
-    Balance, Hindsight, Line, PlaceSet, Preference, Random, Rule, Seed, Vacancies, Window,
-};
+use super::{Balance, Hindsight, Line, PlaceSet, Preference, Random, Seed, Vacancies, Window};
 
 /// Windows in arrival order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,32 +64,31 @@ impl Instance {
         Self { slots, windows: starts.map(|first| Window::of_length(first, d)).collect() }
     }
 
-    pub fn served(&self, rule: Rule, seed: Seed) -> u32 {
-        let line = Line::one_place_each(self.slots);
+    /// Only `BestRanked` reads the seed.
+    pub fn served(&self, preference: Preference, seed: Seed) -> u32 {
         let free = PlaceSet::full(self.slots);
-        let windows = self.windows.iter().copied();
-        match rule {
-            Rule::Up => Vacancies::new(free).serve(Preference::Lowest, &line, windows),
-            Rule::Down => Vacancies::new(free).serve(Preference::Highest, &line, windows),
-            Rule::Ranking => Vacancies::ranked(free, seed.ranks(self.slots)).serve(
-                Preference::BestRanked,
-                &line,
-                windows,
-            ),
-            Rule::Balance => {
-                let mut balance = Balance::new(&line, &free);
-                let take = |window| {
-                    let slot = balance.pick(&line, &std::iter::once(window));
-                    slot.inspect(|&slot| balance.count(&line, slot, false))
-                };
-                windows.filter_map(take).count() as u32
-            }
-        }
+        let vacancies = if preference == Preference::BestRanked {
+            Vacancies::ranked(free, seed.ranks(self.slots))
+        } else {
+            Vacancies::new(free)
+        };
+        vacancies.serve(preference, &Line::one_place_each(self.slots), self.windows.iter().copied())
+    }
+
+    pub fn served_by_balance(&self) -> u32 {
+        let line = Line::one_place_each(self.slots);
+        let mut balance = Balance::new(&line, &PlaceSet::full(self.slots));
+        let take = |&window| {
+            let slot = balance.pick(&line, &std::iter::once(window));
+            slot.inspect(|&slot| balance.count(&line, slot, false))
+        };
+        self.windows.iter().filter_map(take).count() as u32
     }
 
     /// What `up` serves, what `down` serves, and the optimum.
     pub fn results(&self) -> (u32, u32, u32) {
-        let [up, down] = [Rule::Up, Rule::Down].map(|rule| self.served(rule, Seed::from(0)));
+        let [up, down] =
+            [Preference::Lowest, Preference::Highest].map(|end| self.served(end, Seed::from(0)));
         (up, down, self.optimum())
     }
 

@@ -59,14 +59,14 @@ fn no_rule_beats_the_ceiling_on_the_nested_instance() {
         [(3, 6, 13.0 / 18.0, 4000), (5, 120, 0.6867, 400), (7, 5040, 0.6745, 40)]
     {
         assert!((bounds::nested_ceiling(m) - ceiling).abs() < 5e-5);
-        for rule in [Rule::Up, Rule::Down, Rule::Ranking] {
+        for preference in [Preference::Lowest, Preference::Highest, Preference::BestRanked] {
             let ratios = (0..draws).map(|_| {
                 let instance = Instance::nested(m, &mut random);
                 assert_eq!(instance.optimum(), slots);
-                f64::from(instance.served(rule, random.seed())) / f64::from(slots)
+                f64::from(instance.served(preference, random.seed())) / f64::from(slots)
             });
             let sample = bounds::Sample::of(ratios);
-            assert!(sample.mean <= ceiling + 4.0 * sample.standard_error(), "{rule:?} {m}");
+            assert!(sample.mean <= ceiling + 4.0 * sample.standard_error(), "{preference:?} {m}");
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Each claim of the paper, and its measurement by the code that serves.
 
+use crate::matching::Preference::{BestRanked, Highest, Lowest};
 use crate::matching::bounds::{self, Fraction, Sample};
 use crate::matching::instances::Instance;
-use crate::matching::{Random, Rule, exhaustive};
+use crate::matching::{Random, exhaustive};
 
 /// In standard errors. Chance takes a mean this far above its bound about once in three million.
 pub const TOLERANCE: f64 = 5.0;
@@ -110,21 +111,21 @@ fn three_quarters(random: &mut Random) -> Claim {
     for (d, k) in [(4, 10), (4, 100)] {
         let both = [true, false].map(|odd| Instance::three_quarters(d, k, odd));
         let optimum = both.iter().map(Instance::optimum).sum();
-        let mut mean = |rule| {
+        let mut mean = |preference| {
             let seed = random.seed();
-            Fraction(both.iter().map(|instance| instance.served(rule, seed)).sum(), optimum)
+            Fraction(both.iter().map(|instance| instance.served(preference, seed)).sum(), optimum)
         };
         let paper = Fraction(3 * k + 2, 4 * k);
-        for rule in [Rule::Up, Rule::Down] {
-            let measured = mean(rule);
+        for (name, preference) in [("up", Lowest), ("down", Highest)] {
+            let measured = mean(preference);
             rows.push(Row {
-                case: format!("{}, d={d}, k={k}", rule.name()),
+                case: format!("{name}, d={d}, k={k}"),
                 paper: format!("<= {:.4}", paper.value()),
                 measured: format!("{:.4}", measured.value()),
                 holds: measured <= paper,
             });
         }
-        let sample = Sample::of((0..500).map(|_| mean(Rule::Ranking).value()));
+        let sample = Sample::of((0..500).map(|_| mean(BestRanked).value()));
         rows.push(Row::sampled(&format!("ranking, d={d}, k={k}"), paper.value(), sample));
     }
     Claim { statement: "No policy averages over 3/4 + 1/(2k) on the two continuations", rows }
@@ -133,16 +134,20 @@ fn three_quarters(random: &mut Random) -> Claim {
 fn nested(random: &mut Random) -> Claim {
     let mut rows = Vec::new();
     for (m, draws) in [(3, 4000), (5, 1000), (7, 200)] {
-        for rule in [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance] {
+        for (name, preference) in [
+            ("up", Some(Lowest)),
+            ("down", Some(Highest)),
+            ("ranking", Some(BestRanked)),
+            ("balance", None),
+        ] {
             let sample = Sample::of((0..draws).map(|_| {
                 let instance = Instance::nested(m, random);
-                Fraction(instance.served(rule, random.seed()), instance.optimum()).value()
+                let seed = random.seed();
+                let served = preference
+                    .map_or_else(|| instance.served_by_balance(), |it| instance.served(it, seed));
+                Fraction(served, instance.optimum()).value()
             }));
-            rows.push(Row::sampled(
-                &format!("{}, m={m}", rule.name()),
-                bounds::nested_ceiling(m),
-                sample,
-            ));
+            rows.push(Row::sampled(&format!("{name}, m={m}"), bounds::nested_ceiling(m), sample));
         }
     }
     let [limit, far] =
