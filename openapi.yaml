@@ -6556,6 +6556,7 @@ components:
         - down
         - ranking
         - balance
+        - learn
       - type: string
       description: How a pool gets its rule. `flip` becomes `up` or `down` by one fair coin.
     Pool:
@@ -6855,10 +6856,12 @@ components:
         - down
         - ranking
         - balance
+        - learn
       - type: string
       description: |-
         What picks a place: `up` the lowest free one in the window, `down` the highest, `ranking` the
-        first under a random order of all places, and `balance` one in the emptiest slot.
+        first under a random order of all places, `balance` one in the emptiest slot, and `learn` the one
+        that later requests will miss least.
     Schedule:
       type: object
       description: Weekly opening hours, from which timed slots are generated.

@@ -3,14 +3,16 @@
 //!
 //! It follows "Online Matching in Convex Bipartite Graphs" by Yilong Feng, Zhihao Gavin Tang,
 //! Kangning Wang and Xiaowei Wu. The paper's offline vertices are places here, counted from 0.
-//! `lanes`, `augment` and `balance` go beyond the paper, and nothing in it depends on them.
+//! `lanes`, `augment`, `balance` and `learn` go beyond the paper, and nothing in it depends on them.
 
 mod augment;
 mod balance;
 pub mod bounds;
+mod count_tree;
 pub mod exhaustive;
 pub mod instances;
 mod lanes;
+mod learn;
 mod line;
 mod offline;
 mod place_set;
@@ -23,6 +25,7 @@ mod tests;
 pub use augment::{Matching, Run, Search};
 pub use balance::Balance;
 pub use lanes::Lanes;
+pub use learn::{Candidate, Demand, Lesson, Supply};
 pub use line::{Line, Window};
 pub use offline::{Bottleneck, Hindsight};
 pub use place_set::PlaceSet;

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::count_tree::CountTree;
 use super::rank_tree::RankTree;
 use super::{Lanes, Line, PlaceSet, Window};
 
 /// What picks a place: `up` the lowest free one in the window, `down` the highest, `ranking` the
-/// first under a random order of all places, and `balance` one in the emptiest slot.
+/// first under a random order of all places, `balance` one in the emptiest slot, and `learn` the one
+/// that later requests will miss least.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Rule {
@@ -16,6 +18,7 @@ pub enum Rule {
     Down,
     Ranking,
     Balance,
+    Learn,
 }
 
 impl Rule {
@@ -25,6 +28,7 @@ impl Rule {
             Self::Down => "down",
             Self::Ranking => "ranking",
             Self::Balance => "balance",
+            Self::Learn => "learn",
         }
     }
 }
@@ -43,16 +47,22 @@ pub enum Preference {
 pub struct Vacancies {
     free: PlaceSet,
     ranks: Option<RankTree>,
+    counts: Option<CountTree>,
 }
 
 impl Vacancies {
     pub const fn new(free: PlaceSet) -> Self {
-        Self { free, ranks: None }
+        Self { free, ranks: None, counts: None }
     }
 
     /// `ranks` has one for each place, and no two alike.
     pub fn ranked(free: PlaceSet, ranks: Vec<u32>) -> Self {
-        Self { ranks: Some(RankTree::new(ranks, |place| free.contains(place))), free }
+        Self { ranks: Some(RankTree::new(ranks, |place| free.contains(place))), free, counts: None }
+    }
+
+    /// With a `count_in` that takes O(log places).
+    pub fn counted(free: PlaceSet, places: u32) -> Self {
+        Self { counts: Some(CountTree::new(&free, places)), free, ranks: None }
     }
 
     /// The same places and ranks, numbered as `lanes` lists them.
@@ -62,12 +72,20 @@ impl Vacancies {
             Some(tree) => {
                 Self::ranked(free, lanes.places().iter().map(|&place| tree.rank(place)).collect())
             }
+            None if self.counts.is_some() => Self::counted(free, lanes.places().len() as u32),
             None => Self::new(free),
         }
     }
 
     pub const fn free(&self) -> &PlaceSet {
         &self.free
+    }
+
+    pub fn count_in(&self, range: Range<u32>) -> u32 {
+        match &self.counts {
+            Some(tree) => tree.count_in(&self.free, range),
+            None => self.free.count_in(range),
+        }
     }
 
     #[inline]
@@ -97,6 +115,9 @@ impl Vacancies {
         }
         if let Some(tree) = &mut self.ranks {
             tree.set_free(place, free);
+        }
+        if let Some(tree) = &mut self.counts {
+            tree.note(place, free);
         }
     }
 

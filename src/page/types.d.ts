@@ -1,6 +1,6 @@
 // The parts of the API's answers that the page reads. openapi.yaml has them in full.
 
-export type Rule = "up" | "down" | "ranking" | "balance";
+export type Rule = "up" | "down" | "ranking" | "balance" | "learn";
 
 export interface List<T> {
   items: T[];

@@ -183,7 +183,7 @@ fn command(pool: &Pool, events: &[Event], (kind, a, b): (u8, u32, u32)) -> Comma
         }
         (8, Some(Change::Request(old))) => Command::Erase(vec![old.id.seq()]),
         (7, _) => {
-            let policy = ["up", "down", "ranking", "balance"][a as usize % 4];
+            let policy = ["up", "down", "ranking", "balance", "learn"][a as usize % 5];
             Command::ChangeSettings(serde_json::from_value(json!({"policy": policy})).unwrap())
         }
         _ => Command::Book(request),
@@ -225,7 +225,7 @@ proptest! {
 
     #[test]
     fn state_is_a_fold_of_the_events_and_rolling_back_unfolds_it(
-        policy in prop::sample::select(vec!["up", "down", "ranking", "balance"]),
+        policy in prop::sample::select(vec!["up", "down", "ranking", "balance", "learn"]),
         steps in prop::collection::vec(any::<(u8, u32, u32)>(), 1..40),
         share in 0..100usize,
     ) {
@@ -253,4 +253,35 @@ proptest! {
         pool.roll_back();
         assert_same(&mut pool, &mut reload(&events[..kept]));
     }
+}
+
+/// Long enough for the earliest requests to be forgotten.
+#[test]
+fn learn_decides_alike_after_a_load_and_after_a_commit_that_failed() {
+    let definition =
+        Arc::new(define(json!({"slots": 3000, "capacity": 2, "policy": "learn"})).unwrap());
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut batch = |arrivals: std::ops::Range<u32>| {
+        let windows =
+            arrivals.map(|n| Window::of_length(n / 2 + random.u32(..60), random.u32(1..7)));
+        Command::Batch(windows.map(|window| WantedWindow::from(window).into()).collect())
+    };
+    let run = |pool: &mut Pool, command: &Command| {
+        pool.execute(command, Call::default(), Moment::MIN).unwrap().events().to_vec()
+    };
+    let [mut live, mut loaded] = [(); 2].map(|()| Pool::new(Arc::clone(&definition)));
+    run(&mut live, &batch(0..4600)).iter().try_for_each(|event| loaded.apply(event)).unwrap();
+    live.keep();
+    let mut failed = live.clone();
+    run(&mut failed, &batch(0..300));
+    failed.roll_back();
+
+    let next = batch(4600..4900);
+    let [live, loaded, failed] = [live, loaded, failed].map(|mut pool| {
+        run(&mut pool, &next)
+            .iter()
+            .map(|event| event.request().unwrap().placement.clone())
+            .collect::<Vec<_>>()
+    });
+    assert!(live == loaded && live == failed);
 }

@@ -2,6 +2,7 @@
 
 mod calls;
 mod checks;
+mod learn;
 mod model;
 mod steps;
 
@@ -162,8 +163,8 @@ impl World {
 async fn a_mixed_workload_agrees_with_the_model_at_every_step() {
     let mut kinds = HashSet::new();
     let seeds = std::env::var("SIMULATION_SEEDS").map_or(30, |seeds| seeds.parse().unwrap());
-    for (seed, policy) in
-        (0..seeds).zip(["flip", "up", "down", "ranking", "balance"].into_iter().cycle())
+    for (seed, policy) in (0..seeds)
+        .zip(["flip", "up", "down", "ranking", "balance", "learn", "learn"].into_iter().cycle())
     {
         println!("seed {seed}");
         let directory = tempfile::tempdir().unwrap();

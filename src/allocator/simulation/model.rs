@@ -352,6 +352,7 @@ impl Model {
                     ranks[self.places.iter().position(|p| *p == visit[0]).unwrap()]
                 });
             }
+            (None, Rule::Learn) => return self.learnt(ask, visits, &open).unwrap_or_default(),
             (None, Rule::Balance) => {
                 let slots: Vec<_> = sorted.chunk_by(|a, b| a.start == b.start).collect();
                 let count = |counts: &dyn Fn(&Place) -> bool| {

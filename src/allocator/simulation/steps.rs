@@ -234,8 +234,10 @@ impl World {
     }
 
     async fn change_settings(&mut self) {
-        let rule =
-            self.random.choice([Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance]).unwrap();
+        let rule = self
+            .random
+            .choice([Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance, Rule::Learn])
+            .unwrap();
         let notice = self.random.choice([None, Some(0), Some(45), Some(100)]).unwrap();
         let spec =
             serde_json::from_value(json!({"policy": rule, "notice_minutes": notice})).unwrap();

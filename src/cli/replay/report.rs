@@ -165,6 +165,7 @@ impl Report<'_> {
             ("flip", policies.flip, 1, "  mean of up and down"),
             ("ranking", mean, 1, &spread),
             ("balance", policies.balance.into(), 0, ""),
+            ("learn", policies.learn.unwrap_or_default().into(), 0, ""),
         ] {
             let share = share(served, figures);
             let lost = optimum - served;

@@ -29,6 +29,7 @@ pub struct Rivals {
     /// One draw.
     ranking: Outcome<u64>,
     balance: Outcome<u64>,
+    learn: Outcome<u64>,
     searches_cut_short: u32,
 }
 
@@ -52,9 +53,9 @@ impl Rivals {
     pub fn of(analysis: &mut Analysis, most_moves: u32, first_open: &[u32]) -> Self {
         let profile = &analysis.snapshot.definition.profile;
         let first_open = |seq: u32| first_open.get(seq as usize - 1).copied().unwrap_or(0);
-        let all = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance]
+        let all = [Rule::Up, Rule::Down, Rule::Ranking, Rule::Balance, Rule::Learn]
             .map(|rule| analysis.snapshot.serve(rule, profile.seed, most_moves, first_open));
-        let [up, down, ranking, balance] = all.map(|served: Served| {
+        let [up, down, ranking, balance, learn] = all.map(|served: Served| {
             analysis.figures.raise_optimum(served.requests);
             Outcome {
                 served: served.requests.into(),
@@ -71,6 +72,7 @@ impl Rivals {
             flip: up.mean_with(down),
             ranking,
             balance,
+            learn,
             searches_cut_short,
         }
     }
@@ -92,6 +94,7 @@ impl Rivals {
             ("flip", self.flip, 1),
             ("ranking", whole(self.ranking), 0),
             ("balance", whole(self.balance), 0),
+            ("learn", whole(self.learn), 0),
         ] {
             let Outcome { served, moves, minutes, mean_wait_minutes } = outcome;
             write!(out, "{name:<8}")?;

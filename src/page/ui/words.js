@@ -9,6 +9,7 @@ export const POLICIES = {
   down: "Down: the latest free slot",
   ranking: "Ranking: a random order",
   balance: "Balance: the emptiest slot",
+  learn: "Learn: what later requests will miss least",
 };
 
 const STATUSES = {
@@ -89,6 +90,7 @@ export function ruleInWords({ policy, rule, timed }) {
     down: `the ${timed ? "latest" : "highest"} free slot in its window`,
     ranking: "the free place in its window that comes first in a secret random order",
     balance: "a place in the emptiest slot of its window",
+    learn: "the place that later requests will miss least, judging by earlier ones",
   }[rule];
   return policy === "flip"
     ? `The coin fell ${rule}: every request gets ${gets}.`
@@ -97,7 +99,7 @@ export function ruleInWords({ policy, rule, timed }) {
 
 /** @param {Pool} pool @returns {string} */
 export function ruleBadge({ policy, rule }) {
-  return `${{ up: "↑", down: "↓", ranking: "⇅", balance: "=" }[rule]} ${rule}${policy === "flip" ? ", by coin" : ""}`;
+  return `${{ up: "↑", down: "↓", ranking: "⇅", balance: "=", learn: "≈" }[rule]} ${rule}${policy === "flip" ? ", by coin" : ""}`;
 }
 
 /** @param {Pool} pool @returns {string} */

@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use super::Accepted;
+use super::learner::Learner;
 use super::visits::Visits;
-use crate::matching::{Balance, PlaceSet, Preference, Rule, Seed, Vacancies};
+use crate::matching::{Balance, PlaceSet, Preference, Rule, Seed, Supply, Vacancies, Window};
 use crate::pool::{Definition, Prefer, Slots};
 
 /// One place, or those of a longer visit in order.
@@ -17,23 +18,37 @@ pub struct Chooser {
     /// Made when a request first needs it.
     in_lane: Option<Vacancies>,
     balance: Option<Balance>,
+    pub learner: Option<Box<Learner>>,
 }
 
 impl Chooser {
     /// The cheapest to make and to keep, whose rule is `up`.
     pub const fn plain(free: PlaceSet) -> Self {
-        Self { rule: Rule::Up, in_line: Vacancies::new(free), in_lane: None, balance: None }
+        Self {
+            rule: Rule::Up,
+            in_line: Vacancies::new(free),
+            in_lane: None,
+            balance: None,
+            learner: None,
+        }
     }
 
     /// Only `ranking` reads the seed.
     pub fn new(rule: Rule, seed: Seed, pool: &Definition, free: PlaceSet) -> Self {
         let balance = (rule == Rule::Balance).then(|| Balance::new(&pool.slots.line, &free));
-        let in_line = if rule == Rule::Ranking {
-            Vacancies::ranked(free, pool.ranks(seed))
-        } else {
-            Vacancies::new(free)
+        let learner = (rule == Rule::Learn).then(|| Learner::new(pool).into());
+        let in_line = match rule {
+            Rule::Ranking => Vacancies::ranked(free, pool.ranks(seed)),
+            Rule::Learn => Vacancies::counted(free, pool.profile.places),
+            Rule::Up | Rule::Down | Rule::Balance => Vacancies::new(free),
         };
-        Self { rule, in_line, in_lane: None, balance }
+        Self {
+            rule,
+            in_lane: learner.as_ref().map(|_| in_line.by_lane(pool.slots.lanes())),
+            in_line,
+            balance,
+            learner,
+        }
     }
 
     pub const fn free(&self) -> &PlaceSet {
@@ -65,6 +80,15 @@ impl Chooser {
             (Some(Prefer::Earliest), _) | (None, Rule::Up | Rule::Balance) => Preference::Lowest,
             (Some(Prefer::Latest), _) | (None, Rule::Down) => Preference::Highest,
             (None, Rule::Ranking) => Preference::BestRanked,
+            (None, Rule::Learn) => {
+                let supply = Supply {
+                    line: &slots.line,
+                    lanes: slots.lanes(),
+                    in_line: &self.in_line,
+                    in_lane: self.in_lane.as_ref()?,
+                };
+                return self.learner.as_ref()?.pick(slots, supply, accepted);
+            }
         };
         if accepted.needs_lanes() {
             return self.pick_in_lanes(slots, accepted, preference);
@@ -106,7 +130,11 @@ impl Chooser {
             None => None,
         };
         let picks = searches.filter_map(|visits| {
-            Some((visits, slot.map_or(visits, |slot| visits.starting_in(slot)).pick(preference)?))
+            Some((
+                visits,
+                slot.map_or(visits, |slot| visits.starting_in(Window::of_length(slot, 1)))
+                    .pick(preference)?,
+            ))
         });
         let (visits, start) =
             picks.min_by_key(|&(_, start)| self.in_line.order(preference, lanes.place(start)))?;

@@ -39,10 +39,14 @@ impl<'a> Visits<'a> {
     }
 
     #[must_use]
-    pub fn starting_in(self, slot: u32) -> Self {
+    pub fn starting_in(self, window: Window) -> Self {
         let first_from =
             |slot| self.slots.lanes().first_from(slot, self.first_start..self.end_of_starts);
-        Self { first_start: first_from(slot), end_of_starts: first_from(slot + 1), ..self }
+        Self {
+            first_start: first_from(window.first),
+            end_of_starts: first_from(window.last + 1),
+            ..self
+        }
     }
 
     /// The preferred place at which a visit can start.

@@ -166,7 +166,16 @@ impl Pool {
         now: Moment,
     ) -> Option<Placement> {
         let slots = &self.definition.slots;
-        let picked = self.places.chooser(&self.definition).pick(slots, accepted)?;
+        let chooser = self.places.chooser(&self.definition);
+        if let Some(learner) = &mut chooser.learner {
+            learner.advance(
+                slots,
+                &self.ledger,
+                self.ledger.seq(),
+                self.definition.first_open_slot(now, Notice::Applies),
+            );
+        }
+        let picked = chooser.pick(slots, accepted)?;
         let mut ids = picked.iter().map(|&place| slots.place_id(place));
         let first = ids.next()?;
         let expires_at = hold_until.map(|until| {

@@ -55,7 +55,7 @@ pub struct Profile {
 impl Profile {
     /// The oldest version of the formats that can hold a pool created like this.
     pub fn format(&self) -> u32 {
-        if self.notice_minutes.is_some() || self.policy == Policy::Balance { 2 } else { 1 }
+        self.policy.format().max(1 + u32::from(self.notice_minutes.is_some()))
     }
 }
 

@@ -173,6 +173,13 @@ impl Slots {
         self.periods.binary_search_by_key(&end, |period| period.start).ok().map(|slot| slot as u32)
     }
 
+    /// The slot that ends as this one starts.
+    pub fn preceding(&self, slot: u32) -> Option<u32> {
+        let start = self.period(slot)?.start;
+        let before = self.inside(None, Some(start)).next_back()?;
+        (self.period(before)?.end == start).then_some(before)
+    }
+
     /// The fewest slots in a row from `first` that cover `minutes`. None if there is a break.
     pub fn visit_from(&self, first: u32, minutes: Option<u16>) -> Option<Vec<u32>> {
         let goal = minutes

@@ -19,6 +19,7 @@ pub enum Policy {
     Down,
     Ranking,
     Balance,
+    Learn,
 }
 
 impl Policy {
@@ -28,6 +29,16 @@ impl Policy {
             (Self::Down, _) | (Self::Flip, false) => Rule::Down,
             (Self::Ranking, _) => Rule::Ranking,
             (Self::Balance, _) => Rule::Balance,
+            (Self::Learn, _) => Rule::Learn,
+        }
+    }
+
+    /// The oldest version of the formats that has it.
+    pub const fn format(self) -> u32 {
+        match self {
+            Self::Flip | Self::Up | Self::Down | Self::Ranking => 1,
+            Self::Balance => 2,
+            Self::Learn => 3,
         }
     }
 }

@@ -94,7 +94,8 @@ impl Change {
             }
             Self::Settings(ref new) => {
                 let leaves = if new.policy.is_some() { Greedy } else { Policy };
-                (Pool, Type::PoolChanged, Tally::PoolChanged, leaves, 2)
+                let format = new.policy.map_or(2, |policy| policy.format().max(2));
+                (Pool, Type::PoolChanged, Tally::PoolChanged, leaves, format)
             }
             Self::Erase(_) => (Pool, Type::Erased, Tally::Erased, Policy, 2),
         };

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::matching::Rule;
+use crate::matching::{Demand, Rule};
 use crate::pool::event::Proof;
 use crate::pool::{Block, Definition, Moment, Notice, Profile, limits};
 
@@ -172,7 +172,7 @@ impl Pool {
     /// Whether `prepare` has work that grows with the size of the pool.
     pub fn is_unprepared(&self) -> bool {
         let rule = self.definition.profile.rule;
-        matches!(rule, Rule::Ranking | Rule::Balance) && self.places.rule() != rule
+        matches!(rule, Rule::Ranking | Rule::Balance | Rule::Learn) && self.places.rule() != rule
     }
 
     /// Makes what the pool's rule needs now, rather than during the next request.
@@ -183,19 +183,26 @@ impl Pool {
     /// What the pool takes in memory, at most.
     pub fn heap_bytes(&self) -> usize {
         let Definition { profile, slots, .. } = &*self.definition;
-        slots.heap_bytes() + Self::heap_bytes_for(profile, 0) + self.history_bytes()
+        slots.heap_bytes() + Self::rule_bytes(profile, self.seq()) + self.history_bytes()
     }
 
     /// What a pool with this many events will take, apart from its slots, keys and terms.
     pub fn heap_bytes_for(profile: &Profile, events: u32) -> usize {
+        Self::rule_bytes(profile, events) + Ledger::BYTES_PER_EVENT * events as usize
+    }
+
+    fn rule_bytes(profile: &Profile, events: u32) -> usize {
         let (per_place, per_slot) = match profile.rule {
             Rule::Up | Rule::Down => (3, 0),
             Rule::Ranking => (if profile.timed { 12 } else { 7 }, 0),
             Rule::Balance => (3, 6),
+            Rule::Learn => (4, 1),
         };
-        per_place * profile.places as usize
+        let lessons =
+            if profile.rule == Rule::Learn { Demand::HORIZON.min(events as usize) } else { 0 };
+        Demand::BYTES_PER_LESSON * lessons
+            + per_place * profile.places as usize
             + per_slot * profile.slot_count as usize
-            + Ledger::BYTES_PER_EVENT * events as usize
     }
 
     /// The part of `heap_bytes` that grows with every event.

@@ -41,6 +41,13 @@ impl Places {
         &mut self.chooser
     }
 
+    /// For when the events after `seq` are taken back.
+    pub fn unlearn(&mut self, seq: u32) {
+        if let Some(learner) = &mut self.chooser.learner {
+            learner.roll_back(seq);
+        }
+    }
+
     pub const fn usable(&self) -> &Arc<PlaceSet> {
         &self.usable
     }

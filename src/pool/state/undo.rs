@@ -51,6 +51,7 @@ impl Pool {
                 Undo::Event(totals) => {
                     let seq = self.seq();
                     self.totals = totals;
+                    self.places.unlearn(seq - 1);
                     if let Some(request) = self.ledger.pop() {
                         self.reflect(seq, &request, false);
                     }

@@ -82,6 +82,10 @@ pub struct Policies {
     /// One draw, from the pool's seed.
     pub ranking: u32,
     pub balance: u32,
+    /// Only `replay` takes the time to run it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(ignore)]
+    pub learn: Option<u32>,
 }
 
 /// What each rule serves of the live requests in its worst arrival order.

@@ -144,7 +144,7 @@ impl Analysis {
 
         let [up, down, ranking, balance] = self.rivals.each_ref().map(|&(_, served)| served);
         figures.policies =
-            Policies { up, down, flip: f64::from(up + down) / 2.0, ranking, balance };
+            Policies { up, down, flip: f64::from(up + down) / 2.0, ranking, balance, learn: None };
         // A longer visit is never one range, so a convex pool has no use for these.
         let wishes = if self.is_convex { Vec::new() } else { self.snapshot.by_end() };
         figures.optimum = if self.is_convex {

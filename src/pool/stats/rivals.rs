@@ -168,6 +168,9 @@ impl Snapshot {
         };
         let mut served = Served::default();
         for (seq, _, accepted) in self.requests() {
+            if let Some(learner) = &mut chooser.learner {
+                learner.advance(slots, &self.ledger, seq - 1, first_open(seq));
+            }
             let mut way =
                 chooser.pick(slots, &accepted).map(|to| crate::pool::Way { to, moves: Vec::new() });
             if let Some(diary) = &mut diary {

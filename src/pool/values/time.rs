@@ -98,6 +98,10 @@ impl Zone {
         LocalTime(timestamp.display_with_offset(offset))
     }
 
+    pub fn offset_micros(&self, moment: Moment) -> i64 {
+        i64::from(self.0.to_offset(moment.timestamp()).seconds()) * 1_000_000
+    }
+
     pub fn date_of(&self, moment: Moment) -> Date {
         self.0.to_datetime(moment.timestamp()).date()
     }

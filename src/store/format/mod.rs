@@ -1,5 +1,6 @@
-//! The layouts of stored bytes, one module for each version of the formats. A released module never
-//! changes: postcard writes fields and variants in their order here, and without their names.
+//! The layouts of stored bytes, one module for each version of the formats. Postcard writes fields
+//! and variants in their order here, without their names. So a released layout never changes, except
+//! that an enum may gain variants at its end.
 //!
 //! Each layout has a live type of the same name. The two are converted field by field, so a new
 //! live field does not compile until a new version stores it, and the old ones go `without` it.

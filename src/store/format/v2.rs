@@ -26,8 +26,9 @@ stored! {
     }
 }
 
+// `Learn` is version 3's. A reader of version 2 fails on it, as it should.
 stored! {
     enum Prefer { Earliest, Latest }
-    enum Policy { Flip, Up, Down, Ranking, Balance }
-    enum Rule { Up, Down, Ranking, Balance }
+    enum Policy { Flip, Up, Down, Ranking, Balance, Learn }
+    enum Rule { Up, Down, Ranking, Balance, Learn }
 }

@@ -156,6 +156,33 @@ fn balance_fills_the_emptiest_slot_and_has_a_guarantee_of_its_own() {
 }
 
 #[test]
+fn learn_keeps_the_hours_that_others_ask_for_and_spreads_the_work() {
+    let server = Server::on_sqlite();
+    let hours = [json!({"open": "09:00", "close": "13:00", "resources": ["Adler", "Brandt"]})];
+    let schedule =
+        json!({"from": "2036-06-02", "to": "2036-06-03", "slot_minutes": 60, "hours": hours});
+    server.create(json!({"schedule": schedule, "policy": "up"}));
+    let ask = |day: u8, to: u8| {
+        let window = json!({"from": format!("2036-06-0{day}T09:00"), "to": format!("2036-06-0{day}T{to}:00")});
+        server.post("/v1/pools/p/requests", json!({"window": window})).is(201)["slot"].clone()
+    };
+    let mornings = || [(); 4].map(|()| !ask(3, 11).is_null());
+    ask(2, 11);
+    ask(2, 11);
+    server.change(json!({"policy": "learn"})).is(200);
+
+    let flexible = [(); 4].map(|()| ask(3, 13));
+    assert!(
+        flexible.iter().all(|slot| slot["start"].as_str() >= Some("2036-06-03T11")),
+        "{flexible:?}"
+    );
+    assert_ne!(flexible[0]["resource"], flexible[1]["resource"]);
+    assert_eq!(mornings(), [true; 4]);
+    assert_eq!(server.stats()["guarantee"]["basis"], "greedy");
+    server.verified_journal();
+}
+
+#[test]
 fn replay_reads_resources_and_minutes_only_when_they_are_named() {
     let pool = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&pool, clinic().to_string()).unwrap();
