@@ -24,6 +24,7 @@ const RATIOS: &[(&str, &str)] = &[
     ("pg-crowd", "pg-clinics"),
     ("doctor", "diary"),
     ("long", "diary"),
+    ("learn", "diary"),
 ];
 
 /// A title, the name of the samples, and their unit.

@@ -1,7 +1,8 @@
 //! What is put under load.
 
 use super::workload::Workload::{
-    self, ClinicMix, Clinics, Crowd, Diary, Hot, Keyed, ManyPools, OneConnection, Read, Stats,
+    self, ClinicMix, Clinics, Crowd, Diary, Hot, Keyed, Learn, ManyPools, OneConnection, Read,
+    Stats,
 };
 use Target::{Balanced, Bare, Postgres, Redis, Sqlite, Statement};
 
@@ -52,6 +53,7 @@ pub const CASES: &[Case] = &[
     case("diary", "SQLite, ten years of 10 doctors, plain bookings", Sqlite, Diary("timed")),
     case("doctor", "the same, for one doctor", Sqlite, Diary("doctor")),
     case("long", "the same, for 60 minutes", Sqlite, Diary("long")),
+    case("learn", "the same, plain bookings under `learn`", Sqlite, Learn),
     case("statement-1", "(c), one connection", Statement, OneConnection),
     case("sqlite-1", "SQLite, one connection", Sqlite, OneConnection),
     case("postgres-1", "PostgreSQL, one connection", Postgres, OneConnection),

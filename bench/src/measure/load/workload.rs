@@ -27,6 +27,8 @@ pub enum Workload {
     Crowd(&'static str),
     /// This kind of call, on ten years of 10 doctors.
     Diary(&'static str),
+    /// Plain bookings in that diary, under `learn`.
+    Learn,
 }
 
 /// A clinic has three doctors and four weeks, and starts with 40 requests on each day of the first.
@@ -42,7 +44,8 @@ impl Workload {
             | Self::Stats
             | Self::OneConnection
             | Self::Read(_)
-            | Self::Diary(_) => 1,
+            | Self::Diary(_)
+            | Self::Learn => 1,
             Self::ManyPools | Self::Clinics | Self::ClinicMix => 1000,
             Self::Crowd(_) => 10_000,
         }
@@ -54,7 +57,7 @@ impl Workload {
             Self::Hot | Self::Stats | Self::OneConnection | Self::ManyPools => "plain",
             Self::Keyed => "keyed",
             Self::Read(_) => "read",
-            Self::Clinics | Self::Crowd(_) => "timed",
+            Self::Clinics | Self::Crowd(_) | Self::Learn => "timed",
             Self::ClinicMix => "mix",
             Self::Diary(calls) => calls,
         }
@@ -71,7 +74,8 @@ impl Workload {
     /// Makes the pools. Returns the lines that `calls.lua` draws on.
     pub fn prepare(self, service: &Service) -> Result<String> {
         let mut lines = String::new();
-        let days = if let Self::Diary(_) = self { DIARY_DAYS } else { CLINIC_DAYS };
+        let days =
+            if matches!(self, Self::Diary(_) | Self::Learn) { DIARY_DAYS } else { CLINIC_DAYS };
         for day in clinic::weekdays().take(days as usize / 7 * 5) {
             writeln!(lines, "day {day}")?;
         }
@@ -113,7 +117,11 @@ impl Workload {
                 service
                     .book(id, week.flat_map(|day| (0..BOOKED_A_DAY).map(move |n| request(day, n))))
             }
-            Self::Diary(_) => create(clinic::pool(id, 10, DIARY_DAYS)?),
+            Self::Diary(_) | Self::Learn => {
+                let mut pool = clinic::pool(id, 10, DIARY_DAYS)?;
+                pool["policy"] = if self == Self::Learn { "learn" } else { "up" }.into();
+                create(pool)
+            }
         }
     }
 }
