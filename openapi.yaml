@@ -3472,7 +3472,9 @@ paths:
       tags:
       - requests
       summary: Ask for many slots
-      description: The requests are decided in order. One invalid entry refuses all.
+      description: |-
+        The requests are decided in order. One invalid entry refuses all. With `all_or_none`, so does one
+        that gets no place. A booking key may send only such a batch, of up to 50 entries.
       operationId: create_batch
       parameters:
       - name: pool
@@ -3584,6 +3586,20 @@ paths:
                     pointer: null
                     status: 408
                     title: The body did not arrive in time
+        '409':
+          description: '`no_slot`: Nothing is free in the window.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                no_slot:
+                  value:
+                    code: no_slot
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: Nothing is free in the window
         '413':
           description: '`body_too_large`: The body is too large.'
           content:
@@ -3679,6 +3695,7 @@ paths:
       security:
       - admin_key: []
       - desk_key: []
+      - booking_key: []
   /v1/pools/{pool}/requests/{id}:
     get:
       tags:
@@ -6171,6 +6188,11 @@ components:
             $ref: '#/components/schemas/NewRequest'
           maxItems: 10000
           minItems: 1
+        all_or_none:
+          type:
+          - boolean
+          - 'null'
+          description: If an entry gets no place, nothing is recorded. No entry may then `wait`.
       additionalProperties: false
       examples:
       - requests:

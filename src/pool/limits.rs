@@ -13,6 +13,7 @@ pub const EVENTS: u32 = 20_000_000;
 /// No `seq` gets this far, since only a few events can follow from each of `EVENTS`.
 pub const SEQ: u32 = 5 * EVENTS;
 pub const BATCH: usize = 10_000;
+pub const BOOKING_KEY_BATCH: usize = 50;
 pub const BLOCKS: usize = 10_000;
 pub const HOURS_ENTRIES: usize = 10_000;
 pub const WINDOWS: usize = 100;

@@ -12,12 +12,14 @@ use serde::de::DeserializeOwned;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::json::{BOM, parse_json};
-use crate::http::gate::Caller;
+use crate::http::gate::{Access, Caller};
 use crate::http::reply::{Code, Problem};
 use crate::http::state::Shared;
 
 const SMALL: usize = 64 << 10;
 const LARGE: usize = 16 << 20;
+/// A booking key may be public, and must not be able to take the whole budget.
+const LARGE_FOR_BOOKING: usize = 256 << 10;
 /// A parsed body takes up to this many times its length: a name of one letter takes 32 bytes.
 const EXPANSION: usize = 8;
 
@@ -75,7 +77,11 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJso
     type Rejection = Problem;
 
     async fn from_request(request: Request, shared: &Arc<Shared>) -> Result<Self, Problem> {
-        let (bytes, mut share) = read(request, LARGE, LARGE_TIMEOUT, shared).await?;
+        let is_staff =
+            request.extensions().get::<Caller>().is_some_and(|key| Access::Desk.admits(&key.grant));
+        let (limit, patience) =
+            if is_staff { (LARGE, LARGE_TIMEOUT) } else { (LARGE_FOR_BOOKING, SMALL_TIMEOUT) };
+        let (bytes, mut share) = read(request, limit, patience, shared).await?;
         if bytes.len() > SMALL {
             let room = Arc::clone(&shared.body_budget.parsed)
                 .acquire_many_owned((EXPANSION * bytes.len()) as u32);

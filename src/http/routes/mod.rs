@@ -48,7 +48,7 @@ pub fn all() -> Api {
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
         .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
         .open_to(Booking, routes!(requests::create_request), DECIDING)
-        .open_to(Desk, routes!(requests::create_batch), DECIDING)
+        .open_to(Booking, routes!(requests::create_batch), &[DECIDING, &[NoSlot]].concat())
         .open_to(Desk, routes!(request_list::list_requests), &[InvalidField, LimitExceeded])
         .open_to(Booking, routes!(requests::get_request), BAD_QUERY)
         .open_to(Booking, routes!(requests::cancel_request), &[InvalidField, TooLate])

@@ -4,8 +4,8 @@ use serde::{Deserialize, Deserializer};
 use utoipa::ToSchema;
 
 use crate::pool::{
-    At, Criteria, Entry, Prefer, Refusal, UpTo, Update, WantedRequest, WantedWindows, WindowSpec,
-    by_name, invalid, json_object, limits,
+    At, Command, Criteria, Entry, Prefer, Refusal, UpTo, Update, WantedRequest, WantedWindows,
+    WindowSpec, by_name, invalid, json_object, limits,
 };
 
 json_object!(NewRequest, NewBatch, NewWindow);
@@ -108,12 +108,31 @@ fn preference<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Update<Prefe
 pub struct NewBatch {
     #[schema(value_type = Vec<NewRequest>, min_items = 1, max_items = 10_000)]
     requests: UpTo<{ limits::BATCH }, CheckedRequest>,
+    /// If an entry gets no place, nothing is recorded. No entry may then `wait`.
+    all_or_none: Option<bool>,
 }
 
 impl NewBatch {
-    pub fn checked(self) -> Result<Vec<WantedRequest>, Refusal> {
+    /// Whether a booking key may send it.
+    pub fn is_modest(&self) -> bool {
+        self.all_or_none == Some(true) && self.requests.len() <= limits::BOOKING_KEY_BATCH
+    }
+
+    pub fn checked(self) -> Result<Command, Refusal> {
         limits::check_list(self.requests.len(), 1..=limits::BATCH)?;
-        (0..).zip(self.requests.0).map(|(index, entry)| entry.0.at(index)).collect()
+        let requests: Vec<_> = (0..)
+            .zip(self.requests.0)
+            .map(|(index, entry)| entry.0.at(index))
+            .collect::<Result<_, _>>()?;
+        if self.all_or_none != Some(true) {
+            return Ok(Command::Batch(requests));
+        }
+        match requests.iter().position(|request| request.wait) {
+            Some(index) => {
+                Err(invalid("with `all_or_none`, no entry can wait").at("wait").at(index))
+            }
+            None => Ok(Command::AllOrNone(requests)),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! `/v1/pools/{pool}/requests`
 
+use axum::Extension;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize, Serializer};
 use utoipa::{IntoParams, ToSchema};
@@ -9,9 +10,10 @@ use crate::allocator::{Decided, WhichRequest};
 use crate::http::extract::{
     IdempotencyKey, Json, LargeJson, Override, PoolPath, Query, RequestPath,
 };
+use crate::http::gate::{Access, Caller, forbidden};
 use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
-use crate::pool::{At, Call, Command};
+use crate::pool::{At, Call, Command, limits};
 use crate::views::RequestView;
 
 /// Ask for a slot
@@ -51,7 +53,8 @@ fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Er
 
 /// Ask for many slots
 ///
-/// The requests are decided in order. One invalid entry refuses all.
+/// The requests are decided in order. One invalid entry refuses all. With `all_or_none`, so does one
+/// that gets no place. A booking key may send only such a batch, of up to 50 entries.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/requests/batch", tag = "requests",
     params(PoolPath, Override, IdempotencyKey), request_body = NewBatch,
@@ -62,12 +65,19 @@ fn views<S: Serializer>(decided: &Decided, serializer: S) -> Result<S::Ok, S::Er
 )]
 pub async fn create_batch(
     app: App,
+    Extension(caller): Extension<Caller>,
     path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
-    let command = Command::Batch(batch.checked().at("requests")?);
+    if !Access::Desk.admits(&caller.grant) && !batch.is_modest() {
+        return Err(forbidden(format!(
+            "a booking key may send a batch only with `all_or_none`, and of up to {} entries",
+            limits::BOOKING_KEY_BATCH
+        )));
+    }
+    let command = batch.checked().at("requests")?;
     let decided = app.allocator.book(&path.pool, command, key.on(flag.call)).await?;
     let answer = reply::with_room_for(
         decided.requests.len(),

@@ -36,6 +36,9 @@ impl Idempotency {
             Command::Batch(requests) => {
                 requests.iter().fold(call.text("batch"), CallHasher::request)
             }
+            Command::AllOrNone(requests) => {
+                requests.iter().fold(call.text("all"), CallHasher::request)
+            }
             Command::Reschedule { old, followed, wanted } => {
                 let route = if followed.is_some() { "follow" } else { "reschedule" };
                 call.text(route)

@@ -38,6 +38,8 @@ impl Call {
 pub enum Command {
     Book(WantedRequest),
     Batch(Vec<WantedRequest>),
+    /// A batch that is refused unless every entry gets a place.
+    AllOrNone(Vec<WantedRequest>),
     Cancel(Id),
     /// `followed` is the id that the caller named, if `old` was found by following it. Of `wanted`,
     /// only the windows and criteria count.
@@ -75,7 +77,9 @@ impl Command {
     pub const fn meaning(&self) -> CommandMeaning {
         let (growth, may_be_slow) = match self {
             Self::Book(_) | Self::Reschedule { .. } => (1, false),
-            Self::Batch(requests) => (requests.len(), requests.len() > 100),
+            Self::Batch(requests) | Self::AllOrNone(requests) => {
+                (requests.len(), requests.len() > 100)
+            }
             Self::Cancel(_) | Self::Confirm(_) => (0, false),
             Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
             Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),

@@ -9,7 +9,7 @@ mod slots;
 use std::ops::Range;
 
 use super::{
-    At, Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
+    Call, Change, Command, Event, Idempotency, KeyUse, Moment, Notice, Pool, Reason, Refusal,
     limits,
 };
 use crate::metrics::Tally;
@@ -88,11 +88,8 @@ impl Decision<'_> {
         self.check_growth(command.meaning().growth)?;
         match command {
             Command::Book(request) => self.book(request),
-            Command::Batch(requests) => {
-                (0..).zip(requests).try_for_each(|(index, request): (u32, _)| {
-                    self.book(request).at(index).at("requests")
-                })
-            }
+            Command::Batch(requests) => self.book_each(requests, Self::book),
+            Command::AllOrNone(requests) => self.book_each(requests, Self::book_or_refuse),
             Command::Reschedule { old, wanted, .. } => self.reschedule(old, wanted),
             Command::Cancel(id) => self.cancel(*id),
             Command::Confirm(id) => self.confirm(*id),

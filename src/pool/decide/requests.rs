@@ -19,6 +19,25 @@ impl Decision<'_> {
         self.record(Change::Request(request))
     }
 
+    pub(super) fn book_or_refuse(&mut self, wanted: &WantedRequest) -> Result<(), Refusal> {
+        self.book(wanted)?;
+        let is_served =
+            self.pool.ledger.request(self.pool.seq()).is_some_and(|made| made.status.has_place());
+        is_served.then_some(()).ok_or_else(|| {
+            Reason::NoSlot.because("nothing is free for this entry, so none was booked")
+        })
+    }
+
+    pub(super) fn book_each(
+        &mut self,
+        requests: &[WantedRequest],
+        book: fn(&mut Self, &WantedRequest) -> Result<(), Refusal>,
+    ) -> Result<(), Refusal> {
+        (0..)
+            .zip(requests)
+            .try_for_each(|(index, request): (u32, _)| book(self, request).at(index).at("requests"))
+    }
+
     pub(super) fn reschedule(
         &mut self,
         old: &Request,

@@ -50,7 +50,7 @@ impl Pool {
         let made = || self.ledger.requests(seqs.start..=seqs.end - 1).count();
         match command {
             Command::Book(_) => made() == 1,
-            Command::Batch(requests) => made() == requests.len(),
+            Command::Batch(requests) | Command::AllOrNone(requests) => made() == requests.len(),
             Command::Reschedule { old, followed, .. } => self
                 .ledger
                 .chain(followed.unwrap_or(old.id).seq())

@@ -39,6 +39,7 @@ const ROLES: &[(&str, &[&str])] = &[
             "GET {pool}",
             "GET {pool}/slots",
             "POST {pool}/requests",
+            "POST {pool}/requests/batch",
             "GET {pool}/requests/{id}",
             "POST {pool}/requests/{id}/cancel",
             "POST {pool}/requests/{id}/confirm",
@@ -50,7 +51,6 @@ const ROLES: &[(&str, &[&str])] = &[
         &[
             "GET /v1/pools",
             "GET {pool}/requests",
-            "POST {pool}/requests/batch",
             "GET {pool}/requests/{id}/room",
             "POST {pool}/requests/{id}/room",
             "GET {pool}/blocks",

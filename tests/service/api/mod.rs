@@ -8,6 +8,7 @@ mod erasure;
 mod errors;
 mod exports;
 mod feed;
+mod front_end;
 mod keys;
 mod pools;
 mod requests;

@@ -1,0 +1,48 @@
+//! What a booking front end needs: openings, all or none, and one booking each.
+
+use serde_json::{Value, json};
+
+use super::access::{ADMIN, add_keys, holding};
+use super::visits::practice;
+use super::{given, on};
+use crate::support::{Client, Server};
+
+on_both_stores!(a_course_is_booked_whole_or_not_at_all,);
+
+const BATCH: &str = "/v1/pools/p/requests/batch";
+
+/// An admin and a booking key, for a pool made of `body`.
+fn keys(server: &mut Server, body: Value) -> (Client, Client) {
+    add_keys(server);
+    let admin = holding(server, ADMIN);
+    admin.create(body);
+    let key = admin.post("/v1/keys", json!({"role": "booking"})).is(201);
+    (admin, holding(server, key["secret"].as_str().unwrap()))
+}
+
+fn a_course_is_booked_whole_or_not_at_all(server: &mut Server) {
+    let (admin, patient) = keys(server, practice(&["Adler"]));
+    let visit = |day| json!({"window": on(day, "09:00", "09:30"), "minutes": 30});
+    let course = |visits: Vec<Value>| json!({"all_or_none": true, "requests": visits});
+    let refused = patient.keyed("k").post(BATCH, course(vec![visit(2), visit(3), visit(2)]));
+    assert_eq!(refused.is_problem(409, "no_slot")["pointer"], "/requests/2");
+    let waits = json!({"window": on(2, "09:00", "09:30"), "wait": true});
+    assert_eq!(
+        patient.post(BATCH, course(vec![visit(3), waits])).is(422)["pointer"],
+        "/requests/1/wait"
+    );
+    patient.post(BATCH, course(vec![visit(2); 51])).is_problem(403, "forbidden");
+    patient.post(BATCH, course(vec![visit(2); 50])).is_problem(409, "no_slot");
+    patient.post(BATCH, json!({"requests": [visit(2)]})).is_problem(403, "forbidden");
+    assert_eq!(admin.stats()["seq"], 0);
+
+    let booked = patient.keyed("k").post(BATCH, course(vec![visit(2), visit(3)])).is(201);
+    assert_eq!(
+        [0, 1].map(|index| given(&booked["items"][index])),
+        ["02T09:00 Adler", "03T09:00 Adler"]
+    );
+    assert_eq!(patient.keyed("k").post(BATCH, course(vec![visit(2), visit(3)])).is(201), booked);
+    let plain = json!({"requests": [visit(2), visit(3)]});
+    admin.keyed("k").post(BATCH, plain).is_problem(422, "idempotency_key_reused");
+    admin.verified_journal();
+}
