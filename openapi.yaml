@@ -3123,6 +3123,12 @@ paths:
         schema:
           type: string
         example: demo
+      - name: unique
+        in: query
+        description: Refuses the request if one with its `reference` is waiting, or has a place that has not ended.
+        required: false
+        schema:
+          type: boolean
       - name: override
         in: query
         description: Sets the pool's `notice_minutes` aside. Not with a booking key.
@@ -3228,6 +3234,20 @@ paths:
                     pointer: null
                     status: 408
                     title: The body did not arrive in time
+        '409':
+          description: '`already_booked`: The reference has a booking already.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                already_booked:
+                  value:
+                    code: already_booked
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: The reference has a booking already
         '413':
           description: '`body_too_large`: The body is too large.'
           content:
@@ -5724,6 +5744,7 @@ components:
         - request_timeout
         - pool_exists
         - no_slot
+        - already_booked
         - request_cancelled
         - request_expired
         - too_late

@@ -17,10 +17,55 @@ pub struct Decided {
 }
 
 impl Allocator {
-    /// Decides a `Book` or `Batch` command.
+    /// Decides a `Book`, `Batch` or `AllOrNone` command.
     pub async fn book(&self, id: &str, command: Command, call: Call) -> Result<Decided, Error> {
         let (pool, outcome) = self.submit(id, command, call, None).await?;
         self.decided(pool, outcome).await
+    }
+
+    /// Books, unless the reference has a booking already.
+    pub async fn book_once(
+        &self,
+        id: &str,
+        wanted: WantedRequest,
+        call: Call,
+    ) -> Result<Decided, Error> {
+        /// Among more than this many with one hash, some will have the reference itself.
+        const MOST_READ: usize = 64;
+        let wanted = &wanted;
+        let command = |strangers| Command::BookOnce { wanted: wanted.clone(), strangers };
+        let refusal = &match self.book(id, command(Vec::new()), call).await {
+            Err(refusal) if refusal.is(Reason::AlreadyBooked) => refusal,
+            decided => return decided,
+        };
+        // The pool goes by a hash of each reference, so its refusal is checked against the journal.
+        until_fresh(|| async move {
+            let reference = wanted.reference.as_deref().unwrap_or_default();
+            let seen = self.view(id, |loaded| {
+                (
+                    loaded.handle(),
+                    loaded
+                        .pool
+                        .may_have_booked(reference, self.now())
+                        .take(MOST_READ)
+                        .collect::<Vec<_>>(),
+                )
+            });
+            let (pool, seqs) = seen.await?;
+            let events = self.fetch(&pool, seqs).await?;
+            let strangers = events.iter().filter(|event| {
+                event.request().is_some_and(|made| made.reference != wanted.reference)
+            });
+            let strangers: Vec<_> = strangers.map(|event| event.seq).collect();
+            let is_booked = strangers.len() < events.len();
+            // Also if it is, since another try with this call's key may have made that booking.
+            match self.submit(id, command(strangers), call, Some(&pool)).await {
+                Ok((pool, outcome)) => self.decided(pool, outcome).await,
+                Err(error) if !error.is(Reason::AlreadyBooked) => Err(error),
+                Err(_) => Err(if is_booked { refusal.clone() } else { Error::Stale }),
+            }
+        })
+        .await
     }
 
     pub async fn reschedule(

@@ -49,6 +49,7 @@ codes! {
     RequestTimeout "request_timeout" REQUEST_TIMEOUT "The body did not arrive in time",
     PoolExists(PoolExists) "pool_exists" CONFLICT "The id belongs to a pool with another definition",
     NoSlot(NoSlot) "no_slot" CONFLICT "Nothing is free in the window",
+    AlreadyBooked(AlreadyBooked) "already_booked" CONFLICT "The reference has a booking already",
     RequestCancelled(RequestCancelled) "request_cancelled" CONFLICT "The request is already cancelled",
     RequestExpired(RequestExpired) "request_expired" CONFLICT "The request's hold has run out",
     TooLate(TooLate) "too_late" CONFLICT "The booking starts within the pool's notice",

@@ -22,10 +22,10 @@ use utoipa_axum::routes;
 use super::api::Api;
 use super::gate::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
 use super::reply::Code::{
-    self, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField, InvalidWindow,
-    LimitExceeded, NoSlot, PlaceBlocked, PlanOutdated, PoolExists, PoolNotTimed, RequestCancelled,
-    RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate, WindowInPast,
-    WindowLengthMismatch,
+    self, AlreadyBooked, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField,
+    InvalidWindow, LimitExceeded, NoSlot, PlaceBlocked, PlanOutdated, PoolExists, PoolNotTimed,
+    RequestCancelled, RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate,
+    WindowInPast, WindowLengthMismatch,
 };
 
 const DECIDING: &[Code] = &[
@@ -47,7 +47,7 @@ pub fn all() -> Api {
         .route(routes!(pools::delete_pool), &[])
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
         .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
-        .open_to(Booking, routes!(requests::create_request), DECIDING)
+        .open_to(Booking, routes!(requests::create_request), &[DECIDING, &[AlreadyBooked]].concat())
         .open_to(Booking, routes!(requests::create_batch), &[DECIDING, &[NoSlot]].concat())
         .open_to(Desk, routes!(request_list::list_requests), &[InvalidField, LimitExceeded])
         .open_to(Booking, routes!(requests::get_request), BAD_QUERY)

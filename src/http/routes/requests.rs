@@ -13,15 +13,24 @@ use crate::http::extract::{
 use crate::http::gate::{Access, Caller, forbidden};
 use crate::http::reply::{self, Problem, Reply};
 use crate::http::state::App;
-use crate::pool::{At, Call, Command, limits};
+use crate::pool::{At, Call, Command, invalid, limits};
 use crate::views::RequestView;
+
+// Unknown parameters pass, as they do on routes that take none.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct UniqueQuery {
+    /// Refuses the request if one with its `reference` is waiting, or has a place that has not ended.
+    #[serde(default)]
+    unique: bool,
+}
 
 /// Ask for a slot
 ///
 /// The request is decided at once and for good, and is on disk before the answer.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/requests", tag = "requests",
-    params(PoolPath, Override, IdempotencyKey), request_body = NewRequest,
+    params(PoolPath, UniqueQuery, Override, IdempotencyKey), request_body = NewRequest,
     responses((
         status = 201, description = "Recorded, with a place or without: read `status`.", body = RequestView,
         headers(("Location" = String), ("Idempotency-Replayed" = String, description = "`true` on a repeat.")),
@@ -32,10 +41,15 @@ pub async fn create_request(
     path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
+    Query(query): Query<UniqueQuery>,
     Json(new): Json<NewRequest>,
 ) -> Reply {
-    let command = Command::Book(new.checked()?);
-    created(&app.allocator.book(&path.pool, command, key.on(flag.call)).await?)
+    let (wanted, call) = (new.checked()?, key.on(flag.call));
+    created(&if query.unique {
+        Box::pin(app.allocator.book_once(&path.pool, wanted, call)).await
+    } else {
+        app.allocator.book(&path.pool, Command::Book(wanted), call).await
+    }?)
 }
 
 #[derive(Serialize, ToSchema)]
@@ -69,8 +83,12 @@ pub async fn create_batch(
     path: PoolPath,
     flag: Override,
     key: IdempotencyKey,
+    Query(query): Query<UniqueQuery>,
     LargeJson(batch, _memory): LargeJson<NewBatch>,
 ) -> Reply {
+    if query.unique {
+        return Err(invalid("works only on a single request").at("unique").into());
+    }
     if !Access::Desk.admits(&caller.grant) && !batch.is_modest() {
         return Err(forbidden(format!(
             "a booking key may send a batch only with `all_or_none`, and of up to {} entries",

@@ -33,6 +33,7 @@ impl Idempotency {
         let mut call = CallHasher(Sha256::new());
         match command {
             Command::Book(request) => call.text("request").request(request),
+            Command::BookOnce { wanted, .. } => call.text("unique").request(wanted),
             Command::Batch(requests) => {
                 requests.iter().fold(call.text("batch"), CallHasher::request)
             }

@@ -37,6 +37,12 @@ impl Call {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Command {
     Book(WantedRequest),
+    /// Refused if [`Pool::may_have_booked`](super::Pool::may_have_booked) has any but `strangers`: those whose
+    /// reference was found to be another.
+    BookOnce {
+        wanted: WantedRequest,
+        strangers: Vec<u32>,
+    },
     Batch(Vec<WantedRequest>),
     /// A batch that is refused unless every entry gets a place.
     AllOrNone(Vec<WantedRequest>),
@@ -76,7 +82,7 @@ pub struct CommandMeaning {
 impl Command {
     pub const fn meaning(&self) -> CommandMeaning {
         let (growth, may_be_slow) = match self {
-            Self::Book(_) | Self::Reschedule { .. } => (1, false),
+            Self::Book(_) | Self::BookOnce { .. } | Self::Reschedule { .. } => (1, false),
             Self::Batch(requests) | Self::AllOrNone(requests) => {
                 (requests.len(), requests.len() > 100)
             }

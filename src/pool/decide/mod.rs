@@ -88,6 +88,7 @@ impl Decision<'_> {
         self.check_growth(command.meaning().growth)?;
         match command {
             Command::Book(request) => self.book(request),
+            Command::BookOnce { wanted, strangers } => self.book_once(wanted, strangers),
             Command::Batch(requests) => self.book_each(requests, Self::book),
             Command::AllOrNone(requests) => self.book_each(requests, Self::book_or_refuse),
             Command::Reschedule { old, wanted, .. } => self.reschedule(old, wanted),

@@ -4,7 +4,7 @@ use super::Decision;
 use crate::pool::choice::Accepted;
 use crate::pool::{
     At, Change, Id, Lineage, Moment, Notice, Placement, Pool, Reason, Refusal, Request,
-    RequestState, Status, WantedRequest, WantedWindows, limits,
+    RequestState, Status, WantedRequest, WantedWindows, invalid, limits,
 };
 
 impl Decision<'_> {
@@ -17,6 +17,23 @@ impl Decision<'_> {
             limits::at_most(waiting, limits::WAITING, "waiting requests").at("wait")?;
         }
         self.record(Change::Request(request))
+    }
+
+    pub(super) fn book_once(
+        &mut self,
+        wanted: &WantedRequest,
+        strangers: &[u32],
+    ) -> Result<(), Refusal> {
+        let reference = wanted
+            .reference
+            .as_deref()
+            .ok_or_else(|| invalid("`unique` needs one").at("reference"))?;
+        if self.pool.may_have_booked(reference, self.now).any(|seq| !strangers.contains(&seq)) {
+            let detail =
+                "a request with this reference is waiting, or has a place that has not ended";
+            return Err(Reason::AlreadyBooked.because(detail).at("reference"));
+        }
+        self.book(wanted)
     }
 
     pub(super) fn book_or_refuse(&mut self, wanted: &WantedRequest) -> Result<(), Refusal> {

@@ -49,7 +49,7 @@ impl Pool {
     pub(in crate::pool) fn could_have_made(&self, command: &Command, seqs: &Range<u32>) -> bool {
         let made = || self.ledger.requests(seqs.start..=seqs.end - 1).count();
         match command {
-            Command::Book(_) => made() == 1,
+            Command::Book(_) | Command::BookOnce { .. } => made() == 1,
             Command::Batch(requests) | Command::AllOrNone(requests) => made() == requests.len(),
             Command::Reschedule { old, followed, .. } => self
                 .ledger

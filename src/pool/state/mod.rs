@@ -6,6 +6,7 @@ mod erasure;
 mod invariants;
 mod ledger;
 mod places;
+mod references;
 mod request_state;
 mod undo;
 mod waiting;
@@ -24,6 +25,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use self::references::References;
 use crate::matching::{Demand, Rule};
 use crate::pool::event::Proof;
 use crate::pool::{Block, Definition, Moment, Notice, Profile, limits};
@@ -78,6 +80,7 @@ pub struct Pool {
     pub(in crate::pool) blocks: BTreeMap<u32, Block>,
     pub(in crate::pool) keys: IndexMap<[u8; 16], KeyedCall>,
     pub(in crate::pool) waiting: WaitingList,
+    references: References,
     /// When each hold runs out and each wait ends, with the request's `seq`.
     pub(in crate::pool) deadlines: BTreeSet<(Moment, u32)>,
     pub totals: Totals,
@@ -97,6 +100,7 @@ impl Pool {
             blocks: BTreeMap::new(),
             keys: IndexMap::new(),
             waiting: WaitingList::default(),
+            references: References::default(),
             deadlines: BTreeSet::new(),
             undo: None,
             growth_limits: limits::Growth::default(),
@@ -213,6 +217,7 @@ impl Pool {
         self.ledger.heap_bytes()
             + BYTES_PER_KEY * keys
             + self.waiting.heap_bytes()
+            + self.references.heap_bytes()
             + BYTES_PER_DEADLINE * self.deadlines.len()
     }
 }

@@ -43,7 +43,7 @@ pub struct RequestState {
     indexes: Window,
     place: u32,
     /// 0 if it has no reference.
-    reference_hash: u32,
+    pub(super) reference_hash: u32,
     details: Option<Arc<Details>>,
 }
 
@@ -186,7 +186,7 @@ impl RequestState {
     }
 }
 
-fn hash_of(reference: &str) -> u32 {
+pub(super) fn hash_of(reference: &str) -> u32 {
     let mut hasher = DefaultHasher::new();
     reference.hash(&mut hasher);
     (hasher.finish() as u32).max(1)

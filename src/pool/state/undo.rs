@@ -175,6 +175,7 @@ impl Pool {
         for id in request.taken_places() {
             self.places.set_taken(slots, slots.place_at(id), present);
         }
+        self.references.set(seq, request, present);
         if request.status == Status::Waiting {
             self.waiting.set(seq, request, slots, present);
         }

@@ -14,6 +14,7 @@ pub enum Reason {
     SlotsClash,
     KeyReused,
     NoSlot,
+    AlreadyBooked,
     RequestCancelled,
     RequestExpired,
     TooLate,

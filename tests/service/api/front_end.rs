@@ -1,13 +1,18 @@
 //! What a booking front end needs: openings, all or none, and one booking each.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use serde_json::{Value, json};
 
 use super::access::{ADMIN, add_keys, holding};
 use super::visits::practice;
-use super::{given, on};
+use super::{at_once, given, on};
 use crate::support::{Client, Server};
 
-on_both_stores!(a_course_is_booked_whole_or_not_at_all,);
+on_both_stores!(
+    a_course_is_booked_whole_or_not_at_all,
+    a_reference_gets_one_booking_however_many_ask_at_once,
+);
 
 const BATCH: &str = "/v1/pools/p/requests/batch";
 
@@ -45,4 +50,41 @@ fn a_course_is_booked_whole_or_not_at_all(server: &mut Server) {
     let plain = json!({"requests": [visit(2), visit(3)]});
     admin.keyed("k").post(BATCH, plain).is_problem(422, "idempotency_key_reused");
     admin.verified_journal();
+}
+
+fn a_reference_gets_one_booking_however_many_ask_at_once(server: &mut Server) {
+    server.create(practice(&["Adler", "Brandt"]));
+    let ask = |client: &Client, reference: Option<&str>| {
+        client.post(
+            "/v1/pools/p/requests?unique=true",
+            json!({"window": on(2, "09:00", "11:00"), "reference": reference}),
+        )
+    };
+    let answers = at_once(8, |index| ask(&server.keyed(&index.to_string()), Some("ana")));
+    let winners: Vec<_> = (0..8).filter(|&index| answers[index].status == 201).collect();
+    let [winner] = winners[..] else { panic!("{winners:?}") };
+    server.restart();
+    let booked = ask(&server.keyed(&winner.to_string()), Some("ana")).is(201);
+    assert_eq!(booked, answers[winner].is(201));
+    ask(server, Some("ana")).is_problem(409, "already_booked");
+    assert_eq!(ask(server, None).is(422)["pointer"], "/reference");
+    server
+        .post(&format!("{BATCH}?unique=true"), json!({"requests": []}))
+        .is_problem(422, "invalid_field");
+
+    let moved =
+        server.act(&booked, "reschedule", json!({"window": on(3, "09:00", "11:00")})).is(201);
+    ask(server, Some("ana")).is_problem(409, "already_booked");
+    server.cancel(&moved);
+    ask(server, Some("ana")).is(201);
+
+    // Two references that the service's memory cannot tell apart.
+    let mut seen = std::collections::HashMap::new();
+    let hash = |text: &String| BuildHasherDefault::<DefaultHasher>::default().hash_one(text) as u32;
+    let mut texts = (0..1_000_000).map(|number: u32| number.to_string());
+    let twins =
+        texts.find_map(|text| Some([seen.insert(hash(&text), text.clone())?, text])).unwrap();
+    for status in [201, 409] {
+        assert_eq!(twins.each_ref().map(|twin| ask(server, Some(twin)).status), [status; 2]);
+    }
 }
