@@ -32,6 +32,16 @@ impl<'a> Accepted<'a> {
 
     #[inline]
     pub fn new(span: Span, terms: Option<&'a Terms>, slots: &Slots) -> Self {
+        let places = Self::any_one_place(span, terms, slots);
+        let is_long = |&minutes: &u16| {
+            places.windows().any(|window| slots.has_shorter(window, places.resources, minutes))
+        };
+        Self { minutes: terms.and_then(|terms| terms.minutes).filter(is_long), ..places }
+    }
+
+    /// Whether or not a whole visit would fit in them. It needs nothing that is derived from the slots.
+    #[inline]
+    pub fn any_one_place(span: Span, terms: Option<&'a Terms>, slots: &Slots) -> Self {
         let stretch = |span: &Span| {
             let starts = span.window(slots);
             Stretch { starts, last: starts.last }
@@ -52,15 +62,7 @@ impl<'a> Accepted<'a> {
             }
             is_inside
         });
-        let is_long = |&minutes: &u16| {
-            stretches.iter().any(|s| slots.has_shorter(s.starts, &terms.resources, minutes))
-        };
-        Self {
-            minutes: terms.minutes.filter(is_long),
-            stretches,
-            resources: &terms.resources,
-            prefer: terms.prefer,
-        }
+        Self { minutes: None, stretches, resources: &terms.resources, prefer: terms.prefer }
     }
 
     /// Keeps the bookings that start in `window`.
@@ -76,13 +78,6 @@ impl<'a> Accepted<'a> {
     #[must_use]
     pub fn from(self, first_open: u32) -> Self {
         self.starting_in(Window::new(first_open, u32::MAX))
-    }
-
-    /// The same places, whether or not a whole visit would fit in them.
-    #[must_use]
-    pub const fn any_one_place(mut self) -> Self {
-        self.minutes = None;
-        self
     }
 
     /// Its slots, in order and without overlap.

@@ -66,7 +66,9 @@ impl Pool {
         let mut requests =
             self.ledger.live(0).rev().filter(|(_, request)| request.span().end(slots) >= first_end);
         Ok(requests.any(|(_, request)| {
-            added.pick(slots, &Accepted::of(request, slots).any_one_place()).is_some()
+            added
+                .pick(slots, &Accepted::any_one_place(request.span(), request.terms(), slots))
+                .is_some()
         }))
     }
 }

@@ -9,7 +9,7 @@ use crate::pool::choice::Accepted;
 use crate::pool::state::Totals;
 use crate::pool::{
     Block, Change, Event, Id, PlaceId, Placement, Pool, Refusal, Request, RequestState, Span,
-    Status, limits,
+    Status, Terms, limits,
 };
 
 /// An event that cannot follow the ones before it.
@@ -151,7 +151,8 @@ impl Pool {
                 require(self.block_in_force(*id).is_ok(), "lifts no block in force")
             }
             Change::Place { request, placement } => {
-                self.check_placement(&Accepted::of(waiting(*request)?, slots), placement, &[])
+                let request = waiting(*request)?;
+                self.check_placement(request.span(), request.terms(), placement, &[])
             }
             Change::Move { request, from, to, lifts } => {
                 self.check_move(*request, *from, to, lifts)
@@ -182,9 +183,7 @@ impl Pool {
     fn check_request(&self, request: &Request, replaced: Option<&RequestState>) -> Fit {
         self.check_terms(request)?;
         let Some(placement) = &request.placement else { return Ok(()) };
-        let accepted =
-            Accepted::new(request.span, request.terms.as_deref(), &self.definition.slots);
-        self.check_placement(&accepted, placement, replaced.as_slice())
+        self.check_placement(request.span, request.terms.as_deref(), placement, replaced.as_slice())
     }
 
     /// Whether a move leaves the pool consistent. `decide_move` says whether it is allowed.
@@ -208,7 +207,7 @@ impl Pool {
             |&seq: &u32| self.ledger.request(seq).filter(|r| r.status == Status::Assigned);
         let lifted: Option<Vec<_>> = lifts.iter().map(booking).collect();
         let lifted = lifted.ok_or("lifts a request that is not assigned")?;
-        self.check_placement(&Accepted::of(request, &self.definition.slots), to, &lifted)
+        self.check_placement(request.span(), request.terms(), to, &lifted)
     }
 
     fn check_span(&self, span: Span) -> Fit {
@@ -220,11 +219,13 @@ impl Pool {
 
     fn check_placement(
         &self,
-        accepted: &Accepted<'_>,
+        span: Span,
+        terms: Option<&Terms>,
         placement: &Placement,
         leaving: &[&RequestState],
     ) -> Fit {
         let slots = &self.definition.slots;
+        let accepted = Accepted::any_one_place(span, terms, slots);
         let mut vacated: SmallVec<[_; 2]> =
             leaving.iter().flat_map(|old| old.taken_places()).collect();
         vacated.sort_unstable();
