@@ -2918,6 +2918,216 @@ paths:
                     title: Too much is waiting
       security:
       - admin_key: []
+  /v1/pools/{pool}/openings:
+    get:
+      tags:
+      - requests
+      summary: List openings
+      description: |-
+        A start is listed exactly when a request for its `start` and `end`, with the same `minutes` and
+        resources, would be served now. A part may be short, or empty, and still have a `next_cursor`.
+      operationId: list_openings
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: from
+        in: query
+        description: Keeps the visits that start at this time or later. A date alone is that day's start.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Keeps the visits that end by this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
+      - name: minutes
+        in: query
+        description: The visit's length; one slot if absent.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1440
+          minimum: 1
+      - name: every
+        in: query
+        description: Keeps the starts whose local time of day is a multiple of this many minutes.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1440
+          minimum: 1
+      - name: per_day
+        in: query
+        description: Keeps the first so many of each local date.
+        required: false
+        schema:
+          type: integer
+          format: int32
+          maximum: 1440
+          minimum: 1
+      - name: instead_of
+        in: query
+        description: A request whose places count as free, for choosing where to move it.
+        required: false
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          format: int32
+          description: The most items to list.
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next_cursor` of the part before.
+        required: false
+        schema:
+          type: string
+      - name: override
+        in: query
+        description: Sets the pool's `notice_minutes` aside. Not with a booking key.
+        required: false
+        schema:
+          type: boolean
+      - name: resource
+        in: query
+        description: Only this resource's places. Repeat it for any of several.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      responses:
+        '200':
+          description: One item for each start, in order of time.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/List_Opening'
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `pool_not_timed`: The pool''s slots have no times.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
+      - desk_key: []
+      - booking_key: []
   /v1/pools/{pool}/requests:
     get:
       tags:
@@ -6091,6 +6301,22 @@ components:
           - string
           - 'null'
           description: Pass it as `cursor` for the next part; null on the last.
+    List_Opening:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      - next_cursor
+      properties:
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Opening'
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: Pass it as `cursor` for the next part; null on the last.
     List_Pool:
       type: object
       description: Part of a list.
@@ -6507,6 +6733,49 @@ components:
       - window:
           first: 5
           last: 8
+    Opening:
+      type: object
+      description: A start at which a visit could be booked now.
+      required:
+      - index
+      - start
+      - end
+      - count
+      - free
+      - resources
+      properties:
+        index:
+          type: integer
+          format: int32
+          description: That of its first slot.
+          minimum: 0
+        start:
+          $ref: '#/components/schemas/Time'
+        end:
+          $ref: '#/components/schemas/Time'
+        count:
+          type: integer
+          format: int32
+          description: How many slots the visit would take.
+          minimum: 0
+        free:
+          type: integer
+          format: int32
+          description: How many such visits could be booked.
+          minimum: 0
+        resources:
+          type: array
+          items:
+            type: string
+          description: Whose they would be. Unnamed places have no entry.
+      examples:
+      - count: 9
+        end: '2036-06-02T09:45:00+02:00'
+        free: 1
+        index: 12
+        resources:
+        - Adler
+        start: '2036-06-02T09:00:00+02:00'
     OwnKey:
       allOf:
       - $ref: '#/components/schemas/Key'

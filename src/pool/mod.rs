@@ -1,7 +1,7 @@
 //! A pool as a state machine. Its state is a fold of its events; it is handed the time and
 //! does no I/O.
 //!
-//! Imports point down this list: `journal`, `stats` and `room` read a pool; `decide` turns a command
+//! Imports point down this list: `journal`, `stats`, `room` and `openings` read a pool; `decide` turns a command
 //! into events; `state` takes events in, can take them back, and has `choice` pick places; `command`,
 //! `wanted` and `event` are what goes in and comes out; `definition` has the slots; then `values`.
 
@@ -12,6 +12,7 @@ mod definition;
 mod event;
 pub mod journal;
 pub mod limits;
+mod openings;
 mod room;
 mod state;
 mod stats;
@@ -31,6 +32,7 @@ pub use event::{
     Block, Change, ChangeType, Event, Id, KeyUse, Lineage, PlaceId, Placement, Prefer, Request,
     Seat, Span, Subject, Terms,
 };
+pub use openings::{Opening, OpeningsQuery};
 pub use room::{RoomSearch, Ways};
 pub use state::{Erasure, Inconsistent, Ledger, Occupancy, Pool, RequestState, Status};
 pub use stats::{Analysis, Figures, Served, Snapshot};

@@ -5,6 +5,7 @@ mod blocks;
 mod changes;
 mod erasure;
 mod export;
+mod openings;
 mod pools;
 mod queries;
 mod requests;

@@ -19,7 +19,24 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        Self::parse(parts.uri.query().unwrap_or_default())
+    }
+}
+
+impl<T: DeserializeOwned> Query<T> {
+    /// Reads a query in which `name` may be repeated, and gives its values beside the rest.
+    pub fn with_repeated(name: &str, query: &str) -> Result<(T, Vec<String>), Problem> {
+        let (repeated, rest): (Vec<_>, Vec<_>) =
+            form_urlencoded::parse(query.as_bytes()).partition(|(key, _)| key == name);
+        let rest = form_urlencoded::Serializer::new(String::new()).extend_pairs(rest).finish();
+        Ok((
+            Self::parse(&rest)?.0,
+            repeated.into_iter().map(|(_, value)| value.into_owned()).collect(),
+        ))
+    }
+
+    fn parse(query: &str) -> Result<Self, Problem> {
+        let pairs = form_urlencoded::parse(query.as_bytes());
         serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs))
             .map(Self)
             .map_err(|error| wrong_field(error.path(), &error.inner().to_string()).into())

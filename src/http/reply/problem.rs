@@ -66,7 +66,7 @@ codes! {
     LimitExceeded(LimitExceeded) "limit_exceeded" UNPROCESSABLE_ENTITY "A limit would be exceeded",
     SlotsClash(SlotsClash) "slots_clash" UNPROCESSABLE_ENTITY "Two slots clash",
     IdempotencyKeyReused(KeyReused) "idempotency_key_reused" UNPROCESSABLE_ENTITY "The key was used for another call",
-    PoolNotTimed "pool_not_timed" UNPROCESSABLE_ENTITY "The pool's slots have no times",
+    PoolNotTimed(PoolNotTimed) "pool_not_timed" UNPROCESSABLE_ENTITY "The pool's slots have no times",
     RateLimited "rate_limited" TOO_MANY_REQUESTS "The key has made too many calls",
     Internal "internal" INTERNAL_SERVER_ERROR "The service failed",
     Overloaded "overloaded" SERVICE_UNAVAILABLE "Too much is waiting",

@@ -6,6 +6,7 @@ mod erasures;
 mod exports;
 mod files;
 mod keys;
+mod openings;
 mod operations;
 mod pools;
 mod request_bodies;
@@ -47,6 +48,11 @@ pub fn all() -> Api {
         .route(routes!(pools::delete_pool), &[])
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
         .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
+        .open_to(
+            Booking,
+            routes!(openings::list_openings),
+            &[InvalidField, LimitExceeded, PoolNotTimed],
+        )
         .open_to(Booking, routes!(requests::create_request), &[DECIDING, &[AlreadyBooked]].concat())
         .open_to(Booking, routes!(requests::create_batch), &[DECIDING, &[NoSlot]].concat())
         .open_to(Desk, routes!(request_list::list_requests), &[InvalidField, LimitExceeded])

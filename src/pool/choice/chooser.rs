@@ -1,5 +1,7 @@
 //! The free places, with whatever a rule needs in order to pick among them.
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
 use super::Accepted;
@@ -16,7 +18,7 @@ pub struct Chooser {
     pub rule: Rule,
     in_line: Vacancies,
     /// Made when a request first needs it.
-    in_lane: Option<Vacancies>,
+    in_lane: OnceLock<Vacancies>,
     balance: Option<Balance>,
     pub learner: Option<Box<Learner>>,
 }
@@ -27,7 +29,7 @@ impl Chooser {
         Self {
             rule: Rule::Up,
             in_line: Vacancies::new(free),
-            in_lane: None,
+            in_lane: OnceLock::new(),
             balance: None,
             learner: None,
         }
@@ -42,12 +44,15 @@ impl Chooser {
             Rule::Learn => Vacancies::counted(free, pool.profile.places),
             Rule::Up | Rule::Down | Rule::Balance => Vacancies::new(free),
         };
+        Self { rule, in_lane: OnceLock::new(), in_line, balance, learner }
+    }
+
+    #[must_use]
+    pub fn without_rule(&self) -> Self {
+        let in_lane = self.in_lane.get().map(|in_lane| Vacancies::new(in_lane.free().clone()));
         Self {
-            rule,
-            in_lane: learner.as_ref().map(|_| in_line.by_lane(pool.slots.lanes())),
-            in_line,
-            balance,
-            learner,
+            in_lane: in_lane.map(OnceLock::from).unwrap_or_default(),
+            ..Self::plain(self.free().clone())
         }
     }
 
@@ -55,11 +60,16 @@ impl Chooser {
         self.in_line.free()
     }
 
+    /// The free places, by their offsets in the lanes.
+    pub fn in_lane(&self, slots: &Slots) -> &Vacancies {
+        self.in_lane.get_or_init(|| self.in_line.by_lane(slots.lanes()))
+    }
+
     /// `place` must not be so already.
     #[inline]
     pub fn set_free(&mut self, slots: &Slots, place: u32, free: bool) {
         self.in_line.set_free(place, free);
-        if let Some(in_lane) = &mut self.in_lane {
+        if let Some(in_lane) = self.in_lane.get_mut() {
             in_lane.set_free(slots.lanes().offset(place), free);
         }
         if let Some(balance) = &mut self.balance {
@@ -75,7 +85,7 @@ impl Chooser {
     }
 
     #[inline]
-    pub fn pick(&mut self, slots: &Slots, accepted: &Accepted<'_>) -> Option<Picked> {
+    pub fn pick(&self, slots: &Slots, accepted: &Accepted<'_>) -> Option<Picked> {
         let preference = match (accepted.prefer, self.rule) {
             (Some(Prefer::Earliest), _) | (None, Rule::Up | Rule::Balance) => Preference::Lowest,
             (Some(Prefer::Latest), _) | (None, Rule::Down) => Preference::Highest,
@@ -85,7 +95,7 @@ impl Chooser {
                     line: &slots.line,
                     lanes: slots.lanes(),
                     in_line: &self.in_line,
-                    in_lane: self.in_lane.as_ref()?,
+                    in_lane: self.in_lane(slots),
                 };
                 return self.learner.as_ref()?.pick(slots, supply, accepted);
             }
@@ -107,14 +117,14 @@ impl Chooser {
     }
 
     fn pick_in_lanes(
-        &mut self,
+        &self,
         slots: &Slots,
         accepted: &Accepted<'_>,
         preference: Preference,
     ) -> Option<Picked> {
         let lanes = slots.lanes();
         let line = &slots.line;
-        let free = &*self.in_lane.get_or_insert_with(|| self.in_line.by_lane(lanes));
+        let free = self.in_lane(slots);
         let searches = accepted
             .in_lanes(lanes)
             .map(|(lane, stretch)| Visits::new(slots, free, lane, stretch, accepted.minutes));

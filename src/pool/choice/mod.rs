@@ -8,5 +8,6 @@ mod chooser;
 mod learner;
 mod visits;
 
-pub use accepted::Accepted;
+pub use accepted::{Accepted, Stretch};
 pub use chooser::{Chooser, Picked};
+pub use visits::Visits;

@@ -62,7 +62,7 @@ impl Pool {
         grown.grow(grown.slots.merge(addition, &grown.profile.time_zone)?);
         let slots = &grown.slots;
         let is_added = |place| slots.place_id(place).0 >= self.definition.profile.places;
-        let mut added = Chooser::plain(PlaceSet::from_fn(grown.profile.places, is_added));
+        let added = Chooser::plain(PlaceSet::from_fn(grown.profile.places, is_added));
         let mut requests =
             self.ledger.live(0).rev().filter(|(_, request)| request.span().end(slots) >= first_end);
         Ok(requests.any(|(_, request)| {

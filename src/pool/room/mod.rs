@@ -13,9 +13,10 @@ use std::sync::Arc;
 pub use board::Board;
 
 use super::choice::{Accepted, Picked};
+use super::state::Places;
 use super::{
-    Definition, Id, Ledger, Moment, Move, Placement, Pool, Reason, Refusal, RequestState, Slots,
-    Status, Way, limits,
+    Definition, Id, Ledger, Moment, Move, Placement, Pool, Reason, Refusal, Slots, Status, Way,
+    limits,
 };
 use crate::matching::{Matching, PlaceSet, Run, Search};
 
@@ -155,9 +156,8 @@ impl<'a> Diary<'a> {
 pub struct RoomSearch {
     definition: Arc<Definition>,
     ledger: Ledger,
-    free: PlaceSet,
-    /// How many blocks cover each place.
-    blocked: Vec<u16>,
+    /// Without those of the request.
+    places: Places,
     first_open: u32,
     request: u32,
 }
@@ -168,8 +168,7 @@ impl RoomSearch {
         Ok(Self {
             definition: Arc::clone(&pool.definition),
             ledger: pool.ledger.clone(),
-            free: pool.places.free().clone(),
-            blocked: pool.places.blocks.clone(),
+            places: pool.places.without(pool.live_request(request)?, &pool.definition.slots),
             first_open: pool.first_open_slot(now),
             request: request.seq(),
         })
@@ -182,13 +181,10 @@ impl RoomSearch {
         limit: usize,
         keep: &[u32],
     ) -> Result<Ways<u32, Placement>, Refusal> {
-        let Self { definition, ledger, mut free, blocked, first_open, request } = self;
+        let Self { definition, ledger, places, first_open, request } = self;
         let slots = &definition.slots;
-        let is_unblocked = |place: u32| blocked.get(place as usize).is_none_or(|&count| count == 0);
+        let is_unblocked = |place: u32| !places.is_blocked(place);
         let own = ledger.request(request);
-        let own_places =
-            own.into_iter().flat_map(RequestState::taken_places).map(|id| slots.place_at(id));
-        own_places.filter(|&place| is_unblocked(place)).for_each(|place| free.insert(place));
         let open = slots.line.places_before(first_open);
         let movable = || {
             ledger.live(0).filter(|(seq, booking)| {
@@ -202,7 +198,7 @@ impl RoomSearch {
             .map(|(_, r)| r)
             .chain(own)
             .any(|r| Accepted::of(r, slots).long_visit().is_some());
-        let mut diary = Diary::new(slots, &ledger, free, has_long_visits);
+        let mut diary = Diary::new(slots, &ledger, places.free().clone(), has_long_visits);
         for (seq, booking) in movable() {
             diary.seat(
                 seq,

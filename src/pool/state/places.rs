@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::matching::{PlaceSet, Rule};
+use crate::matching::{PlaceSet, Rule, Vacancies};
 use crate::pool::choice::Chooser;
-use crate::pool::{Block, Definition, PlaceId, Slots};
+use crate::pool::{Block, Definition, PlaceId, RequestState, Slots};
 
 #[derive(Debug, Clone)]
 pub struct Places {
@@ -14,17 +14,34 @@ pub struct Places {
     /// Not blocked, or blocked and still taken. Statistics share it.
     usable: Arc<PlaceSet>,
     /// How many blocks cover each place; empty until the first block.
-    pub blocks: Vec<u16>,
+    blocks: Arc<Vec<u16>>,
 }
 
 impl Places {
     pub fn new(places: u32) -> Self {
         let all = PlaceSet::full(places);
-        Self { chooser: Chooser::plain(all.clone()), usable: Arc::new(all), blocks: Vec::new() }
+        Self { chooser: Chooser::plain(all.clone()), usable: Arc::new(all), blocks: Arc::default() }
     }
 
     pub const fn free(&self) -> &PlaceSet {
         self.chooser.free()
+    }
+
+    /// The same, by their offsets in the lanes.
+    pub fn free_in_lanes(&self, slots: &Slots) -> &Vacancies {
+        self.chooser.in_lane(slots)
+    }
+
+    /// The same as if a request had given its places up. It is a copy, and ready for no rule.
+    #[must_use]
+    pub fn without(&self, request: &RequestState, slots: &Slots) -> Self {
+        let mut places = Self {
+            chooser: self.chooser.without_rule(),
+            usable: Arc::clone(&self.usable),
+            blocks: Arc::clone(&self.blocks),
+        };
+        request.taken_places().for_each(|id| places.set_taken(slots, slots.place_at(id), false));
+        places
     }
 
     /// The one that it is ready for.
@@ -72,9 +89,9 @@ impl Places {
 
     /// Applies `block` to the places from `first_place` on.
     pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
-        self.blocks.resize(slots.line.places() as usize, 0);
+        Arc::make_mut(&mut self.blocks).resize(slots.line.places() as usize, 0);
         for place in block.places(slots, first_place) {
-            self.blocks[place as usize] += 1;
+            Arc::make_mut(&mut self.blocks)[place as usize] += 1;
             if self.free().contains(place) {
                 self.chooser.set_free(slots, place, false);
                 self.set_usable(place, false);
@@ -84,7 +101,7 @@ impl Places {
 
     pub fn unblock(&mut self, block: Block, slots: &Slots) {
         for place in block.places(slots, 0) {
-            self.blocks[place as usize] -= 1;
+            Arc::make_mut(&mut self.blocks)[place as usize] -= 1;
             if !self.is_blocked(place) && !self.usable.contains(place) {
                 self.chooser.set_free(slots, place, true);
                 self.set_usable(place, true);
@@ -112,8 +129,9 @@ impl Places {
         self.chooser = Chooser::plain(free);
         Arc::make_mut(&mut self.usable).refill(places.clone());
         if !self.blocks.is_empty() {
-            self.blocks.truncate(places.start as usize);
-            self.blocks.resize(places.end as usize, 0);
+            let blocks = Arc::make_mut(&mut self.blocks);
+            blocks.truncate(places.start as usize);
+            blocks.resize(places.end as usize, 0);
         }
     }
 

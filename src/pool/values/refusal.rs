@@ -22,6 +22,7 @@ pub enum Reason {
     PlanOutdated,
     RoomNotApplicable,
     PoolExists,
+    PoolNotTimed,
     NotFound,
 }
 

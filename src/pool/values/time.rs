@@ -102,6 +102,11 @@ impl Zone {
         i64::from(self.0.to_offset(moment.timestamp()).seconds()) * 1_000_000
     }
 
+    /// What the clock shows, as the time since 00:00.
+    pub fn time_of_day(&self, moment: Moment) -> SignedDuration {
+        self.0.to_datetime(moment.timestamp()).time().duration_since(Time::MIN)
+    }
+
     pub fn date_of(&self, moment: Moment) -> Date {
         self.0.to_datetime(moment.timestamp()).date()
     }

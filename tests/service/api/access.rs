@@ -38,6 +38,7 @@ const ROLES: &[(&str, &[&str])] = &[
         &[
             "GET {pool}",
             "GET {pool}/slots",
+            "GET {pool}/openings",
             "POST {pool}/requests",
             "POST {pool}/requests/batch",
             "GET {pool}/requests/{id}",

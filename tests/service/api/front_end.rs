@@ -6,10 +6,11 @@ use serde_json::{Value, json};
 
 use super::access::{ADMIN, add_keys, holding};
 use super::visits::practice;
-use super::{at_once, given, on};
+use super::{at_once, column, given, on};
 use crate::support::{Client, Server};
 
 on_both_stores!(
+    openings_are_what_could_be_booked_now,
     a_course_is_booked_whole_or_not_at_all,
     a_reference_gets_one_booking_however_many_ask_at_once,
 );
@@ -87,4 +88,41 @@ fn a_reference_gets_one_booking_however_many_ask_at_once(server: &mut Server) {
     for status in [201, 409] {
         assert_eq!(twins.each_ref().map(|twin| ask(server, Some(twin)).status), [status; 2]);
     }
+}
+
+fn openings_are_what_could_be_booked_now(server: &mut Server) {
+    let (admin, patient) = keys(server, practice(&["Adler", "Brandt"]));
+    let booked = patient
+        .request(json!({"window": on(2, "09:30", "10:00"), "minutes": 30, "resources": ["Adler"]}))
+        .is(201);
+    let list = |query: &str| patient.all(&format!("/v1/pools/p/openings?minutes=45&{query}"));
+    let starts = |query: &str| column(&list(query), "/index");
+    assert_eq!(
+        list("to=2036-06-02&resource=Adler")[0],
+        json!({"index": 4, "start": "2036-06-02T10:00:00+00:00", "end": "2036-06-02T10:45:00+00:00", "count": 3, "free": 1, "resources": ["Adler"]})
+    );
+    assert_eq!(
+        column(&list("to=2036-06-02&resource=Brandt&resource=Adler"), "/free"),
+        json!([1, 1, 1, 1, 2, 2])
+    );
+    assert_eq!(starts("resource=Adler&every=60"), json!([4, 8, 12]));
+    assert_eq!(starts("resource=Adler&per_day=2&limit=1"), json!([4, 5, 8, 9]));
+    let id = booked["id"].as_str().unwrap();
+    assert_eq!(
+        starts(&format!("resource=Adler&to=2036-06-02T10:00&instead_of={id}")),
+        json!([0, 1])
+    );
+
+    for (query, status) in [
+        ("resource=Nobody", 422),
+        ("every=0", 422),
+        ("day=1", 422),
+        ("override=true", 403),
+        ("instead_of=00000000-0000-8000-8000-000000000001", 404),
+    ] {
+        patient.get(&format!("/v1/pools/p/openings?{query}")).is(status);
+    }
+    admin.get("/v1/pools/p/openings?override=true").is(200);
+    admin.create(json!({"id": "untimed", "slots": 3}));
+    patient.get("/v1/pools/untimed/openings").is_problem(422, "pool_not_timed");
 }

@@ -1,0 +1,108 @@
+//! `/v1/pools/{pool}/openings`
+
+use axum::extract::RawQuery;
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::http::extract::{Cursor, Limit, Override, PoolPath, Query, QueryTime};
+use crate::http::reply::{self, List, Reply};
+use crate::http::state::App;
+use crate::pool::{Id, LocalTime, Opening, OpeningsQuery};
+
+/// A start at which a visit could be booked now.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Opening, examples(json!({
+    "index": 12, "start": "2036-06-02T09:00:00+02:00", "end": "2036-06-02T09:45:00+02:00", "count": 9,
+    "free": 1, "resources": ["Adler"]
+})))]
+struct OpeningView<'a> {
+    /// That of its first slot.
+    index: u32,
+    start: LocalTime,
+    end: LocalTime,
+    /// How many slots the visit would take.
+    count: u32,
+    /// How many such visits could be booked.
+    free: u32,
+    /// Whose they would be. Unnamed places have no entry.
+    resources: Vec<&'a str>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct WantedOpenings {
+    /// Keeps the visits that start at this time or later. A date alone is that day's start.
+    #[param(value_type = Option<String>)]
+    from: Option<QueryTime>,
+    /// Keeps the visits that end by this time. A date alone is that day's end.
+    #[param(value_type = Option<String>)]
+    to: Option<QueryTime>,
+    /// The visit's length; one slot if absent.
+    #[param(minimum = 1, maximum = 1440)]
+    minutes: Option<u32>,
+    /// Keeps the starts whose local time of day is a multiple of this many minutes.
+    #[param(minimum = 1, maximum = 1440)]
+    every: Option<u32>,
+    /// Keeps the first so many of each local date.
+    #[param(minimum = 1, maximum = 1440)]
+    per_day: Option<u32>,
+    /// A request whose places count as free, for choosing where to move it.
+    #[param(value_type = Option<uuid::Uuid>)]
+    instead_of: Option<Id>,
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
+    cursor: Option<Cursor>,
+    #[serde(rename = "override")]
+    #[param(ignore)]
+    _override: Option<IgnoredAny>,
+}
+
+/// List openings
+///
+/// A start is listed exactly when a request for its `start` and `end`, with the same `minutes` and
+/// resources, would be served now. A part may be short, or empty, and still have a `next_cursor`.
+#[utoipa::path(
+    get, path = "/v1/pools/{pool}/openings", tag = "requests",
+    params(
+        PoolPath, WantedOpenings, Override,
+        ("resource" = Option<Vec<String>>, Query, description = "Only this resource's places. Repeat it for any of several."),
+    ),
+    responses((status = 200, description = "One item for each start, in order of time.", body = List<OpeningView>)),
+)]
+pub async fn list_openings(
+    app: App,
+    path: PoolPath,
+    flag: Override,
+    RawQuery(query): RawQuery,
+) -> Reply {
+    let (wanted, resources) =
+        Query::<WantedOpenings>::with_repeated("resource", &query.unwrap_or_default())?;
+    let query = OpeningsQuery {
+        from: wanted.from.map(|from| from.0),
+        to: wanted.to.map(|to| to.0),
+        minutes: wanted.minutes,
+        resources,
+        every: wanted.every,
+        per_day: wanted.per_day,
+        instead_of: None,
+        notice: flag.call.notice,
+        after: wanted.cursor.map(|cursor| cursor.0),
+        limit: wanted.limit.0,
+    };
+    let (pool, page) = app.allocator.openings(&path.pool, query, wanted.instead_of).await?;
+    let (slots, zone) = (&pool.definition.slots, &pool.definition.profile.time_zone);
+    let view = |Opening { slot, period, count, free, resources }| OpeningView {
+        index: slots.index(slot),
+        start: zone.show(period.start),
+        end: zone.show(period.end),
+        count,
+        free,
+        resources: resources.into_iter().map(|index| &*slots.resources[index as usize]).collect(),
+    };
+    reply::list(page.items.into_iter().map(view), page.next)
+}
