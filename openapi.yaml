@@ -1504,6 +1504,18 @@ paths:
         schema:
           type: string
         example: demo
+      - name: from
+        in: query
+        description: Keeps the blocks that end after this time. A date alone is that day's start.
+        required: false
+        schema:
+          type: string
+      - name: to
+        in: query
+        description: Keeps the blocks that start before this time. A date alone is that day's end.
+        required: false
+        schema:
+          type: string
       - name: limit
         in: query
         required: false
@@ -1643,7 +1655,7 @@ paths:
       description: |-
         A block moves nobody, may overlap others, and ignores `window_length` and the past. A
         blocked place stays out of use after its holder cancels. A window by time covers every slot
-        that it overlaps.
+        that it overlaps, also those that are added later.
       operationId: create_block
       parameters:
       - name: pool
@@ -5785,11 +5797,16 @@ components:
       - resource
       - still_assigned
       - still_assigned_count
+      - from
+      - to
       properties:
         id:
           $ref: '#/components/schemas/Id'
         window:
-          $ref: '#/components/schemas/Window'
+          oneOf:
+          - $ref: '#/components/schemas/Window'
+            description: The slots that it covers; null while the pool has none at its time.
+          - type: 'null'
         resource:
           type:
           - string
@@ -5802,12 +5819,23 @@ components:
         still_assigned_count:
           type: integer
           minimum: 0
+        from:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+            description: Null if it was given by index.
+          - type: 'null'
+        to:
+          oneOf:
+          - $ref: '#/components/schemas/Time'
+          - type: 'null'
       examples:
-      - id: c41d07aa-10be-8f6c-a2d4-91b300000002
+      - from: null
+        id: c41d07aa-10be-8f6c-a2d4-91b300000002
         resource: Room 1
         still_assigned:
         - 5b0c9f1e-7a44-8d02-9c31-6e2f00000001
         still_assigned_count: 1
+        to: null
         window:
           first: 0
           last: 5

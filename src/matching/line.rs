@@ -21,6 +21,11 @@ impl Window {
         Self::new(first, first + length - 1)
     }
 
+    /// None if `slots` is empty.
+    pub fn of(slots: Range<u32>) -> Option<Self> {
+        (!slots.is_empty()).then(|| Self::new(slots.start, slots.end - 1))
+    }
+
     pub const fn length(self) -> u32 {
         self.last - self.first + 1
     }

@@ -144,7 +144,7 @@ fn a_freed_place_concerns_only_those_who_wait_for_it() {
         std::iter::repeat_n(&(0, 69), 70).chain(&windows).map(|&(first, last)| ask(first, last));
     pool.execute(&Command::Batch(requests.collect()), Call::default(), Moment::MIN).unwrap();
     for slot in 0..70 {
-        pool.waiting.note_freed(|| Window::new(slot, slot));
+        pool.waiting.note_freed(slot..slot + 1);
         let asked = std::iter::from_fn(|| {
             pool.waiting.next_candidate(&pool.ledger, &pool.definition.slots)
         });

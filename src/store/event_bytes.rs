@@ -45,6 +45,8 @@ enum Kind<'a> {
     // Version 3.
     MoveVisit(u32, Option<u32>, v2::Placement, Cow<'a, [u32]>),
     Resize(v2::Request),
+    BlockAhead(Id, Option<u32>),
+    UnblockAhead(Id, Option<u32>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,10 +84,15 @@ impl EventBytes {
             Change::Request(request) if request.keeps_start => Kind::Resize(Stored::store(request)),
             Change::Request(request) => Kind::RequestWithTerms(Stored::store(request)),
             Change::Cancel(id) => Kind::Cancel(*id),
-            Change::Block(Block { id, span, resource }) => {
-                Kind::Block(*id, window(span), *resource)
+            Change::Block(block) | Change::Unblock(block) => {
+                times = Stored::store(&block.times);
+                match (Stored::store(&block.indexes), matches!(event.change, Change::Block(_))) {
+                    (Some(window), true) => Kind::Block(block.id, window, block.resource),
+                    (Some(window), false) => Kind::Unblock(block.id, window, block.resource),
+                    (None, true) => Kind::BlockAhead(block.id, block.resource),
+                    (None, false) => Kind::UnblockAhead(block.id, block.resource),
+                }
             }
-            Change::Unblock(block) => Kind::Unblock(block.id, window(&block.span), block.resource),
             Change::Place { request, placement } => Kind::Place(*request, Stored::store(placement)),
             Change::Move { request, from, to, lifts } => match event.change.meaning().format {
                 2 => Kind::Move(*request, Stored::store(from), to.first.0),
@@ -151,9 +158,8 @@ pub fn decode(
             (None, _) => {}
             (Some(event), Note::KeyUse(key_use)) => event.key_use = Some(key_use.load()),
             (Some(event), Note::Times(times)) => match &mut event.change {
-                Change::Request(Request { span, .. })
-                | Change::Block(Block { span, .. })
-                | Change::Unblock(Block { span, .. }) => span.times = Some(times.load()),
+                Change::Request(request) => request.span.times = Some(times.load()),
+                Change::Block(block) | Change::Unblock(block) => block.times = Some(times.load()),
                 _ => return Err(Error::Corrupt(format!("event {seq} has a stray note"))),
             },
         }
@@ -164,7 +170,12 @@ pub fn decode(
 impl Kind<'_> {
     fn into_event(self, seq: u32, at: Moment) -> Event {
         let span = |window: v1::Window| Span { indexes: window.load(), times: None };
-        let block = |id, window, resource| Block { id, span: span(window), resource };
+        let block = |id, window: Option<v1::Window>, resource| Block {
+            id,
+            indexes: window.load(),
+            times: None,
+            resource,
+        };
         let mut used = None;
         let change = match self {
             Self::Request(id, window, place, reference, lineage, key_use) => {
@@ -180,8 +191,12 @@ impl Kind<'_> {
                 })
             }
             Self::Cancel(id) => Change::Cancel(id),
-            Self::Block(id, window, resource) => Change::Block(block(id, window, resource)),
-            Self::Unblock(id, window, resource) => Change::Unblock(block(id, window, resource)),
+            Self::Block(id, window, resource) => Change::Block(block(id, Some(window), resource)),
+            Self::Unblock(id, window, resource) => {
+                Change::Unblock(block(id, Some(window), resource))
+            }
+            Self::BlockAhead(id, resource) => Change::Block(block(id, None, resource)),
+            Self::UnblockAhead(id, resource) => Change::Unblock(block(id, None, resource)),
             Self::Resize(request) => {
                 Change::Request(Request { keeps_start: true, ..request.load() })
             }

@@ -15,26 +15,37 @@ use crate::pool::{ChangeType, Definition, Id, LocalTime};
 #[derive(Serialize, ToSchema)]
 #[schema(as = Block, examples(json!({
     "id": "c41d07aa-10be-8f6c-a2d4-91b300000002", "window": {"first": 0, "last": 5}, "resource": "Room 1",
-    "still_assigned": ["5b0c9f1e-7a44-8d02-9c31-6e2f00000001"], "still_assigned_count": 1
+    "still_assigned": ["5b0c9f1e-7a44-8d02-9c31-6e2f00000001"], "still_assigned_count": 1,
+    "from": null, "to": null
 })))]
 pub struct BlockView<'a> {
     id: Id,
-    window: Window,
+    /// The slots that it covers; null while the pool has none at its time.
+    #[schema(required)]
+    window: Option<Window>,
     #[schema(required)]
     resource: Option<&'a str>,
     /// The requests that have a blocked place, earliest first; the first 10,000 if there are more.
     still_assigned: &'a [Id],
     still_assigned_count: usize,
+    /// Null if it was given by index.
+    #[schema(required)]
+    from: Option<LocalTime>,
+    #[schema(required)]
+    to: Option<LocalTime>,
 }
 
 impl<'a> BlockView<'a> {
     pub fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
         Self {
             id: report.block.id,
-            window: report.block.span.indexes,
+            window: Window::of(report.block.slots(&pool.slots))
+                .map(|window| pool.slots.indexes_of(window)),
             resource: report.block.resource_name(&pool.slots),
             still_assigned: &report.assigned,
             still_assigned_count: report.assigned_count,
+            from: report.block.times.map(|times| pool.profile.time_zone.show(times.start)),
+            to: report.block.times.map(|times| pool.profile.time_zone.show(times.end)),
         }
     }
 }

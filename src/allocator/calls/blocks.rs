@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use crate::allocator::{Allocator, Error, Export, Page, PoolHandle};
-use crate::pool::{Block, Call, Change, Command, Id, Ledger, Outcome, Slots, WantedWindow};
+use crate::pool::{
+    Block, Call, Change, Command, Id, Ledger, Outcome, Slots, TimeSpec, WantedWindow,
+};
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
 const MOST_LISTED: usize = 10_000;
@@ -41,7 +43,7 @@ impl Allocator {
         let Some(&Change::Block(block)) = events.first().map(|event| &event.change) else {
             return Err(Error::internal("a block recorded no event"));
         };
-        let (now, page) = self.blocks(id, block.id.seq() - 1, 1).await?;
+        let (now, page) = self.blocks(id, (None, None), block.id.seq() - 1, 1).await?;
         let report = page.items.into_iter().find(|report| report.block == block);
         Ok((
             if report.is_some() { now } else { pool },
@@ -54,19 +56,30 @@ impl Allocator {
         self.submit(id, Command::Unblock(block), call, None).await.map(drop)
     }
 
-    /// The blocks in force that were made after `after`, oldest first.
+    /// The blocks in force that overlap the time from `from` to `to` and were made after `after`, oldest first.
     pub async fn blocks(
         &self,
         id: &str,
+        (from, to): (Option<TimeSpec>, Option<TimeSpec>),
         after: u32,
         limit: usize,
     ) -> Result<(PoolHandle, Page<BlockReport>), Error> {
         let seen = self.view_durably(id, self.fresh(), |loaded| {
-            let blocks = Page::of(loaded.pool.blocks_after(after), limit, |b| b.id.seq());
+            let pool = loaded.pool.definition();
+            let blocks = pool.moments(from, to).map(|(from, to)| {
+                let overlaps = |block: &Block| {
+                    block.period(&pool.slots).is_none_or(|period| {
+                        Some(period.end) > from && to.is_none_or(|to| period.start < to)
+                    })
+                };
+                Page::of(loaded.pool.blocks_after(after).filter(overlaps), limit, |block| {
+                    block.id.seq()
+                })
+            });
             (loaded.pool.seq(), (Export::of(loaded), blocks))
         });
         let (export, blocks) = seen.await?;
-        Ok((export.pool.clone(), self.report(export, blocks).await?))
+        Ok((export.pool.clone(), self.report(export, blocks?).await?))
     }
 
     pub(in crate::allocator) async fn report(
@@ -93,7 +106,7 @@ fn find_assigned(
     slots: &Slots,
     blocks: Page<Block>,
 ) -> Page<(Block, Vec<u32>, usize)> {
-    let spans = blocks.items.iter().map(|block| slots.line.places_in(block.span.touched(slots)));
+    let spans = blocks.items.iter().map(|block| block.places(slots));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
     let taken = ledger
         .live(0)
@@ -104,7 +117,7 @@ fn find_assigned(
     let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
     let mut listed = 0;
     for block in blocks.items {
-        let places = slots.line.places_in(block.span.touched(slots));
+        let places = block.places(slots);
         let [start, end] = [places.start, places.end].map(|p| taken.partition_point(|h| h.0 < p));
         let under = taken[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
         let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();

@@ -146,7 +146,10 @@ impl Action {
             }
             Self::Cancel(id) => next.cancel(id.seq(), overrides).map(|_| vec![id.seq()])?,
             Self::Confirm(id) => next.confirm(id.seq()).map(|()| vec![])?,
-            Self::Block(times, room) => next.block(*times, *room).map(|_| vec![])?,
+            Self::Block(times, room) => {
+                next.block(*times, *room);
+                vec![]
+            }
             Self::Unblock(id) => next.unblock(id.seq()).map(|()| vec![])?,
         };
         *model = next;
@@ -183,7 +186,7 @@ impl World {
         orders(&self.model, &seen, overrides, &mut models);
 
         let (pool, page) = self.allocator.requests(POOL, <_>::default(), None, 1000).await.unwrap();
-        let blocks = self.allocator.blocks(POOL, 0, 1000).await.unwrap().1.items;
+        let blocks = self.allocator.blocks(POOL, (None, None), 0, 1000).await.unwrap().1.items;
         let fits = |model: &Model| {
             let requests = model.requests.iter().map(|r| (r.seq, r.status, r.places.clone()));
             let made =
@@ -191,7 +194,7 @@ impl World {
             let real = blocks.iter().map(|r| r.block).map(|b| {
                 (
                     b.id.seq(),
-                    b.span.times.map(|t| super::minutes(t.start)),
+                    b.times.map(|t| super::minutes(t.start)),
                     b.resource_name(&pool.definition.slots),
                 )
             });

@@ -49,7 +49,7 @@ impl Model {
 impl World {
     /// Also learns the ids of what was made, since a call that failed may have been stored.
     pub async fn compare_requests(&mut self) {
-        let blocks = self.allocator.blocks(POOL, 0, 1000).await.unwrap().1.items;
+        let blocks = self.allocator.blocks(POOL, (None, None), 0, 1000).await.unwrap().1.items;
         assert!(
             blocks.iter().map(|report| report.block.id.seq()).eq(self
                 .model

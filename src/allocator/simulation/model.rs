@@ -204,10 +204,7 @@ impl Model {
     }
 
     /// Returns who still has a place under the block.
-    pub fn block(&mut self, times: Times, room: Room) -> Result<Vec<u32>, Reason> {
-        if !self.places.iter().any(|place| Block { seq: 0, times, room: None }.covers(place)) {
-            return Err(Reason::EmptyWindow);
-        }
+    pub fn block(&mut self, times: Times, room: Room) -> Vec<u32> {
         let block = Block { seq: self.seq + 1, times, room };
         let under = self
             .requests
@@ -217,7 +214,7 @@ impl Model {
         self.blocks.push(block);
         self.proves_nothing = true;
         self.record(true);
-        Ok(under)
+        under
     }
 
     pub fn unblock(&mut self, seq: u32) -> Result<(), Reason> {

@@ -221,7 +221,7 @@ impl World {
         );
         self.blocks.extend(made.iter().map(|(_, report, _)| report.block.id));
         let under = made.map(|(_, report, _)| report.assigned.iter().map(|id| id.seq()).collect());
-        assert_eq!(under, self.model.block(times, room));
+        assert_eq!(under, Ok(self.model.block(times, room)));
     }
 
     async fn add_slots(&mut self) {

@@ -2,9 +2,11 @@
 
 use axum::http::StatusCode;
 use serde::Deserialize;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
-use crate::http::extract::{BlockPath, IdempotencyKey, Json, PageQuery, PoolPath, Query};
+use crate::http::extract::{
+    BlockPath, Cursor, IdempotencyKey, Json, Limit, PoolPath, Query, QueryTime,
+};
 use crate::http::reply::{self, Code, List, Problem, Reply};
 use crate::http::state::App;
 use crate::pool::{At, Call, WantedWindow, WindowSpec, json_object};
@@ -25,7 +27,7 @@ json_object!(NewBlock);
 ///
 /// A block moves nobody, may overlap others, and ignores `window_length` and the past. A
 /// blocked place stays out of use after its holder cancels. A window by time covers every slot
-/// that it overlaps.
+/// that it overlaps, also those that are added later.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, IdempotencyKey), request_body = NewBlock,
     responses((status = 201, description = "The block.", body = BlockView, 
@@ -47,14 +49,33 @@ pub async fn create_block(
     Ok(reply::mark_replay(created?, replayed))
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct BlocksQuery {
+    /// Keeps the blocks that end after this time. A date alone is that day's start.
+    #[param(value_type = Option<String>)]
+    from: Option<QueryTime>,
+    /// Keeps the blocks that start before this time. A date alone is that day's end.
+    #[param(value_type = Option<String>)]
+    to: Option<QueryTime>,
+    #[serde(default)]
+    #[param(inline)]
+    limit: Limit,
+    /// The `next_cursor` of the part before.
+    #[param(value_type = Option<String>)]
+    cursor: Option<Cursor>,
+}
+
 /// List blocks
 #[utoipa::path(
-    get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, PageQuery),
+    get, path = "/v1/pools/{pool}/blocks", tag = "blocks", params(PoolPath, BlocksQuery),
     responses((status = 200, description = "The blocks in force, oldest first.", body = List<BlockView>)),
 )]
-pub async fn list_blocks(app: App, path: PoolPath, Query(query): Query<PageQuery>) -> Reply {
-    let after = query.after()?.unwrap_or(0);
-    let (pool, page) = app.allocator.blocks(&path.pool, after, query.limit.0).await?;
+pub async fn list_blocks(app: App, path: PoolPath, Query(query): Query<BlocksQuery>) -> Reply {
+    let after = query.cursor.map_or(0, |cursor| cursor.0);
+    let times = (query.from.map(|from| from.0), query.to.map(|to| to.0));
+    let (pool, page) = app.allocator.blocks(&path.pool, times, after, query.limit.0).await?;
     reply::list(page.items.iter().map(|report| BlockView::new(&pool.definition, report)), page.next)
 }
 
@@ -64,7 +85,8 @@ pub async fn list_blocks(app: App, path: PoolPath, Query(query): Query<PageQuery
     responses((status = 200, description = "The block, while it is in force.", body = BlockView)),
 )]
 pub async fn get_block(app: App, path: BlockPath) -> Reply {
-    let (pool, page) = app.allocator.blocks(&path.pool, path.id.seq().saturating_sub(1), 1).await?;
+    let (pool, page) =
+        app.allocator.blocks(&path.pool, (None, None), path.id.seq().saturating_sub(1), 1).await?;
     let report = page.items.first().filter(|report| report.block.id == path.id);
     let report =
         report.ok_or_else(|| Problem::new(Code::NotFound, "the pool has no such block"))?;

@@ -27,7 +27,7 @@ impl Decision<'_> {
 impl Pool {
     /// For when slots that had started or were within the notice may be open again.
     pub(in crate::pool) fn reconsider_waiting(&mut self) {
-        self.waiting.note_freed(|| Window::of_length(0, self.definition.profile.slot_count));
+        self.waiting.note_freed(0..self.definition.profile.slot_count);
     }
 
     pub(in crate::pool) fn next_overdue(&self, now: Moment) -> Option<Change> {

@@ -5,7 +5,7 @@ use crate::matching::PlaceSet;
 use crate::pool::choice::{Accepted, Chooser};
 use crate::pool::event::Proof;
 use crate::pool::{
-    Addition, At, Block, Change, Id, Notice, Pool, Reason, Refusal, SettingsSpec, Slots,
+    Addition, At, Block, Change, Id, Moment, Notice, Pool, Reason, Refusal, SettingsSpec, Slots,
     WantedWindow, limits,
 };
 
@@ -16,11 +16,11 @@ impl Decision<'_> {
         resource: Option<&str>,
     ) -> Result<(), Refusal> {
         let pool = &self.pool.definition;
-        let blocks = self.pool.blocks.len() as u64;
-        limits::at_most(blocks + 1, limits::BLOCKS as u32, "blocks at a time")?;
-        let span = wanted.for_block(pool).at("window")?;
+        let (indexes, times) = wanted.for_block(pool).at("window")?;
         let resource = pool.slots.find_optional_resource(resource)?;
-        self.record(Change::Block(Block { id: Id::mint(self.pool.seq() + 1), span, resource }))
+        let block = Block { id: Id::mint(self.pool.seq() + 1), indexes, times, resource };
+        self.pool.check_block_limit(block, self.now)?;
+        self.record(Change::Block(block))
     }
 
     pub(super) fn add_slots(&mut self, wanted: &Slots) -> Result<(), Refusal> {
@@ -50,6 +50,21 @@ impl Pool {
     pub fn block_in_force(&self, id: Id) -> Result<Block, Refusal> {
         let block = self.blocks.get(&id.seq()).filter(|block| block.id == id);
         block.copied().ok_or_else(|| Reason::NotFound.because("the pool has no such block"))
+    }
+
+    pub(in crate::pool) fn check_block_limit(
+        &self,
+        new: Block,
+        now: Moment,
+    ) -> Result<(), Refusal> {
+        let counts = |block: &Block| {
+            block.period(&self.definition.slots).is_none_or(|period| period.end > now)
+        };
+        if self.blocks.len() < limits::BLOCKS || !counts(&new) {
+            return Ok(());
+        }
+        let count = self.blocks.values().filter(|block| counts(block)).count() as u64;
+        limits::at_most(count + 1, limits::BLOCKS as u32, "blocks that have not ended").map(drop)
     }
 
     /// Whether a ratio is proven so far, and a request made so far accepts a place of `addition`.

@@ -149,6 +149,18 @@ impl Definition {
         from: Option<TimeSpec>,
         to: Option<TimeSpec>,
     ) -> Result<Range<u32>, Refusal> {
+        Ok(match self.moments(from, to)? {
+            (None, None) => 0..self.profile.slot_count,
+            (from, to) => self.slots.inside(from, to),
+        })
+    }
+
+    /// What a list's `from` and `to` mean.
+    pub fn moments(
+        &self,
+        from: Option<TimeSpec>,
+        to: Option<TimeSpec>,
+    ) -> Result<(Option<Moment>, Option<Moment>), Refusal> {
         let zone = &self.profile.time_zone;
         let from = from
             .map(|from| from.as_start(zone))
@@ -157,11 +169,11 @@ impl Definition {
         let to =
             to.map(|to| to.as_window_end(zone)).transpose().map_err(|why| invalid(why).at("to"))?;
         match (from, to) {
-            (None, None) => Ok(0..self.profile.slot_count),
+            (None, None) => Ok((None, None)),
             _ if !self.profile.timed => Err(invalid("this pool's slots have no times")
                 .at(if from.is_some() { "from" } else { "to" })),
             (Some(from), Some(to)) if from > to => Err(invalid("is before `from`").at("to")),
-            _ => Ok(self.slots.inside(from, to)),
+            _ => Ok((from, to)),
         }
     }
 

@@ -75,7 +75,13 @@ impl Change {
         let (subject, shows_as, counts_as, leaves, format) = match *self {
             Self::Request(ref request) => return request.meaning(),
             Self::Cancel(id) => (Request(id), Type::Cancelled, Tally::Cancelled, Nothing, 1),
-            Self::Block(it) => (Block(it.id), Type::BlockCreated, Tally::Blocked, Nothing, 1),
+            Self::Block(it) => (
+                Block(it.id),
+                Type::BlockCreated,
+                Tally::Blocked,
+                Nothing,
+                if it.indexes.is_some() { 1 } else { 3 },
+            ),
             Self::Unblock(it) => (Block(it.id), Type::BlockLifted, Tally::Unblocked, Nothing, 1),
             Self::Place { request, .. } => (Seq(request), Type::Placed, Tally::Placed, Greedy, 2),
             Self::Move { request, from, ref to, ref lifts } => {

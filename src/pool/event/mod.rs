@@ -1,9 +1,11 @@
 //! What happened in a pool. Events hold outcomes, so reading them back needs no clock, zone
 //! data or random generator.
 
+mod block;
 mod meaning;
 mod terms;
 
+pub use block::Block;
 pub use meaning::{ChangeType, Proof, Subject};
 pub use terms::{PlaceId, Placement, Prefer, Seat, Span, Terms};
 
@@ -135,12 +137,4 @@ impl Lineage {
 pub struct KeyUse {
     pub call: Idempotency,
     pub events: u32,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Block {
-    pub id: Id,
-    pub span: Span,
-    /// An index into the pool's resources; none blocks every place in the window.
-    pub resource: Option<u32>,
 }

@@ -1,7 +1,5 @@
 //! What a request asked for, as its pool records it, and what it was given.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use crate::matching::Window;
@@ -59,21 +57,10 @@ impl Span {
     /// The slots that now lie inside it.
     #[inline]
     pub fn window(self, slots: &Slots) -> Window {
-        self.resolve(slots, |times| slots.inside(Some(times.start), Some(times.end)))
-    }
-
-    /// The slots that now overlap it, as a block's window is read.
-    pub fn touched(self, slots: &Slots) -> Window {
-        self.resolve(slots, |times| slots.overlapping(times))
-    }
-
-    #[inline]
-    fn resolve(self, slots: &Slots, by_time: impl FnOnce(Period) -> Range<u32>) -> Window {
         let named = slots.window_at(self.indexes);
-        match self.times.map(by_time) {
-            Some(found) if !found.is_empty() => Window::new(found.start, found.end - 1),
-            _ => named,
-        }
+        self.times
+            .and_then(|times| Window::of(slots.inside(Some(times.start), Some(times.end))))
+            .unwrap_or(named)
     }
 
     /// None in an untimed pool.

@@ -87,10 +87,14 @@ impl Audit {
                 )?)
             }
             Body::Cancel { request } => Change::Cancel(self.known(request)?),
-            Body::Block { id, span, resource } => {
+            Body::Block { id, window, times, resource } => {
                 let resource = slots.find_optional_resource(resource.as_deref());
                 let resource = resource.map_err(|_| "blocks a resource that the pool lacks")?;
-                Change::Block(Block { id, span: span.into(), resource })
+                let block = Block { id, indexes: window, times, resource };
+                self.pool
+                    .check_block_limit(block, at)
+                    .map_err(|_| "is beyond the limit on blocks")?;
+                Change::Block(block)
             }
             Body::Unblock { block } => Change::Unblock(
                 self.pool.block_in_force(block).map_err(|_| "lifts no block in force")?,

@@ -40,8 +40,9 @@ pub(super) enum Body {
     },
     Block {
         id: Id,
-        #[serde(flatten)]
-        span: SpanFields,
+        window: Option<Window>,
+        #[serde(skip_serializing_if = "is_default")]
+        times: Option<Period>,
         resource: Option<String>,
     },
     Unblock {
@@ -185,7 +186,8 @@ impl Record {
             Change::Cancel(request) => Body::Cancel { request },
             Change::Block(block) => Body::Block {
                 id: block.id,
-                span: block.span.into(),
+                window: block.indexes,
+                times: block.times,
                 resource: block.resource_name(slots).map(str::to_owned),
             },
             Change::Unblock(block) => Body::Unblock { block: block.id },

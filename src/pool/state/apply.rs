@@ -138,13 +138,22 @@ impl Pool {
             }
             Change::Cancel(id) => live(*id).map(drop),
             Change::Block(block) => {
-                require(self.blocks.len() < limits::BLOCKS, "is beyond the limit on blocks")?;
-                own(block.id).and(self.check_span(block.span))?;
-                let Window { first, last } = slots.window_at(block.span.indexes);
-                let agree = block
-                    .span
-                    .times
-                    .is_none_or(|times| slots.overlapping(times) == (first..last + 1));
+                own(block.id)?;
+                let named = block
+                    .indexes
+                    .map(|indexes| {
+                        self.check_span(Span { indexes, times: None })
+                            .map(|()| slots.window_at(indexes))
+                    })
+                    .transpose()?;
+                let agree = match block.times {
+                    Some(times) => {
+                        self.definition.profile.timed
+                            && times.start < times.end
+                            && Window::of(slots.overlapping(times)) == named
+                    }
+                    None => named.is_some(),
+                };
                 require(agree, "has times that do not come to its window")
             }
             Change::Unblock(Block { id, .. }) => {

@@ -33,6 +33,7 @@ use crate::pool::{Block, Definition, Moment, Notice, Profile, limits};
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
 const BYTES_PER_DEADLINE: usize = 32;
+const BYTES_PER_BLOCK: usize = 2 * size_of::<Block>();
 /// A pool's time stands still for at most this long, while a clock catches up with its events.
 const MOST_MINUTES_AHEAD: i64 = 1;
 
@@ -187,7 +188,10 @@ impl Pool {
     /// What the pool takes in memory, at most.
     pub fn heap_bytes(&self) -> usize {
         let Definition { profile, slots, .. } = &*self.definition;
-        slots.heap_bytes() + Self::rule_bytes(profile, self.seq()) + self.history_bytes()
+        slots.heap_bytes()
+            + self.places.heap_bytes()
+            + Self::rule_bytes(profile, self.seq())
+            + self.history_bytes()
     }
 
     /// What a pool with this many events will take, apart from its slots, keys and terms.
@@ -197,10 +201,10 @@ impl Pool {
 
     fn rule_bytes(profile: &Profile, events: u32) -> usize {
         let (per_place, per_slot) = match profile.rule {
-            Rule::Up | Rule::Down => (3, 0),
-            Rule::Ranking => (if profile.timed { 12 } else { 7 }, 0),
-            Rule::Balance => (3, 6),
-            Rule::Learn => (4, 1),
+            Rule::Up | Rule::Down => (1, 0),
+            Rule::Ranking => (if profile.timed { 10 } else { 5 }, 0),
+            Rule::Balance => (1, 6),
+            Rule::Learn => (2, 1),
         };
         let lessons =
             if profile.rule == Rule::Learn { Demand::HORIZON.min(events as usize) } else { 0 };
@@ -219,5 +223,6 @@ impl Pool {
             + self.waiting.heap_bytes()
             + self.references.heap_bytes()
             + BYTES_PER_DEADLINE * self.deadlines.len()
+            + BYTES_PER_BLOCK * self.blocks.len()
     }
 }

@@ -14,7 +14,7 @@ pub struct Places {
     /// Not blocked, or blocked and still taken. Statistics share it.
     usable: Arc<PlaceSet>,
     /// How many blocks cover each place; empty until the first block.
-    blocks: Arc<Vec<u16>>,
+    blocks: Arc<Vec<u32>>,
 }
 
 impl Places {
@@ -69,6 +69,10 @@ impl Places {
         &self.usable
     }
 
+    pub fn heap_bytes(&self) -> usize {
+        size_of::<u32>() * self.blocks.capacity()
+    }
+
     pub fn is_blocked(&self, place: u32) -> bool {
         self.blocks.get(place as usize).is_some_and(|&count| count > 0)
     }
@@ -90,7 +94,10 @@ impl Places {
     /// Applies `block` to the places from `first_place` on.
     pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
         Arc::make_mut(&mut self.blocks).resize(slots.line.places() as usize, 0);
-        for place in block.places(slots, first_place) {
+        let places = block.places(slots);
+        for place in (places.start.max(first_place)..places.end)
+            .filter(|&place| block.concerns(place, slots))
+        {
             Arc::make_mut(&mut self.blocks)[place as usize] += 1;
             if self.free().contains(place) {
                 self.chooser.set_free(slots, place, false);
@@ -100,7 +107,7 @@ impl Places {
     }
 
     pub fn unblock(&mut self, block: Block, slots: &Slots) {
-        for place in block.places(slots, 0) {
+        for place in block.places(slots).filter(|&place| block.concerns(place, slots)) {
             Arc::make_mut(&mut self.blocks)[place as usize] -= 1;
             if !self.is_blocked(place) && !self.usable.contains(place) {
                 self.chooser.set_free(slots, place, true);
@@ -138,22 +145,5 @@ impl Places {
     fn set_usable(&mut self, place: u32, usable: bool) {
         let set = Arc::make_mut(&mut self.usable);
         if usable { set.insert(place) } else { set.remove(place) }
-    }
-}
-
-impl Block {
-    pub fn resource_name(self, slots: &Slots) -> Option<&str> {
-        slots.resources.get(self.resource? as usize).map(String::as_str)
-    }
-
-    fn places(self, slots: &Slots, first_place: u32) -> impl Iterator<Item = u32> {
-        let places = slots.line.places_in(self.span.touched(slots));
-        (places.start.max(first_place)..places.end)
-            .filter(move |&place| self.concerns(place, slots))
-    }
-
-    /// Whether this block takes `place`, one in its window, out of use.
-    pub fn concerns(self, place: u32, slots: &Slots) -> bool {
-        self.resource.is_none() || self.resource == slots.resource_index(place)
     }
 }

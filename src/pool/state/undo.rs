@@ -3,7 +3,6 @@
 
 use std::sync::Arc;
 
-use crate::matching::Window;
 use crate::pool::definition::Merged;
 use crate::pool::state::{KeyedCall, Places, Totals};
 use crate::pool::{
@@ -109,7 +108,8 @@ impl Pool {
                 .taken_places()
                 .filter(|&id| self.places.free().contains(self.definition.slots.place_at(id)))
             {
-                self.waiting.note_freed(|| Window::of_length(self.definition.slots.slot_of(id), 1));
+                let slot = self.definition.slots.slot_of(id);
+                self.waiting.note_freed(slot..slot + 1);
             }
             self.log(Undo::Request(seq, old));
         }
@@ -118,7 +118,7 @@ impl Pool {
     pub(in crate::pool) fn set_block(&mut self, block: Block, in_force: bool) {
         self.force_block(block, in_force);
         if !in_force {
-            self.waiting.note_freed(|| block.span.touched(&self.definition.slots));
+            self.waiting.note_freed(block.slots(&self.definition.slots));
         }
         self.log(Undo::Block { block, was_in_force: !in_force });
     }
@@ -135,12 +135,14 @@ impl Pool {
         self.places.refill(slots, first_place, &taken);
         // Most blocks of an old pool lie in the past.
         let begins = slots.period(start).map(|period| period.start);
-        let reaches = |block: &&Block| begins.is_none() || block.span.end(slots) > begins;
+        let reaches = |block: &&Block| {
+            begins.is_none() || block.period(slots).map(|period| period.end) > begins
+        };
         for &block in self.blocks.values().filter(reaches) {
             self.places.block(block, slots, first_place);
         }
         self.waiting.forget_positions();
-        self.waiting.note_freed(|| Window::new(start, slots.line.slots() - 1));
+        self.waiting.note_freed(start..slots.line.slots());
     }
 
     pub(in crate::pool) fn change_settings(&mut self, settings: &Settings) {

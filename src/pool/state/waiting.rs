@@ -1,6 +1,7 @@
 //! The requests that wait, and which of them a free place could serve.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
@@ -84,9 +85,9 @@ impl WaitingList {
     }
 
     #[inline]
-    pub fn note_freed(&mut self, window: impl FnOnce() -> Window) {
+    pub fn note_freed(&mut self, slots: Range<u32>) {
         if !self.all.is_empty() {
-            self.freed.push(window());
+            self.freed.extend(Window::of(slots));
         }
     }
 

@@ -1,7 +1,5 @@
 //! The window that a caller asks for, and the slots that it comes to.
 
-use std::ops::Range;
-
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 use serde_untagged::UntaggedEnumVisitor;
@@ -116,16 +114,21 @@ impl WantedWindow {
         Ok(Span::new(Window::new(window.first.max(first_open), window.last), times, slots))
     }
 
-    /// The window to record for a block, which may have any length and lie in the past. By time
+    /// The indexes and times to record for a block, which may have any length and lie anywhere. By time
     /// it is every slot touched, since a doctor who is away for part of a slot cannot serve it.
-    pub fn for_block(self, pool: &Definition) -> Result<Span, Refusal> {
+    pub fn for_block(self, pool: &Definition) -> Result<(Option<Window>, Option<Period>), Refusal> {
         let slots = &pool.slots;
         let Self::Times { from, to } = self else {
-            return Ok(Span::new(self.resolve(pool, 0)?.0, None, slots));
+            return Ok((Some(slots.indexes_of(self.resolve(pool, 0)?.0)), None));
         };
         let period = period(pool, from, to)?;
-        let window = window_of(slots.overlapping(period), "overlaps the time", pool, period)?;
-        Ok(Span { indexes: slots.indexes_of(window), times: Some(period) })
+        if period.start == period.end {
+            return Err(Reason::EmptyWindow.because("`from` and `to` are the same time"));
+        }
+        Ok((
+            Window::of(slots.overlapping(period)).map(|window| slots.indexes_of(window)),
+            Some(period),
+        ))
     }
 
     /// Its slots, and the times that it names.
@@ -153,7 +156,13 @@ impl WantedWindow {
             Self::Times { from, to } => {
                 let period = period(pool, from, to)?;
                 let slots = pool.slots.inside(Some(period.start), Some(period.end));
-                Ok((window_of(slots, "lies wholly", pool, period)?, Some(period)))
+                let window = Window::of(slots).ok_or_else(|| {
+                    let [start, end] =
+                        [period.start, period.end].map(|at| pool.profile.time_zone.show(at));
+                    Reason::EmptyWindow
+                        .because(format!("no slot lies wholly between {start} and {end}"))
+                })?;
+                Ok((window, Some(period)))
             }
             Self::Around(around) => Ok((centred(pool, around, first_open).at("around")?, None)),
         }
@@ -178,21 +187,6 @@ fn period(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Period, Ref
         return Err(bad_window(format!("`from` is {start}, after `to`, {end}")));
     }
     Ok(Period { start, end })
-}
-
-/// `slots` are those that stand in `relation` to `period`.
-fn window_of(
-    slots: Range<u32>,
-    relation: &str,
-    pool: &Definition,
-    period: Period,
-) -> Result<Window, Refusal> {
-    if slots.is_empty() {
-        let [start, end] = [period.start, period.end].map(|at| pool.profile.time_zone.show(at));
-        let detail = format!("no slot {relation} between {start} and {end}");
-        return Err(Reason::EmptyWindow.because(detail));
-    }
-    Ok(Window::new(slots.start, slots.end - 1))
 }
 
 fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window, Refusal> {
