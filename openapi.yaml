@@ -5090,7 +5090,7 @@ paths:
           type: string
       responses:
         '200':
-          description: Slots, in order.
+          description: Slots, in order, without those that are withdrawn and empty.
           content:
             application/json:
               schema:
@@ -5205,6 +5205,230 @@ paths:
       - admin_key: []
       - desk_key: []
       - booking_key: []
+    put:
+      tags:
+      - pools
+      summary: Change the hours
+      description: |-
+        Gives the schedule's dates exactly its hours. It adds as `POST` does, and withdraws every other
+        place on those dates that has not started. Nobody is moved or cancelled: a booking on a withdrawn
+        place is treated as one on a blocked place. It is safe to repeat.
+      operationId: set_hours
+      parameters:
+      - name: pool
+        in: path
+        description: The pool's id.
+        required: true
+        schema:
+          type: string
+        example: demo
+      - name: dry_run
+        in: query
+        description: Answers the same, and changes nothing.
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewHours'
+            example:
+              schedule:
+                from: '2036-06-06'
+                hours:
+                - close: '11:00'
+                  open: '09:00'
+                  resources:
+                  - Room 1
+                slot_minutes: 30
+                to: '2036-06-06'
+        required: true
+      responses:
+        '200':
+          description: What changed, and whom that concerns.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ChangedHours'
+        '400':
+          description: '`invalid_json`: The body is not JSON.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_json:
+                  value:
+                    code: invalid_json
+                    detail: the cause, in words
+                    pointer: null
+                    status: 400
+                    title: The body is not JSON
+        '401':
+          description: '`unauthorized`: The key is missing or unknown.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unauthorized:
+                  value:
+                    code: unauthorized
+                    detail: the cause, in words
+                    pointer: null
+                    status: 401
+                    title: The key is missing or unknown
+        '403':
+          description: '`forbidden`: This key, origin or host may not make this call.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                forbidden:
+                  value:
+                    code: forbidden
+                    detail: the cause, in words
+                    pointer: null
+                    status: 403
+                    title: This key, origin or host may not make this call
+        '404':
+          description: '`not_found`: There is no such thing.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                not_found:
+                  value:
+                    code: not_found
+                    detail: the cause, in words
+                    pointer: null
+                    status: 404
+                    title: There is no such thing
+        '408':
+          description: '`request_timeout`: The body did not arrive in time.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                request_timeout:
+                  value:
+                    code: request_timeout
+                    detail: the cause, in words
+                    pointer: null
+                    status: 408
+                    title: The body did not arrive in time
+        '409':
+          description: '`places_in_use`: New slots clash with ones that are still booked.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                places_in_use:
+                  value:
+                    code: places_in_use
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: New slots clash with ones that are still booked
+        '413':
+          description: '`body_too_large`: The body is too large.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                body_too_large:
+                  value:
+                    code: body_too_large
+                    detail: the cause, in words
+                    pointer: null
+                    status: 413
+                    title: The body is too large
+        '415':
+          description: '`unsupported_encoding`: The body is compressed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                unsupported_encoding:
+                  value:
+                    code: unsupported_encoding
+                    detail: the cause, in words
+                    pointer: null
+                    status: 415
+                    title: The body is compressed
+        '422':
+          description: '`invalid_field`: A field is wrong. `limit_exceeded`: A limit would be exceeded. `slots_clash`: Two slots clash. `pool_not_timed`: The pool''s slots have no times.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                invalid_field:
+                  value:
+                    code: invalid_field
+                    detail: the cause, in words
+                    pointer: null
+                    status: 422
+                    title: A field is wrong
+        '429':
+          description: '`rate_limited`: The key has made too many calls.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                rate_limited:
+                  value:
+                    code: rate_limited
+                    detail: the cause, in words
+                    pointer: null
+                    status: 429
+                    title: The key has made too many calls
+        '500':
+          description: '`internal`: The service failed.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                internal:
+                  value:
+                    code: internal
+                    detail: the cause, in words
+                    pointer: null
+                    status: 500
+                    title: The service failed
+        '503':
+          description: '`overloaded`: Too much is waiting. `database_unavailable`: The database did not answer.'
+          headers:
+            Retry-After:
+              schema:
+                type: string
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                overloaded:
+                  value:
+                    code: overloaded
+                    detail: the cause, in words
+                    pointer: null
+                    status: 503
+                    title: Too much is waiting
+      security:
+      - admin_key: []
     post:
       tags:
       - pools
@@ -5315,6 +5539,20 @@ paths:
                     pointer: null
                     status: 408
                     title: The body did not arrive in time
+        '409':
+          description: '`places_in_use`: New slots clash with ones that are still booked.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+              examples:
+                places_in_use:
+                  value:
+                    code: places_in_use
+                    detail: the cause, in words
+                    pointer: null
+                    status: 409
+                    title: New slots clash with ones that are still booked
         '413':
           description: '`body_too_large`: The body is too large.'
           content:
@@ -5749,6 +5987,7 @@ components:
       - added_slots
       - added_places
       - pool
+      - not_in_body
       properties:
         added_slots:
           type: integer
@@ -5760,6 +5999,12 @@ components:
           minimum: 0
         pool:
           $ref: '#/components/schemas/Pool'
+        not_in_body:
+          type:
+          - integer
+          - 'null'
+          description: How many places on the schedule's dates the body lacks. They stay; `PUT` withdraws them. Null without a schedule.
+          minimum: 0
     Around:
       oneOf:
       - type: integer
@@ -5928,6 +6173,38 @@ components:
         - reference.erased
       - type: string
       description: What happened.
+    ChangedHours:
+      type: object
+      required:
+      - added_slots
+      - added_places
+      - withdrawn_places
+      - still_assigned
+      - still_assigned_count
+      - pool
+      properties:
+        added_slots:
+          type: integer
+          format: int32
+          minimum: 0
+        added_places:
+          type: integer
+          format: int32
+          minimum: 0
+        withdrawn_places:
+          type: integer
+          format: int32
+          minimum: 0
+        still_assigned:
+          type: array
+          items:
+            $ref: '#/components/schemas/Id'
+          description: The bookings on withdrawn places on those dates, earliest first; the first 10,000 if there are more.
+        still_assigned_count:
+          type: integer
+          minimum: 0
+        pool:
+          $ref: '#/components/schemas/Pool'
     ChosenMove:
       type: object
       required:
@@ -5987,6 +6264,7 @@ components:
         - request_expired
         - too_late
         - place_blocked
+        - places_in_use
         - plan_outdated
         - room_not_applicable
         - body_too_large
@@ -6504,6 +6782,32 @@ components:
       additionalProperties: false
       examples:
       - reference: visit-1042
+    NewHours:
+      type: object
+      description: The hours that a pool must have on the schedule's dates, and no others.
+      required:
+      - schedule
+      properties:
+        schedule:
+          $ref: '#/components/schemas/Schedule'
+        capacity:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Places per slot, where an entry states none; 1 if absent.
+          maximum: 10000000
+          minimum: 1
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Only these resources lose places.
+          maxItems: 10000
+          minItems: 1
+      additionalProperties: false
     NewKey:
       type: object
       required:
@@ -6929,6 +7233,7 @@ components:
         slot_count:
           type: integer
           format: int32
+          description: How many indexes are given out, also to slots that were withdrawn since.
           minimum: 0
         places:
           type: integer
@@ -7034,6 +7339,13 @@ components:
           - string
           - 'null'
           description: A JSON pointer to the field or query parameter at fault.
+        requests:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Id'
+          description: 'Only with `places_in_use`: the bookings in the way; the first 10,000 if there are more.'
     Request:
       type: object
       required:
@@ -7271,6 +7583,7 @@ components:
       - blocked
       - past
       - free_resources
+      - withdrawn_seats
       properties:
         index:
           type: integer
@@ -7300,6 +7613,7 @@ components:
         capacity:
           type: integer
           format: int32
+          description: Its places that are not withdrawn.
           minimum: 0
         free:
           type: integer
@@ -7324,6 +7638,13 @@ components:
           items:
             type: string
           description: The resources that are bookable now.
+        withdrawn_seats:
+          type: array
+          items:
+            type: integer
+            format: int32
+            minimum: 0
+          description: The seats that a change of hours took away. `resources` still names them, and `held` counts bookings on them.
       examples:
       - blocked: 0
         capacity: 2
@@ -7339,6 +7660,7 @@ components:
         - Room 1
         - Room 2
         start: '2036-06-02T09:00:00+02:00'
+        withdrawn_seats: []
     Stats:
       allOf:
       - $ref: '#/components/schemas/Hindsight'

@@ -1,6 +1,6 @@
 //! Why a call was not answered as asked.
 
-use crate::pool::{Inconsistent, Reason, Refusal};
+use crate::pool::{Id, Inconsistent, Reason, Refusal};
 use crate::store;
 
 #[derive(Debug, Clone, thiserror::Error)]
@@ -8,6 +8,9 @@ pub enum Error {
     /// Nothing was recorded.
     #[error(transparent)]
     Refused(#[from] Refusal),
+    /// Likewise, because of these requests.
+    #[error("{0}")]
+    InTheWay(Refusal, Box<[Id]>),
     #[error("too much is waiting")]
     Overloaded,
     #[error("this try came too late, by its X-Request-Start and this replica's clock")]

@@ -32,7 +32,7 @@ use tokio_util::task::TaskTracker;
 
 pub use calls::{
     BlockReport, CurrentChange, Decided, Export, Filter, ListOrder, ListPosition, RoomQuery,
-    WhichRequest,
+    SlotsReport, WhichRequest,
 };
 pub use error::Error;
 pub use reading::CurrentRequest;

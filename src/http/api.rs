@@ -85,6 +85,7 @@ impl Api {
             let methods = [
                 ("GET", &mut item.get),
                 ("POST", &mut item.post),
+                ("PUT", &mut item.put),
                 ("PATCH", &mut item.patch),
                 ("DELETE", &mut item.delete),
             ];

@@ -25,8 +25,8 @@ pub use choice::Accepted;
 pub use command::{Call, Command, Idempotency, Move, Way};
 pub use decide::Outcome;
 pub use definition::{
-    Addition, Definition, Draw, MoreSlots, Notice, Policy, PoolSpec, Profile, Settings,
-    SettingsSpec, Slots, SlotsSpec, is_pool_id,
+    Addition, Definition, Draw, MoreSlots, NewHours, Notice, Policy, PoolSpec, Profile, Settings,
+    SettingsSpec, Slots, SlotsSpec, WantedSlots, is_pool_id,
 };
 pub use event::{
     Block, Change, ChangeType, Event, Id, KeyUse, Lineage, PlaceId, Placement, Prefer, Request,

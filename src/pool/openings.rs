@@ -57,7 +57,7 @@ impl Pool {
         let without = query
             .instead_of
             .and_then(|seq| self.ledger.request(seq))
-            .map(|request| self.places.without(request, slots));
+            .map(|request| self.places.without(Some(request), slots));
         let free = without.as_ref().unwrap_or(&self.places).free_in_lanes(slots);
         let mut search = Search {
             slots,
@@ -73,7 +73,8 @@ impl Pool {
             query.every.is_none_or(|every| {
                 zone.time_of_day(period.start).as_micros() % (i128::from(every) * 60_000_000) == 0
             }) && pool.profile.window_length.is_none_or(|length| {
-                slots.inside(Some(period.start), Some(period.end)).len() == length as usize
+                Window::of(slots.inside(Some(period.start), Some(period.end)))
+                    .is_some_and(|window| slots.open().places_in(window).len() == length as usize)
             })
         };
         let mut found = Vec::<Opening>::new();
@@ -82,8 +83,7 @@ impl Pool {
             && let Some(period) = slots.period(slot)
         {
             let day = zone.day(zone.date_of(period.start));
-            let [day_start, day_end] =
-                [day.start, day.end].map(|at| slots.inside(Some(at), None).start);
+            let [day_start, day_end] = [day.start, day.end].map(|at| slots.starting_before(at));
             let day_end = day_end.max(slot + 1).min(within.end);
             let mut left = query.per_day.map_or(usize::MAX, |most| most as usize);
             // Those that earlier parts have listed count towards their day.

@@ -193,8 +193,9 @@ fn command(pool: &Pool, events: &[Event], (kind, a, b): (u8, u32, u32)) -> Comma
 fn assert_same(one: &mut Pool, other: &mut Pool) {
     let state = |pool: &mut Pool| {
         let line = &pool.definition.slots.line;
-        let slots: Vec<_> =
-            (0..line.slots()).map(|slot| pool.occupancy(line.places_of(slot), false)).collect();
+        let slots: Vec<_> = (0..line.slots())
+            .map(|slot| pool.occupancy(slot, line.places_of(slot), false))
+            .collect();
         let kept = (
             slots,
             pool.blocks.clone(),

@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::Error;
-use super::format::{Stored, v1, v2};
+use super::format::{Stored, v1, v2, v3};
 use crate::pool::{Block, Change, Event, Id, Moment, PlaceId, Request, Span};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -47,6 +47,7 @@ enum Kind<'a> {
     Resize(v2::Request),
     BlockAhead(Id, Option<u32>),
     UnblockAhead(Id, Option<u32>),
+    ChangeHours(Box<v3::Addition<'a>>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,6 +104,9 @@ impl EventBytes {
             Change::Confirm(request) => Kind::Confirm(*request),
             Change::Expire(request) => Kind::Expire(*request),
             Change::Lapse(request) => Kind::Lapse(*request),
+            Change::AddSlots { addition, .. } if !addition.only_adds() => {
+                Kind::ChangeHours(Stored::store(addition))
+            }
             Change::AddSlots { addition, ends_guarantee } => {
                 Kind::AddSlots(Stored::store(addition), *ends_guarantee)
             }
@@ -221,6 +225,9 @@ impl Kind<'_> {
             Self::Lapse(request) => Change::Lapse(request),
             Self::AddSlots(addition, ends_guarantee) => {
                 Change::AddSlots { addition: addition.load(), ends_guarantee }
+            }
+            Self::ChangeHours(addition) => {
+                Change::AddSlots { addition: addition.load(), ends_guarantee: false }
             }
             Self::ChangeSettings(settings) => Change::Settings(settings.load()),
             Self::Erase(requests) => Change::Erase(requests.into_owned()),

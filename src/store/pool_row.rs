@@ -1,7 +1,7 @@
 //! A pool's definition as the bytes that both databases hold.
 
 use super::checksum::{Checksum, checksum};
-use super::format::{Stored, v1, v2};
+use super::format::{Stored, v1, v3};
 use super::{Error, PoolKey};
 use crate::pool::{Definition, Profile};
 
@@ -13,11 +13,11 @@ const VERSION_2: u8 = 2;
 pub const SMALL_SLOTS_BYTES: u32 = 32 << 10;
 
 fn write_profile(profile: &Profile) -> Result<String, Error> {
-    serde_json::to_string(&v2::Profile::store(profile)).map_err(Error::corrupt)
+    serde_json::to_string(&v3::Profile::store(profile)).map_err(Error::corrupt)
 }
 
 fn read_profile(json: &[u8]) -> Result<Profile, Error> {
-    serde_json::from_slice(json).map(v2::Profile::load).map_err(Error::corrupt)
+    serde_json::from_slice(json).map(v3::Profile::load).map_err(Error::corrupt)
 }
 
 /// A profile and its checksum, ready to store.

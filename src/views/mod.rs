@@ -39,7 +39,9 @@ impl<'a> BlockView<'a> {
     pub fn new(pool: &'a Definition, report: &'a BlockReport) -> Self {
         Self {
             id: report.block.id,
-            window: Window::of(report.block.slots(&pool.slots))
+            window: pool
+                .slots
+                .open_in(report.block.slots(&pool.slots))
                 .map(|window| pool.slots.indexes_of(window)),
             resource: report.block.resource_name(&pool.slots),
             still_assigned: &report.assigned,

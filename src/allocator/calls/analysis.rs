@@ -5,9 +5,17 @@ use std::time::Instant;
 
 use crate::allocator::memory::CachedAnalysis;
 use crate::allocator::{Allocator, Error};
+use crate::budget::Share;
 use crate::pool::{Analysis, Snapshot, TimeSpec};
 
 impl Allocator {
+    /// Memory for any work on a snapshot of the pool.
+    pub(super) async fn reserve_for_analysis(&self, id: &str) -> Result<Share, Error> {
+        let share = self.memory.share();
+        self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
+        Ok(share)
+    }
+
     /// As `analyse`, for the slots between two times if either is given. Those are not kept.
     pub async fn analyse_between<T: Send + 'static>(
         &self,
@@ -19,8 +27,7 @@ impl Allocator {
         if from.is_none() && to.is_none() {
             return self.analyse(id, read).await;
         }
-        let share = self.memory.share();
-        self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
+        let share = self.reserve_for_analysis(id).await?;
         let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
         let period = snapshot.definition.slots_between(from, to)?;
         self.compute(move || (read(&mut Analysis::new(snapshot.within(period))), share).0).await

@@ -8,7 +8,7 @@ use crate::pool::{
 };
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
-const MOST_LISTED: usize = 10_000;
+pub const MOST_LISTED: usize = 10_000;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct BlockReport {
@@ -92,9 +92,11 @@ impl Allocator {
         let found = self.compute(move || find_assigned(&ledger, &definition.slots, blocks)).await?;
         let mut items = Vec::new();
         for (block, seqs, assigned_count) in found.items {
-            let made = self.fetch(&pool, seqs).await?;
-            let assigned = made.iter().filter_map(|event| Some(event.request()?.id)).collect();
-            items.push(BlockReport { block, assigned, assigned_count });
+            items.push(BlockReport {
+                block,
+                assigned: self.ids(&pool, seqs).await?,
+                assigned_count,
+            });
         }
         Ok(Page { items, next: found.next })
     }

@@ -10,6 +10,7 @@ mod pools;
 mod queries;
 mod requests;
 mod room;
+mod slots;
 
 pub use blocks::BlockReport;
 pub use changes::CurrentChange;
@@ -17,3 +18,4 @@ pub use export::Export;
 pub use queries::{Filter, ListOrder, ListPosition, WhichRequest};
 pub use requests::Decided;
 pub use room::RoomQuery;
+pub use slots::SlotsReport;

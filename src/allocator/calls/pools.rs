@@ -1,16 +1,12 @@
-//! Creating, growing, changing, listing and deleting pools.
+//! Creating, changing, listing and deleting pools.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::allocator::error::until_fresh;
-use crate::allocator::memory::{LoadedPool, Need};
 use crate::allocator::{Allocator, Error, Page, PoolHandle};
 use crate::keys::Scope;
 use crate::matching::Seed;
-use crate::pool::{
-    Call, Change, Command, Definition, Draw, MoreSlots, PoolSpec, Profile, Reason, SettingsSpec,
-};
+use crate::pool::{Call, Command, Definition, Draw, PoolSpec, Profile, Reason, SettingsSpec};
 use crate::store::{Commit, Listing, PoolRow};
 
 /// A fair coin and a seed from the operating system's generator.
@@ -71,41 +67,6 @@ impl Allocator {
         stored
             .map(Arc::new)
             .map_err(|error| Error::from(error).in_pool(&pool.definition.profile.id))
-    }
-
-    /// Makes sure that a pool has these slots. Also says how many slots and places it lacked.
-    pub async fn add_slots(
-        &self,
-        id: &str,
-        more: MoreSlots,
-        call: Call,
-    ) -> Result<(PoolHandle, u32, u32), Error> {
-        let pool = self.view(id, LoadedPool::handle).await?;
-        let field = more.field();
-        let definition = Arc::clone(&pool.definition);
-        let wanted = self.compute(move || definition.lay_out(more)).await??;
-        let command = &Command::AddSlots(wanted.into());
-        let laid_out_for = pool.key;
-        let add = || async move {
-            let pool = self.view_with(id, Need::Cached, LoadedPool::handle).await?;
-            // Another pool may have taken the id, and the slots were laid out in this one's zone.
-            if pool.key != laid_out_for {
-                return Err(Error::no_pool());
-            }
-            self.submit(id, command.clone(), call, Some(&pool)).await
-        };
-        let (pool, outcome) = until_fresh(add).await.map_err(|error| match error {
-            Error::Refused(refusal) if refusal.reason != Reason::NotFound => {
-                refusal.at(field).into()
-            }
-            other => other,
-        })?;
-        Ok(match outcome.events().first().map(|event| &event.change) {
-            Some(Change::AddSlots { addition, .. }) => {
-                (pool, addition.new_slots, addition.slots.line.places())
-            }
-            _ => (pool, 0, 0),
-        })
     }
 
     pub async fn change_settings(

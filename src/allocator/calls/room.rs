@@ -4,7 +4,7 @@ use crate::allocator::error::until_fresh;
 use crate::allocator::reading::CurrentRequest;
 use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{
-    Analysis, Call, Command, Id, Outcome, Placement, Reason, Request, RoomSearch, Seat, Way, Ways,
+    Call, Command, Id, Outcome, Placement, Reason, Request, RoomSearch, Seat, Way, Ways,
 };
 
 #[derive(Debug, Clone)]
@@ -33,8 +33,7 @@ impl Allocator {
         query: RoomQuery,
     ) -> Result<(PoolHandle, Ways<Request, Placement>), Error> {
         let (found_in, _) = self.request(id, request.into()).await?;
-        let memory = self.memory.share();
-        self.memory.reserve(&memory, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
+        let memory = self.reserve_for_analysis(id).await?;
         let seen = self.view(id, |loaded| {
             (loaded.handle(), RoomSearch::new(&loaded.pool, request, self.now()))
         });

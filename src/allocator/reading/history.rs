@@ -72,6 +72,20 @@ impl Allocator {
         requests.ok_or_else(|| Error::internal("a request is not in the journal"))
     }
 
+    /// The ids of the requests at `seqs`, in `seq` order.
+    pub(in crate::allocator) async fn ids(
+        &self,
+        pool: &PoolHandle,
+        seqs: Vec<u32>,
+    ) -> Result<Vec<Id>, Error> {
+        Ok(self
+            .fetch(pool, seqs)
+            .await?
+            .iter()
+            .filter_map(|event| Some(event.request()?.id))
+            .collect())
+    }
+
     /// The events at `seqs`, in `seq` order.
     pub async fn fetch(&self, pool: &PoolHandle, mut seqs: Vec<u32>) -> Result<Vec<Event>, Error> {
         seqs.sort_unstable();

@@ -228,7 +228,7 @@ impl World {
         let slots = some_slots(&mut self.random, 3, self.is_uneven);
         let more = serde_json::from_value(json!({"slots": listed(&slots)})).unwrap();
         assert_eq!(
-            self.allocator.add_slots(POOL, more, call(false)).await.unwrap().2,
+            self.allocator.add_slots(POOL, more, call(false)).await.unwrap().0.added_places,
             self.model.add(&slots)
         );
     }

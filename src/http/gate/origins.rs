@@ -35,7 +35,7 @@ pub fn cors(allowed: &[Origin]) -> Option<CorsLayer> {
     (!allowed.is_empty()).then(|| {
         CorsLayer::new()
             .allow_origin(AllowOrigin::list(allowed.iter().map(|origin| origin.0.clone())))
-            .allow_methods([Method::GET, Method::POST, Method::PATCH, Method::DELETE])
+            .allow_methods([Method::GET, Method::POST, Method::PUT, Method::PATCH, Method::DELETE])
             .allow_headers([
                 header::AUTHORIZATION,
                 header::CONTENT_TYPE,

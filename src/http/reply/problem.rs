@@ -5,7 +5,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::pool::{Reason, Refusal};
+use crate::pool::{Id, Reason, Refusal};
 use crate::{allocator, store};
 
 pub const CONTENT_TYPE: &str = "application/problem+json";
@@ -54,6 +54,7 @@ codes! {
     RequestExpired(RequestExpired) "request_expired" CONFLICT "The request's hold has run out",
     TooLate(TooLate) "too_late" CONFLICT "The booking starts within the pool's notice",
     PlaceBlocked(PlaceBlocked) "place_blocked" CONFLICT "The hold's place is out of use",
+    PlacesInUse(PlacesInUse) "places_in_use" CONFLICT "New slots clash with ones that are still booked",
     PlanOutdated(PlanOutdated) "plan_outdated" CONFLICT "The moves no longer fit",
     RoomNotApplicable(RoomNotApplicable) "room_not_applicable" CONFLICT "Room cannot be made for this request",
     BodyTooLarge "body_too_large" PAYLOAD_TOO_LARGE "The body is too large",
@@ -85,6 +86,10 @@ pub struct Problem {
     /// A JSON pointer to the field or query parameter at fault.
     #[schema(required)]
     pointer: Option<String>,
+    /// Only with `places_in_use`: the bookings in the way; the first 10,000 if there are more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Vec<Id>>)]
+    requests: Option<Box<[Id]>>,
     #[serde(skip)]
     cause: Option<String>,
     /// What tells the caller how to do better, where a header does.
@@ -109,6 +114,7 @@ impl Problem {
             title,
             detail: detail.into(),
             pointer: None,
+            requests: None,
             cause: None,
             advice: None,
         }
@@ -137,6 +143,9 @@ impl From<allocator::Error> for Problem {
         const RETRY: &str = "retry with the same Idempotency-Key";
         match error {
             allocator::Error::Refused(refusal) => refusal.into(),
+            allocator::Error::InTheWay(refusal, ids) => {
+                Self { requests: Some(ids), ..refusal.into() }
+            }
             allocator::Error::Overloaded | allocator::Error::GivenUp | allocator::Error::Stale => {
                 Self::new(Code::Overloaded, format!("{error}; {RETRY}"))
             }

@@ -24,9 +24,9 @@ use super::api::Api;
 use super::gate::Access::{AnyKey, Booking, Calendar, Desk, Operator, Public};
 use super::reply::Code::{
     self, AlreadyBooked, DatabaseUnavailable, EmptyWindow, IdempotencyKeyReused, InvalidField,
-    InvalidWindow, LimitExceeded, NoSlot, PlaceBlocked, PlanOutdated, PoolExists, PoolNotTimed,
-    RequestCancelled, RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash, TooLate,
-    WindowInPast, WindowLengthMismatch,
+    InvalidWindow, LimitExceeded, NoSlot, PlaceBlocked, PlacesInUse, PlanOutdated, PoolExists,
+    PoolNotTimed, RequestCancelled, RequestExpired, RoomNotApplicable, ShuttingDown, SlotsClash,
+    TooLate, WindowInPast, WindowLengthMismatch,
 };
 
 const DECIDING: &[Code] = &[
@@ -47,7 +47,8 @@ pub fn all() -> Api {
         .route(routes!(pools::change_pool), &[LimitExceeded])
         .route(routes!(pools::delete_pool), &[])
         .open_to(Booking, routes!(slots::list_slots), BAD_QUERY)
-        .route(routes!(slots::add_slots), &[SlotsClash, LimitExceeded])
+        .route(routes!(slots::add_slots), &[PlacesInUse, SlotsClash, LimitExceeded])
+        .route(routes!(slots::set_hours), &[PlacesInUse, SlotsClash, LimitExceeded, PoolNotTimed])
         .open_to(
             Booking,
             routes!(openings::list_openings),

@@ -25,6 +25,7 @@ pub struct PoolView<'a> {
     name: Option<&'a str>,
     policy: Policy,
     rule: Rule,
+    /// How many indexes are given out, also to slots that were withdrawn since.
     slot_count: u32,
     /// The capacities of all slots, added up.
     places: u32,
@@ -47,7 +48,7 @@ impl<'a> From<&'a Profile> for PoolView<'a> {
             policy: profile.policy,
             rule: profile.rule,
             slot_count: profile.slot_count,
-            places: profile.places,
+            places: profile.places - profile.withdrawn,
             window_length: profile.window_length,
             timed: profile.timed,
             time_zone: profile.time_zone.name(),

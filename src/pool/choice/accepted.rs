@@ -44,15 +44,15 @@ impl<'a> Accepted<'a> {
     pub fn any_one_place(span: Span, terms: Option<&'a Terms>, slots: &Slots) -> Self {
         let stretch = |span: &Span| {
             let starts = span.window(slots);
-            Stretch { starts, last: starts.last }
+            (!slots.is_retired(starts.first)).then_some(Stretch { starts, last: starts.last })
         };
         let Some(terms) = terms else {
-            let stretches = SmallVec::from_buf([stretch(&span)]);
+            let stretches = stretch(&span).map(|one| SmallVec::from_buf([one])).unwrap_or_default();
             return Self { stretches, resources: &[], minutes: None, prefer: None };
         };
         let spans =
             if terms.windows.is_empty() { std::slice::from_ref(&span) } else { &terms.windows };
-        let mut stretches: SmallVec<[Stretch; 1]> = spans.iter().map(stretch).collect();
+        let mut stretches: SmallVec<[Stretch; 1]> = spans.iter().filter_map(stretch).collect();
         stretches.sort_unstable_by_key(|stretch| (stretch.starts.first, !stretch.last));
         // A start in two windows belongs to the one that reaches further.
         stretches.dedup_by(|later, kept| {

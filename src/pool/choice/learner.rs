@@ -25,16 +25,18 @@ impl Learner {
 
     /// Takes in the requests up to `seq`.
     pub fn advance(&mut self, slots: &Slots, ledger: &Ledger, seq: u32, first_open: u32) {
-        let oldest = ledger.requests(self.seq + 1..=seq).nth_back(Demand::HORIZON - 1);
-        for (_, request) in ledger.requests(oldest.map_or(self.seq + 1, |(seq, _)| seq)..=seq) {
+        let lessons = ledger.requests(self.seq + 1..=seq).rev().filter_map(|(_, request)| {
             let accepted = Accepted::of(request, slots);
-            if let Some(stretch) = accepted.stretches.first() {
-                self.demand.note(Lesson {
-                    window: Window::new(stretch.starts.first, stretch.last),
-                    names_lanes: accepted.names_resources(),
-                    is_long: accepted.long_visit().is_some(),
-                });
-            }
+            let stretch = accepted.stretches.first()?;
+            Some(Lesson {
+                window: Window::new(stretch.starts.first, stretch.last),
+                names_lanes: accepted.names_resources(),
+                is_long: accepted.long_visit().is_some(),
+            })
+        });
+        let newest_first: SmallVec<[_; 2]> = lessons.take(Demand::HORIZON).collect();
+        for lesson in newest_first.into_iter().rev() {
+            self.demand.note(lesson);
         }
         (self.seq, self.first_open) = (seq, first_open);
     }

@@ -9,7 +9,7 @@ pub use way::{Move, Way};
 use std::sync::Arc;
 
 use crate::pool::{
-    Id, Moment, Notice, Request, Seat, SettingsSpec, Slots, WantedRequest, WantedWindow,
+    Id, Moment, Notice, Request, Seat, SettingsSpec, WantedRequest, WantedSlots, WantedWindow,
 };
 
 /// What a caller sends beside a command.
@@ -61,8 +61,8 @@ pub enum Command {
         resource: Option<String>,
     },
     Unblock(Id),
-    /// Makes sure that the pool has these.
-    AddSlots(Arc<Slots>),
+    /// Makes sure that the pool has these, and perhaps no others on their dates.
+    AddSlots(Arc<WantedSlots>),
     ChangeSettings(SettingsSpec),
     /// These requests were found to have one reference, which they and their successors lose.
     Erase(Vec<u32>),

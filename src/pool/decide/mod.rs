@@ -1,5 +1,6 @@
 //! Turns a command into events.
 
+mod hours;
 mod requests;
 mod resize;
 mod room;

@@ -112,7 +112,7 @@ impl Decision<'_> {
         let request = self.pool.live_request(id)?;
         match request.status {
             Status::Pending if self.pool.is_on_blocked_place(request) => Err(Reason::PlaceBlocked
-                .because("this hold's place has been blocked; reschedule it, or make room for it")),
+                .because("this hold's place has been blocked or withdrawn; reschedule it, or make room for it")),
             Status::Pending => self.record(Change::Confirm(id.seq())),
             Status::Assigned => Ok(()),
             _ => Err(Reason::NoSlot.because("this request has no place to confirm")),
@@ -175,7 +175,9 @@ impl Pool {
     }
 
     pub(super) fn is_on_blocked_place(&self, request: &RequestState) -> bool {
-        request.taken_places().any(|id| self.places.is_blocked(self.definition.slots.place_at(id)))
+        request
+            .taken_places()
+            .any(|id| self.places.is_out_of_use(self.definition.slots.place_at(id)))
     }
 
     /// What a new request gets, as if any that it replaces had given its own places up.

@@ -10,7 +10,7 @@ impl Pool {
         let slots = &self.definition.slots;
         let old = self.ledger.request(lineage.replaces.seq())?;
         let own: Vec<_> = old.taken_places().collect();
-        let vacated = own.iter().copied().collect();
+        let vacated = self.vacated_by([old]);
         let is_open = |id| self.is_free_after(id, &vacated);
         let first = own.first().copied().filter(|&first| is_open(first))?;
         let rest = self.later_places(first, Some(minutes?), &own, is_open)?;
@@ -24,7 +24,7 @@ impl Pool {
         let span = around.max_by_key(|span| span.window(slots).last)?;
         let window = span.window(slots);
         if window.last < visit.last {
-            let start = span.times.or(slots.extent(window))?.start;
+            let start = span.period(slots)?.start;
             let times = Period { start, end: slots.extent(visit)?.end };
             *span = Span::new(window.hull(visit), Some(times), slots);
         }

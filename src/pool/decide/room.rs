@@ -61,8 +61,7 @@ impl Decision<'_> {
         if (1..lifts.len()).any(|index| lifts[..index].contains(&lifts[index])) {
             return Err(invalid("a booking can move only once").at("moves"));
         }
-        let vacated: HashSet<_> =
-            booked.iter().flat_map(|(_, request)| request.taken_places()).collect();
+        let vacated = self.pool.vacated_by(booked.iter().map(|&(_, request)| request));
         let mut given: HashSet<_> = steps.iter().map(|&(_, first)| first).collect();
         let mut placements = Vec::new();
         for &(seq, first) in steps {
@@ -146,12 +145,6 @@ impl Pool {
             .skip(1)
             .map(in_slot)
             .collect()
-    }
-
-    pub(super) fn is_free_after(&self, id: PlaceId, vacated: &HashSet<PlaceId>) -> bool {
-        let place = self.definition.slots.place_at(id);
-        self.places.free().contains(place)
-            || vacated.contains(&id) && !self.places.is_blocked(place)
     }
 
     fn long_visit(&self, seq: u32) -> Option<u16> {

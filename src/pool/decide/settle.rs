@@ -71,5 +71,5 @@ impl Pool {
 fn starts_that_reach(freed: Window, minutes: u16, slots: &Slots) -> Window {
     let earliest =
         slots.period(freed.first).map(|period| period.start.plus_minutes(-i64::from(minutes)));
-    Window::new(slots.inside(earliest, None).start, freed.last)
+    Window::new(earliest.map_or(0, |at| slots.starting_before(at)), freed.last)
 }

@@ -1,11 +1,13 @@
 //! Blocking and adding slots, and changing a pool's settings.
 
+use std::sync::Arc;
+
 use super::Decision;
 use crate::matching::PlaceSet;
 use crate::pool::choice::{Accepted, Chooser};
 use crate::pool::event::Proof;
 use crate::pool::{
-    Addition, At, Block, Change, Id, Moment, Notice, Pool, Reason, Refusal, SettingsSpec, Slots,
+    Addition, At, Block, Change, Id, Moment, Pool, Reason, Refusal, SettingsSpec, WantedSlots,
     WantedWindow, limits,
 };
 
@@ -23,15 +25,14 @@ impl Decision<'_> {
         self.record(Change::Block(block))
     }
 
-    pub(super) fn add_slots(&mut self, wanted: &Slots) -> Result<(), Refusal> {
-        let pool = &self.pool.definition;
-        // The notice is for patients: a locum can still be added for this afternoon.
-        let started = pool.cutoff(self.now, Notice::Overridden);
-        let Some(addition) = pool.slots.lacking(wanted, started, &pool.profile.time_zone)? else {
+    pub(super) fn add_slots(&mut self, wanted: &WantedSlots) -> Result<(), Refusal> {
+        let Some(addition) = self.pool.addition_for(wanted, self.now)?.map(Arc::new) else {
             return Ok(());
         };
-        let ends_guarantee = self.pool.ends_guarantee(&addition)?;
-        self.record(Change::AddSlots { addition: addition.into(), ends_guarantee })?;
+        let recorded = self.pool.ends_guarantee(&addition).and_then(|ends_guarantee| {
+            self.record(Change::AddSlots { addition: Arc::clone(&addition), ends_guarantee })
+        });
+        recorded.map_err(|refusal| self.pool.explain(refusal, &addition))?;
         self.pool.prepare();
         Ok(())
     }
@@ -70,11 +71,14 @@ impl Pool {
     /// Whether a ratio is proven so far, and a request made so far accepts a place of `addition`.
     pub(in crate::pool) fn ends_guarantee(&self, addition: &Addition) -> Result<bool, Refusal> {
         let first_end = addition.slots.period(0).map(|period| period.end);
-        if self.totals.proof == Proof::Nothing || first_end > self.totals.horizon {
+        if self.totals.proof == Proof::Nothing
+            || !addition.only_adds()
+            || first_end > self.totals.horizon
+        {
             return Ok(false);
         }
         let mut grown = (*self.definition).clone();
-        grown.grow(grown.slots.merge(addition, &grown.profile.time_zone)?);
+        grown.grow(addition, self.merge(addition)?);
         let slots = &grown.slots;
         let is_added = |place| slots.place_id(place).0 >= self.definition.profile.places;
         let added = Chooser::plain(PlaceSet::from_fn(grown.profile.places, is_added));

@@ -8,12 +8,16 @@ use crate::matching::Line;
 use crate::pool::{At, Period, Reason, Refusal, Zone, limits};
 
 /// A slot before merging.
+#[derive(Default)]
 pub struct Draft<'a> {
     pub label: Option<Box<str>>,
     pub period: Option<Period>,
     pub capacity: u32,
     /// One per place, as numbered by `Assembler::name`; empty if no place has a resource.
     pub seats: &'a [Option<u32>],
+    /// For each place, whether it is withdrawn and empty, and so clashes with nothing; empty if none is.
+    pub gone: &'a [bool],
+    pub is_retired: bool,
 }
 
 pub struct Assembler<'a> {
@@ -23,12 +27,21 @@ pub struct Assembler<'a> {
     names: IndexSet<String>,
     /// For each resource, the latest slot it serves.
     busy: Vec<Option<Period>>,
+    /// The latest slot that is not retired.
+    latest: Option<Period>,
 }
 
 impl<'a> Assembler<'a> {
     pub fn new(zone: &'a Zone) -> Self {
         let slots = Slots::bare(Line::one_place_each(0));
-        Self { zone, ends: Vec::new(), slots, names: IndexSet::new(), busy: Vec::new() }
+        Self {
+            zone,
+            ends: Vec::new(),
+            slots,
+            names: IndexSet::new(),
+            busy: Vec::new(),
+            latest: None,
+        }
     }
 
     /// Numbers a resource. The same name always gets the same number.
@@ -78,7 +91,7 @@ impl<'a> Assembler<'a> {
         }
         match draft.period {
             Some(period) if previous == Some(period) => return self.widen(draft),
-            Some(period) => self.begin_timed(previous, period)?,
+            Some(period) => self.begin_timed(period, draft.is_retired)?,
             None => drop(limits::at_most(self.ends.len() as u64 + 1, limits::SLOTS, "slots")?),
         }
         self.ends.push(self.ends.last().copied().unwrap_or(0));
@@ -97,7 +110,9 @@ impl<'a> Assembler<'a> {
         }
         for (place, &seat) in (before..places).zip(draft.seats) {
             if let Some(resource) = seat {
-                self.occupy(resource, draft.period)?;
+                if draft.gone.get((place - before) as usize) != Some(&true) {
+                    self.occupy(resource, draft.period)?;
+                }
                 self.slots.seats.resize(place as usize, UNNAMED);
                 self.slots.seats.push(resource);
             }
@@ -118,10 +133,11 @@ impl<'a> Assembler<'a> {
         Slots { line, resources: self.names.into_iter().collect(), ..self.slots }
     }
 
-    fn begin_timed(&mut self, previous: Option<Period>, period: Period) -> Result<(), Refusal> {
+    fn begin_timed(&mut self, period: Period, is_retired: bool) -> Result<(), Refusal> {
         limits::at_most(self.ends.len() as u64 + 1, limits::TIMED_SLOTS, "timed slots")?;
         // Without this, the slots inside a span of time would not be consecutive.
-        if let Some(previous) = previous
+        if !is_retired
+            && let Some(previous) = self.latest.replace(period)
             && (period.start <= previous.start || period.end <= previous.end)
         {
             let why = "one lies inside the other. For visits of different lengths, give everyone \

@@ -38,7 +38,7 @@ fn add(
     limits::check_text(slot.label.as_deref()).at("label")?;
     let (capacity, seats) =
         assembler.seating(slot.capacity, slot.resources.as_deref(), default_capacity)?;
-    assembler.push(Draft { label: slot.label, period, capacity, seats: &seats })
+    assembler.push(Draft { label: slot.label, period, capacity, seats: &seats, ..Draft::default() })
 }
 
 fn period_of(slot: &SlotSpec, zone: &Zone) -> Result<Option<Period>, Refusal> {

@@ -11,6 +11,7 @@ mod slots;
 mod spec;
 #[cfg(test)]
 mod tests;
+mod withdrawal;
 
 use std::ops::Range;
 
@@ -21,9 +22,10 @@ pub use addition::{Addition, Merged};
 pub use assemble::{Assembler, Draft};
 pub use settings::Settings;
 pub use slots::Slots;
-pub use spec::{MoreSlots, Policy, PoolSpec, SettingsSpec, SlotsSpec};
+pub use spec::{MoreSlots, NewHours, Policy, PoolSpec, SettingsSpec, SlotsSpec};
+pub use withdrawal::{Dates, WantedSlots};
 
-use super::{At, LocalTime, Moment, Refusal, TimeSpec, Zone, invalid, limits};
+use super::{At, LocalTime, Moment, Reason, Refusal, TimeSpec, Zone, invalid, limits};
 use crate::matching::{Rule, Seed};
 
 /// The chance that goes into a new pool.
@@ -50,6 +52,9 @@ pub struct Profile {
     pub created_at: Moment,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub notice_minutes: Option<u32>,
+    /// How many of `places` are withdrawn. None is in a pool as it was created.
+    #[serde(skip)]
+    pub withdrawn: u32,
 }
 
 impl Profile {
@@ -104,19 +109,61 @@ impl Definition {
             allow_past: spec.allow_past.unwrap_or(false),
             created_at: now,
             notice_minutes: spec.notice_minutes,
+            withdrawn: 0,
         };
         profile.check_settings()?;
         Ok(Self::as_created(profile, slots))
     }
 
     /// Checks a body that asks for more slots, and lays them out on their own.
-    pub fn lay_out(&self, more: MoreSlots) -> Result<Slots, Refusal> {
+    pub fn lay_out(&self, more: MoreSlots) -> Result<WantedSlots, Refusal> {
         names::check_names(&self.slots.resources, more.slots.as_ref(), more.schedule.as_ref())?;
-        more.lay_out(&self.profile.time_zone)
+        let (zone, capacity) = (&self.profile.time_zone, checked_capacity(more.capacity)?);
+        let dates = more
+            .schedule
+            .as_ref()
+            .map(|schedule| schedule::dates(schedule, capacity, zone))
+            .transpose();
+        Ok(WantedSlots {
+            slots: more.lay_out(zone)?,
+            dates: dates.at("schedule")?,
+            withdraws: false,
+        })
     }
 
-    pub fn grow(&mut self, merged: Merged) {
-        self.slots.splice(merged);
+    /// Likewise, for hours that replace those of their dates.
+    pub fn lay_out_hours(
+        &self,
+        NewHours { schedule, capacity, resources }: NewHours,
+    ) -> Result<WantedSlots, Refusal> {
+        if !self.profile.timed {
+            return Err(Reason::PoolNotTimed
+                .because("a pool without times has no hours; block its places instead"));
+        }
+        names::check_names(&self.slots.resources, None, Some(&schedule))?;
+        let (zone, capacity) = (&self.profile.time_zone, checked_capacity(capacity)?);
+        let slots = schedule::lay_out(&schedule, capacity, zone).at("schedule")?;
+        let mut dates = schedule::dates(&schedule, capacity, zone).at("schedule")?;
+        if let Some(names) = resources {
+            limits::check_list(names.len(), 1..=limits::HOURS_ENTRIES).at("resources")?;
+            let known = |(index, name): (usize, &String)| {
+                let in_body = || slots.find_resource(name).map(|_| name.clone());
+                self.slots
+                    .find_resource(name)
+                    .map(|index| self.slots.resources[index as usize].clone())
+                    .or_else(|_| in_body())
+                    .at(index)
+                    .at("resources")
+            };
+            dates.resources = Some(names.iter().enumerate().map(known).collect::<Result<_, _>>()?);
+        }
+        Ok(WantedSlots { slots, dates: Some(dates), withdraws: true })
+    }
+
+    pub fn grow(&mut self, addition: &Addition, merged: Merged) {
+        self.slots.splice(addition, merged);
+        self.profile.withdrawn += addition.withdrawn.len() as u32;
+        self.profile.withdrawn -= addition.restored.len() as u32;
         let line = &self.slots.line;
         (self.profile.slot_count, self.profile.places) = (line.slots(), line.places());
     }
@@ -186,7 +233,8 @@ impl Definition {
     /// The first slot that may still be given; the slot count if there is none.
     pub fn first_open_slot(&self, now: Moment, notice: Notice) -> u32 {
         let cutoff = self.cutoff(now, notice);
-        self.slots.periods.partition_point(|period| Some(period.start) <= cutoff) as u32
+        let started = cutoff.map_or(0, |cutoff| self.slots.starting_before(cutoff.plus_micros(1)));
+        self.slots.without_retired(started..self.profile.slot_count).start
     }
 }
 
@@ -206,12 +254,15 @@ impl MoreSlots {
 
     fn lay_out(self, zone: &Zone) -> Result<Slots, Refusal> {
         let field = self.field();
-        let capacity =
-            positive(self.capacity.unwrap_or(1), limits::PLACES, "places").at("capacity")?;
+        let capacity = checked_capacity(self.capacity)?;
         let slots = match (self.slots, self.schedule) {
             (Some(SlotsSpec::Count(count)), None) => Slots::counted(count, capacity),
             (Some(SlotsSpec::List(list)), None) => listed::lay_out(list, capacity, zone),
-            (None, Some(schedule)) => schedule::lay_out(&schedule, capacity, zone),
+            (None, Some(schedule)) => {
+                limits::check_list(schedule.hours.len(), 1..=limits::HOURS_ENTRIES)
+                    .at("hours")
+                    .and_then(|()| schedule::lay_out(&schedule, capacity, zone))
+            }
             _ => return Err(invalid("give exactly one of `slots` and `schedule`").at("slots")),
         };
         slots.at(field)
@@ -221,6 +272,10 @@ impl MoreSlots {
 pub fn is_pool_id(id: &str) -> bool {
     (1..=64).contains(&id.len())
         && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte))
+}
+
+fn checked_capacity(capacity: Option<u64>) -> Result<u32, Refusal> {
+    positive(capacity.unwrap_or(1), limits::PLACES, "places").at("capacity")
 }
 
 fn positive(count: u64, most: u32, what: &str) -> Result<u32, Refusal> {

@@ -6,7 +6,7 @@ use jiff::ToSpan;
 use jiff::civil::Date;
 
 use super::spec::{Hours, Schedule};
-use super::{Assembler, Draft, Slots, invalid};
+use super::{Assembler, Dates, Draft, Slots, invalid};
 use crate::pool::{At, Period, Refusal, TimeSpec, Zone, limits, weekday};
 
 const DAY: i64 = 24 * 60;
@@ -22,20 +22,42 @@ struct Shift {
 }
 
 /// The dates on which a schedule may open.
-struct Dates {
+struct OpenDates {
     from: Date,
     to: Date,
     closed: BTreeSet<Date>,
 }
 
 pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots, Refusal> {
-    let dates = Dates::of(schedule)?;
+    lay_out_on(&OpenDates::of(schedule)?, schedule, capacity, zone)
+}
+
+/// What `schedule` speaks for, about every resource.
+pub fn dates(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Dates, Refusal> {
+    let dates = OpenDates::of(schedule)?;
+    let period = Period { start: zone.day(dates.from).start, end: zone.day(dates.to).end };
+    let eve = dates.from.yesterday().unwrap_or(dates.from);
+    // Hours that the schedule never uses may clash on that day.
+    let eve = lay_out_on(&OpenDates { from: eve, to: eve, ..dates }, schedule, capacity, zone);
+    Ok(Dates {
+        period,
+        eve: eve.unwrap_or_else(|_| Assembler::new(zone).finish()),
+        resources: None,
+    })
+}
+
+fn lay_out_on(
+    dates: &OpenDates,
+    schedule: &Schedule,
+    capacity: u32,
+    zone: &Zone,
+) -> Result<Slots, Refusal> {
     let length = i64::from(schedule.slot_minutes);
     limits::within(length, 1..=DAY).at("slot_minutes")?;
     let gap = i64::from(schedule.gap_minutes.unwrap_or(0));
     limits::within(gap, 0..=DAY).at("gap_minutes")?;
     let step = length + gap;
-    limits::check_list(schedule.hours.len(), 1..=limits::HOURS_ENTRIES).at("hours")?;
+    limits::check_list(schedule.hours.len(), 0..=limits::HOURS_ENTRIES).at("hours")?;
 
     let mut assembler = Assembler::new(zone);
     let shifts = schedule
@@ -63,7 +85,7 @@ pub fn lay_out(schedule: &Schedule, capacity: u32, zone: &Zone) -> Result<Slots,
     for (start, index) in starts {
         let Shift { capacity, ref seats, .. } = shifts[index];
         let period = Some(Period { start, end: start.plus_minutes(length) });
-        let draft = Draft { label: None, period, capacity, seats };
+        let draft = Draft { label: None, period, capacity, seats, ..Draft::default() };
         assembler.push(draft).at(index).at("hours")?;
     }
     Ok(assembler.finish())
@@ -128,7 +150,7 @@ fn minutes(text: &str) -> Option<i64> {
     Some(hour * 60 + minute).filter(|&total| minute < 60 && total <= DAY)
 }
 
-impl Dates {
+impl OpenDates {
     fn of(schedule: &Schedule) -> Result<Self, Refusal> {
         let date = |spec| match spec {
             TimeSpec::Date(date) => Ok(date),

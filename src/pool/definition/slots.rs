@@ -22,13 +22,17 @@ pub struct Slots {
     pub line: Line,
     /// By slot.
     pub labels: Vec<Option<Box<str>>>,
-    /// By slot; empty unless the pool is timed. Starts and ends both rise strictly.
+    /// By slot; empty unless the pool is timed. They are sorted, and apart from retired ones, starts and ends both rise strictly.
     pub periods: Vec<Period>,
     pub resources: Vec<String>,
     /// By place: an index into `resources`, or `UNNAMED`.
     pub seats: Vec<u32>,
     pub indexes: Numbering,
     pub place_ids: Numbering,
+    /// By `PlaceId`, up to the last that was ever withdrawn.
+    pub withdrawn: Vec<bool>,
+    /// By slot: the end of the latest slot up to it that is not retired. Empty while none is; see `withdrawal`.
+    pub reach: Vec<Moment>,
     pub derived: Derived,
 }
 
@@ -39,6 +43,7 @@ pub struct Derived {
     micros: OnceLock<(i64, i64)>,
     empty: OnceLock<Arc<Vacancies>>,
     longest_visits: OnceLock<Vec<i64>>,
+    pub(super) open: OnceLock<Line>,
 }
 
 impl PartialEq for Derived {
@@ -57,8 +62,20 @@ impl Slots {
     }
 
     pub(super) fn bare(line: Line) -> Self {
-        let (labels, periods, resources, seats, indexes, place_ids, derived) = Default::default();
-        Self { line, labels, periods, resources, seats, indexes, place_ids, derived }
+        let (labels, periods, resources, seats, indexes, place_ids, withdrawn, reach, derived) =
+            Default::default();
+        Self {
+            line,
+            labels,
+            periods,
+            resources,
+            seats,
+            indexes,
+            place_ids,
+            withdrawn,
+            reach,
+            derived,
+        }
     }
 
     /// Whether its columns agree, as those that were laid out always do.
@@ -121,16 +138,26 @@ impl Slots {
 
     /// How many microseconds the shortest and the longest slot last.
     pub fn lengths(&self) -> (i64, i64) {
-        let all = || self.periods.iter().map(|period| period.micros());
+        let all = || {
+            (0..)
+                .zip(&self.periods)
+                .filter(|&(slot, _)| !self.is_retired(slot))
+                .map(|(_, period)| period.micros())
+        };
         *self
             .derived
             .micros
             .get_or_init(|| (all().min().unwrap_or(i64::MAX), all().max().unwrap_or(i64::MAX)))
     }
 
-    /// Every place, as if all were free.
+    /// Every place that is not withdrawn, as if all were free. They go by their offsets in the lanes.
     pub fn empty(&self) -> &Vacancies {
-        self.derived.empty.get_or_init(|| Vacancies::new(PlaceSet::full(self.line.places())).into())
+        self.derived.empty.get_or_init(|| {
+            Vacancies::new(PlaceSet::from_fn(self.line.places(), |offset| {
+                !self.is_withdrawn(self.lanes().place(offset))
+            }))
+            .into()
+        })
     }
 
     /// No visit in `lane` can last more microseconds than this.
@@ -138,7 +165,9 @@ impl Slots {
         let lanes = self.lanes();
         let of_lane = |lane| {
             let offsets = lanes.offsets_in(lane, Window::of_length(0, self.line.slots()));
-            let periods = offsets.filter_map(|offset| self.period(lanes.slot(offset)));
+            let periods = offsets
+                .filter(|&offset| !self.is_withdrawn(lanes.place(offset)))
+                .filter_map(|offset| self.period(lanes.slot(offset)));
             let runs = periods.scan(None, |run: &mut Option<Period>, next| {
                 let start =
                     run.filter(|run| run.end >= next.start).map_or(next.start, |run| run.start);
@@ -153,7 +182,10 @@ impl Slots {
     /// Whether any slot in `window` that has one of `resources`, if there are any, lasts less than `minutes`.
     pub fn has_shorter(&self, window: Window, resources: &[u32], minutes: u16) -> bool {
         let micros = i64::from(minutes) * 60_000_000;
-        let is_shorter = |slot| self.period(slot).is_some_and(|period| period.micros() < micros);
+        let is_shorter = |slot| {
+            self.period(slot).is_some_and(|period| period.micros() < micros)
+                && !self.is_retired(slot)
+        };
         let in_lane = |&lane: &u32| {
             self.lanes()
                 .offsets_in(lane, window)
@@ -167,17 +199,16 @@ impl Slots {
     /// The slot that starts as this one ends.
     pub fn following(&self, slot: u32) -> Option<u32> {
         let end = self.period(slot)?.end;
-        if self.period(slot + 1)?.start == end {
-            return Some(slot + 1);
-        }
-        self.periods.binary_search_by_key(&end, |period| period.start).ok().map(|slot| slot as u32)
+        let is_next = |&slot: &u32| self.period(slot).is_some_and(|period| period.start == end);
+        let first = Some(slot + 1).filter(is_next).unwrap_or_else(|| self.starting_before(end));
+        (first..self.line.slots()).take_while(is_next).find(|&slot| !self.is_retired(slot))
     }
 
     /// The slot that ends as this one starts.
     pub fn preceding(&self, slot: u32) -> Option<u32> {
         let start = self.period(slot)?.start;
-        let before = self.inside(None, Some(start)).next_back()?;
-        (self.period(before)?.end == start).then_some(before)
+        let before = self.ending_by(start.plus_micros(-1));
+        (self.period(before)?.end == start && !self.is_retired(before)).then_some(before)
     }
 
     /// The fewest slots in a row from `first` that cover `minutes`. None if there is a break.
@@ -248,16 +279,27 @@ impl Slots {
 
     /// The timed slots that lie wholly inside the given ends.
     pub fn inside(&self, from: Option<Moment>, to: Option<Moment>) -> Range<u32> {
-        let start = self.periods.partition_point(|period| Some(period.start) < from);
-        let end = self.periods.partition_point(|period| to.is_none_or(|to| period.end <= to));
-        start as u32..end as u32
+        from.map_or(0, |from| self.starting_before(from))
+            ..to.map_or(self.periods.len() as u32, |to| self.ending_by(to))
     }
 
     /// The timed slots that share some time with `period`. Touching at an end shares none.
     pub fn overlapping(&self, period: Period) -> Range<u32> {
-        let start = self.periods.partition_point(|slot| slot.end <= period.start);
-        let end = self.periods.partition_point(|slot| slot.start < period.end);
-        if period.start < period.end { start as u32..end as u32 } else { 0..0 }
+        let slots = self.ending_by(period.start)..self.starting_before(period.end);
+        if period.start < period.end && !slots.is_empty() { slots } else { 0..0 }
+    }
+
+    /// How many slots start before `moment`.
+    pub fn starting_before(&self, moment: Moment) -> u32 {
+        self.periods.partition_point(|period| period.start < moment) as u32
+    }
+
+    /// How many slots end by `moment`. A retired one that it falls into may count either way.
+    pub fn ending_by(&self, moment: Moment) -> u32 {
+        if self.reach.is_empty() {
+            return self.periods.partition_point(|period| period.end <= moment) as u32;
+        }
+        self.starting_before(moment).min(self.reach.partition_point(|&end| end <= moment) as u32)
     }
 
     /// A rough figure, for deciding which pools leave memory.
@@ -265,6 +307,8 @@ impl Slots {
         self.line.heap_bytes()
             + size_of::<Period>() * self.periods.capacity()
             + size_of::<u32>() * self.seats.capacity()
+            + self.withdrawn.capacity()
+            + size_of::<Moment>() * self.reach.capacity()
             + self.indexes.heap_bytes()
             + self.place_ids.heap_bytes()
             + self

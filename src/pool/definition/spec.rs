@@ -92,6 +92,19 @@ pub struct MoreSlots {
     pub capacity: Option<u64>,
 }
 
+/// The hours that a pool must have on the schedule's dates, and no others.
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct NewHours {
+    pub schedule: Schedule,
+    /// Places per slot, where an entry states none; 1 if absent.
+    #[schema(minimum = 1, maximum = 10_000_000)]
+    pub capacity: Option<u64>,
+    /// Only these resources lose places.
+    #[schema(value_type = Option<Vec<String>>, min_items = 1, max_items = 10_000)]
+    pub resources: Option<UpTo<{ limits::HOURS_ENTRIES }, String>>,
+}
+
 /// What to change about a pool. A field that is absent stays as it is.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(remote = "Self", deny_unknown_fields)]
@@ -190,7 +203,7 @@ pub enum Day {
     Sun,
 }
 
-json_object!(PoolSpec, MoreSlots, SettingsSpec, SlotSpec, Schedule, Hours);
+json_object!(PoolSpec, MoreSlots, NewHours, SettingsSpec, SlotSpec, Schedule, Hours);
 
 impl Entry for Hours {}
 

@@ -94,9 +94,15 @@ impl Change {
             Self::Confirm(request) => (Seq(request), Type::Confirmed, Tally::Confirmed, Policy, 2),
             Self::Expire(request) => (Seq(request), Type::Expired, Tally::Expired, Nothing, 2),
             Self::Lapse(request) => (Seq(request), Type::Lapsed, Tally::Lapsed, Policy, 2),
-            Self::AddSlots { ends_guarantee, .. } => {
-                let leaves = if ends_guarantee { Nothing } else { Policy };
-                (Pool, Type::PoolChanged, Tally::PoolChanged, leaves, 2)
+            Self::AddSlots { ref addition, ends_guarantee } => {
+                let leaves = if ends_guarantee || !addition.only_adds() { Nothing } else { Policy };
+                (
+                    Pool,
+                    Type::PoolChanged,
+                    Tally::PoolChanged,
+                    leaves,
+                    if addition.only_adds() { 2 } else { 3 },
+                )
             }
             Self::Settings(ref new) => {
                 let leaves = if new.policy.is_some() { Greedy } else { Policy };

@@ -48,24 +48,36 @@ impl Span {
     /// From the start of the earliest to the end of the latest.
     pub fn hull(spans: &[Self], slots: &Slots) -> Option<Self> {
         let window = spans.iter().map(|span| span.window(slots)).reduce(Window::hull)?;
-        let times = spans.iter().filter_map(|span| span.times.or(slots.extent(span.window(slots))));
+        let window = slots.open_in(window.first..window.last + 1).unwrap_or(window);
+        let times = spans.iter().filter_map(|span| span.period(slots));
         let times =
             times.reduce(|a, b| Period { start: a.start.min(b.start), end: a.end.max(b.end) });
         Some(Self::new(window, times, slots))
     }
 
-    /// The slots that now lie inside it.
+    /// The slots that now lie inside it. If all are retired, it is one of those.
     #[inline]
     pub fn window(self, slots: &Slots) -> Window {
         let named = slots.window_at(self.indexes);
-        self.times
-            .and_then(|times| Window::of(slots.inside(Some(times.start), Some(times.end))))
-            .unwrap_or(named)
+        // Slots of another length may have taken over from retired ones.
+        let is_outdated =
+            self.times.is_some() || slots.is_retired(named.first) || slots.is_retired(named.last);
+        match is_outdated.then(|| self.period(slots)).flatten() {
+            Some(times) => {
+                Window::of(slots.without_retired(slots.inside(Some(times.start), Some(times.end))))
+                    .unwrap_or(Window::of_length(named.first, 1))
+            }
+            None => named,
+        }
     }
 
     /// None in an untimed pool.
+    pub fn period(self, slots: &Slots) -> Option<Period> {
+        self.times.or_else(|| slots.extent(slots.window_at(self.indexes)))
+    }
+
     pub fn end(self, slots: &Slots) -> Option<Moment> {
-        Some(self.times.or_else(|| slots.period(slots.slot_at(self.indexes.last)))?.end)
+        self.period(slots).map(|period| period.end)
     }
 }
 

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::record::{Body, Given, Record, RequestFields};
 use super::runs::assemble;
 use crate::pool::{
-    Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, Placement,
-    Pool, Request, RequestState, Seat, Span, limits,
+    Block, Change, Definition, Event, Id, Inconsistent, KeyUse, Lineage, Moment, Notice, PlaceId,
+    Placement, Pool, Request, RequestState, Seat, Span, limits,
 };
 
 pub struct Audit {
@@ -123,14 +123,20 @@ impl Audit {
             Body::Confirm { request_seq } => Change::Confirm(request_seq),
             Body::Expire { request_seq } => self.overdue(&Change::Expire(request_seq), at)?,
             Body::Lapse { request_seq } => self.overdue(&Change::Lapse(request_seq), at)?,
-            Body::AddSlots { first, resources, slots } => {
+            Body::AddSlots { first, resources, slots, withdrawn, restored } => {
                 let refused = |refusal| format!("adds slots that are refused: {refusal}");
                 let slots =
                     assemble(&resources, &slots, &pool.profile.time_zone).map_err(refused)?;
-                if !slots.is_well_formed() {
-                    return Err("adds malformed slots".into());
+                let [withdrawn, restored] =
+                    [withdrawn, restored].map(|numbers| numbers.into_iter().map(PlaceId).collect());
+                let addition = pool.slots.addition_of(first, slots, withdrawn, restored);
+                if !addition.is_well_formed(&pool.slots) {
+                    return Err("adds or withdraws malformed slots".into());
                 }
-                let addition = pool.slots.addition_of(first, slots);
+                let first_open = pool.first_open_slot(at, Notice::Overridden);
+                if addition.withdrawn.iter().any(|&id| pool.slots.slot_of(id) < first_open) {
+                    return Err("withdraws a place that had already started".into());
+                }
                 let ends_guarantee = self.pool.ends_guarantee(&addition).map_err(refused)?;
                 Change::AddSlots { addition: addition.into(), ends_guarantee }
             }
@@ -248,16 +254,23 @@ impl Audit {
         let first_open =
             [Notice::Overridden, Notice::Applies].map(|notice| pool.first_open_slot(at, notice));
         if span.times.is_some_and(|t| {
-            pool.slots.inside(Some(t.start), Some(t.end)) != (window.first..window.last + 1)
+            pool.slots.open_in(pool.slots.inside(Some(t.start), Some(t.end))) != Some(window)
         }) {
             return Err("has times that do not come to its window");
         }
         if window.first < first_open[0] {
             return Err("has a window with a slot that had already started");
         }
-        let may_be_cut = window.first > 0 && first_open.contains(&window.first);
+        let open = pool.slots.open();
+        let counted = open.places_in(window);
+        let may_be_cut =
+            first_open.iter().any(|&slot| slot > 0 && open.places_before(slot) == counted.start)
+                || counted == (0..open.places());
         match pool.profile.window_length {
-            Some(length) if window.length() > length || window.length() < length && !may_be_cut => {
+            Some(length)
+                if counted.len() > length as usize
+                    || counted.len() < length as usize && !may_be_cut =>
+            {
                 Err("has a window of another length than the pool's window_length")
             }
             _ => Ok(()),

@@ -75,6 +75,10 @@ pub(super) enum Body {
         first: u32,
         resources: Vec<String>,
         slots: Vec<SlotRun>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        withdrawn: Vec<u32>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        restored: Vec<u32>,
     },
     ChangeSettings(Settings),
     Erase {
@@ -206,6 +210,8 @@ impl Record {
             Change::Lapse(request_seq) => Body::Lapse { request_seq },
             Change::AddSlots { addition, .. } => Body::AddSlots {
                 first: addition.first,
+                withdrawn: addition.withdrawn.iter().map(|id| id.0).collect(),
+                restored: addition.restored.iter().map(|id| id.0).collect(),
                 resources: addition.slots.resources.clone(),
                 slots: runs(addition, |addition| &addition.slots).collect(),
             },

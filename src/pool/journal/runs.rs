@@ -82,7 +82,13 @@ pub fn assemble(resources: &[String], runs: &[SlotRun], zone: &Zone) -> Result<S
         for _ in 0..run.count {
             let label = run.label.clone();
             let capacity = run.capacity;
-            assembler.push(Draft { label, period, capacity, seats: &run.seats })?;
+            assembler.push(Draft {
+                label,
+                period,
+                capacity,
+                seats: &run.seats,
+                ..Draft::default()
+            })?;
         }
     }
     Ok(assembler.finish())

@@ -168,7 +168,7 @@ impl RoomSearch {
         Ok(Self {
             definition: Arc::clone(&pool.definition),
             ledger: pool.ledger.clone(),
-            places: pool.places.without(pool.live_request(request)?, &pool.definition.slots),
+            places: pool.places.without(pool.ledger.request(request.seq()), &pool.definition.slots),
             first_open: pool.first_open_slot(now),
             request: request.seq(),
         })
@@ -183,7 +183,7 @@ impl RoomSearch {
     ) -> Result<Ways<u32, Placement>, Refusal> {
         let Self { definition, ledger, places, first_open, request } = self;
         let slots = &definition.slots;
-        let is_unblocked = |place: u32| !places.is_blocked(place);
+        let is_of_use = |place| places.is_free_after(slots, place, &[place]);
         let own = ledger.request(request);
         let open = slots.line.places_before(first_open);
         let movable = || {
@@ -203,7 +203,7 @@ impl RoomSearch {
             diary.seat(
                 seq,
                 booking.taken_places().map(|id| slots.place_at(id)).collect(),
-                is_unblocked,
+                is_of_use,
             );
         }
         let too_large = || {

@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
+use crate::pool::definition::Merged;
 use crate::pool::state::Totals;
 use crate::pool::{
-    Block, Change, Event, Id, PlaceId, Placement, Pool, Refusal, Request, RequestState, Span,
-    Status, Terms, limits,
+    Addition, Block, Change, Event, Id, PlaceId, Placement, Pool, Refusal, Request, RequestState,
+    Span, Status, Terms, limits,
 };
 
 /// An event that cannot follow the ones before it.
@@ -77,9 +78,7 @@ impl Pool {
             Change::Expire(request) => self.set_status(*request, Status::Expired),
             Change::Lapse(request) => self.set_status(*request, Status::Unmatched),
             Change::AddSlots { addition, .. } => {
-                let merged =
-                    self.definition.slots.merge(addition, &self.definition.profile.time_zone)?;
-                self.add_slots(merged);
+                self.add_slots(addition, self.merge(addition)?);
                 totals.redefinitions += 1;
             }
             Change::Settings(settings) => {
@@ -169,7 +168,7 @@ impl Pool {
             Change::Confirm(request) | Change::Expire(request) => pending(*request).map(drop),
             Change::Lapse(request) => waiting(*request).map(drop),
             Change::AddSlots { addition, .. } => {
-                require(addition.slots.is_well_formed(), "adds malformed slots")
+                require(addition.is_well_formed(slots), "adds or withdraws malformed slots")
             }
             Change::Settings(_) => Ok(()),
             Change::Erase(requests) => require(
@@ -206,7 +205,8 @@ impl Pool {
         let request =
             self.ledger.request(seq).filter(|r| r.status.is_live() && r.status != Status::Pending);
         let request = request.ok_or("moves a request that has ended, or is only held")?;
-        let is_in_the_way = request.taken_places().nth(1).is_some() && !lifts.contains(&seq);
+        let is_in_the_way = !request.taken_places().all(|id| Some(id) == from && id != to.first)
+            && !lifts.contains(&seq);
         require(
             request.first_place() == from && !is_in_the_way && to.expires_at.is_none(),
             "moves a request from elsewhere",
@@ -215,8 +215,34 @@ impl Pool {
         let booking =
             |&seq: &u32| self.ledger.request(seq).filter(|r| r.status == Status::Assigned);
         let lifted: Option<Vec<_>> = lifts.iter().map(booking).collect();
-        let lifted = lifted.ok_or("lifts a request that is not assigned")?;
+        let mut lifted = lifted.ok_or("lifts a request that is not assigned")?;
+        lifted.extend((!lifts.contains(&seq)).then_some(request));
         self.check_placement(request.span(), request.terms(), to, &lifted)
+    }
+
+    /// Their places, in order.
+    pub(in crate::pool) fn vacated_by<'a>(
+        &self,
+        leaving: impl IntoIterator<Item = &'a RequestState>,
+    ) -> SmallVec<[u32; 2]> {
+        let ids = leaving.into_iter().flat_map(RequestState::taken_places);
+        let mut places: SmallVec<_> = ids.map(|id| self.definition.slots.place_at(id)).collect();
+        places.sort_unstable();
+        places
+    }
+
+    pub(in crate::pool) fn is_free_after(&self, id: PlaceId, vacated: &[u32]) -> bool {
+        self.places.is_free_after(
+            &self.definition.slots,
+            self.definition.slots.place_at(id),
+            vacated,
+        )
+    }
+
+    pub(in crate::pool) fn merge(&self, addition: &Addition) -> Result<Merged, Refusal> {
+        self.definition.slots.merge(addition, &self.definition.profile.time_zone, |place| {
+            self.places.is_taken(place)
+        })
     }
 
     fn check_span(&self, span: Span) -> Fit {
@@ -235,16 +261,9 @@ impl Pool {
     ) -> Fit {
         let slots = &self.definition.slots;
         let accepted = Accepted::any_one_place(span, terms, slots);
-        let mut vacated: SmallVec<[_; 2]> =
-            leaving.iter().flat_map(|old| old.taken_places()).collect();
-        vacated.sort_unstable();
-        let is_available = |id: PlaceId| {
-            let place = slots.place_at(id);
-            let given_up = || vacated.binary_search(&id).is_ok();
-            accepted.contains(place, slots)
-                && (self.places.free().contains(place)
-                    || given_up() && !self.places.is_blocked(place))
-        };
+        let vacated = self.vacated_by(leaving.iter().copied());
+        let is_available =
+            |id| accepted.contains(slots.place_at(id), slots) && self.is_free_after(id, &vacated);
         let in_order = placement.places().map(|id| slots.place_at(id)).is_sorted_by(|a, b| a < b);
         require(
             in_order && placement.places().all(is_available),

@@ -15,7 +15,7 @@ impl Pool {
             assert!(!was_taken, "{id:?} is given twice");
         }
         for (place, is_taken) in (0..).zip(taken) {
-            let is_blocked = self.places.is_blocked(place);
+            let is_blocked = self.places.is_out_of_use(place);
             assert_eq!(self.places.free().contains(place), !is_taken && !is_blocked);
             assert_eq!(self.places.usable().contains(place), is_taken || !is_blocked);
         }

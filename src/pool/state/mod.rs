@@ -60,9 +60,10 @@ pub struct Totals {
     pub latest_at: Option<Moment>,
 }
 
-/// How some places of one slot stand. A place can be both taken and blocked.
+/// How some places of one slot stand. A place can be taken and also blocked or withdrawn.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Occupancy {
+    /// Those that are not withdrawn.
     pub capacity: u32,
     pub free: u32,
     pub taken: u32,
@@ -70,6 +71,7 @@ pub struct Occupancy {
     pub past: bool,
     /// The resources of the free ones.
     pub free_resources: Vec<u32>,
+    pub withdrawn_seats: Vec<u32>,
 }
 
 #[derive(Debug, Clone)]
@@ -105,6 +107,21 @@ impl Pool {
             deadlines: BTreeSet::new(),
             undo: None,
             growth_limits: limits::Growth::default(),
+        }
+    }
+
+    /// A copy to try a command on, which knows no idempotency key.
+    #[must_use]
+    pub fn rehearsal(&self) -> Self {
+        Self {
+            places: self.places.without(None, &self.definition.slots),
+            ledger: self.ledger.clone(),
+            blocks: self.blocks.clone(),
+            waiting: self.waiting.clone(),
+            deadlines: self.deadlines.clone(),
+            totals: self.totals,
+            growth_limits: self.growth_limits,
+            ..Self::new(Arc::clone(&self.definition))
         }
     }
 
@@ -152,8 +169,15 @@ impl Pool {
         self.blocks.range(seq.saturating_add(1)..).map(|(_, &block)| block)
     }
 
-    /// `places` are in one slot, which is `past` if it can no longer be given.
-    pub fn occupancy(&self, places: Range<u32>, past: bool) -> Occupancy {
+    /// `places` are in `slot`, which is `past` if it can no longer be given.
+    pub fn occupancy(&self, slot: u32, places: Range<u32>, past: bool) -> Occupancy {
+        let slots = &self.definition.slots;
+        let withdrawn = places
+            .clone()
+            .take(if slots.withdrawn.is_empty() { 0 } else { usize::MAX })
+            .filter(|&place| slots.is_withdrawn(place));
+        let withdrawn_seats: Vec<_> =
+            withdrawn.map(|place| place - slots.line.places_before(slot)).collect();
         let free = self.places.free();
         let vacant = free.count_in(places.clone());
         let named = places.clone().take(if past || self.definition.slots.resources.is_empty() {
@@ -162,10 +186,11 @@ impl Pool {
             usize::MAX
         });
         Occupancy {
-            capacity: places.len() as u32,
+            capacity: (places.len() - withdrawn_seats.len()) as u32,
+            withdrawn_seats,
             free: if past { 0 } else { vacant },
             taken: self.places.usable().count_in(places.clone()) - vacant,
-            blocked: self.places.count_blocked(places),
+            blocked: self.places.count_blocked(slots, slot, places),
             past,
             free_resources: named
                 .filter(|&place| free.contains(place))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::pool::definition::Merged;
 use crate::pool::state::{KeyedCall, Places, Totals};
 use crate::pool::{
-    Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status,
+    Addition, Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status,
 };
 
 #[derive(Debug, Clone)]
@@ -106,7 +106,7 @@ impl Pool {
         if let Some(old) = self.replace_request(seq, &new) {
             for id in old
                 .taken_places()
-                .filter(|&id| self.places.free().contains(self.definition.slots.place_at(id)))
+                .filter(|&id| !self.places.is_taken(self.definition.slots.place_at(id)))
             {
                 let slot = self.definition.slots.slot_of(id);
                 self.waiting.note_freed(slot..slot + 1);
@@ -123,20 +123,31 @@ impl Pool {
         self.log(Undo::Block { block, was_in_force: !in_force });
     }
 
-    pub(in crate::pool) fn add_slots(&mut self, merged: Merged) {
+    pub(in crate::pool) fn add_slots(&mut self, addition: &Addition, merged: Merged) {
         self.log_definition();
         let start = merged.start;
         let slots = &self.definition.slots;
         let first_place = slots.line.places_before(start);
         let taken = self.places.taken(slots, first_place);
-        Arc::make_mut(&mut self.definition).grow(merged);
+        Arc::make_mut(&mut self.definition).grow(addition, merged);
 
         let slots = &self.definition.slots;
-        self.places.refill(slots, first_place, &taken);
+        self.places.refill(slots, start, &taken);
+        let earlier = addition
+            .withdrawn
+            .iter()
+            .map(|&id| slots.place_at(id))
+            .filter(|&place| place < first_place);
+        let mut withdrawn: Vec<_> = earlier
+            .chain((first_place..slots.line.places()).filter(|&place| slots.is_withdrawn(place)))
+            .collect();
+        withdrawn.sort_unstable();
+        self.places.withdraw(slots, &withdrawn);
         // Most blocks of an old pool lie in the past.
         let begins = slots.period(start).map(|period| period.start);
         let reaches = |block: &&Block| {
-            begins.is_none() || block.period(slots).map(|period| period.end) > begins
+            !self.definition.profile.timed
+                || begins.is_some() && block.period(slots).map(|period| period.end) > begins
         };
         for &block in self.blocks.values().filter(reaches) {
             self.places.block(block, slots, first_place);

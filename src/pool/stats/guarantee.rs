@@ -43,7 +43,7 @@ impl Guarantee {
             _ if totals.proof == Proof::Nothing => claim(
                 Grounds::None,
                 None,
-                "No ratio is proven once anything has been cancelled, rescheduled or blocked, a hold \
+                "No ratio is proven once anything has been cancelled, rescheduled, blocked or withdrawn, a hold \
                  has run out, a visit takes several slots, or an earlier request accepts an added place.",
             ),
             (_, Sizes::NoneYet) => {

@@ -114,8 +114,10 @@ impl Analysis {
         let slots = &definition.slots;
         let line = &definition.slots.line;
         let figures = &mut self.figures;
-        (figures.policy, figures.places) =
-            (definition.profile.policy, self.snapshot.places.len() as u32);
+        (figures.policy, figures.places) = (
+            definition.profile.policy,
+            self.snapshot.places.len() as u32 - slots.count_withdrawn(self.snapshot.places.clone()),
+        );
         let after = std::mem::replace(&mut figures.seq, ledger.seq());
         ledger
             .requests(after + 1..=ledger.seq())

@@ -191,7 +191,7 @@ fn the_first_way_has_the_fewest_moves_and_every_way_can_be_applied() {
                     |place| lifted.iter().any(|r| state(r).taken_places().any(|id| id.0 == place));
                 let free = places(&pool, |place| {
                     pool.places.free().contains(place)
-                        || is_left(place) && !pool.places.is_blocked(place)
+                        || is_left(place) && !pool.places.is_out_of_use(place)
                 });
                 best(&lifted, free, &|_| true, &|_| 1).is_some()
             };

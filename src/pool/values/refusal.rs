@@ -19,6 +19,7 @@ pub enum Reason {
     RequestExpired,
     TooLate,
     PlaceBlocked,
+    PlacesInUse,
     PlanOutdated,
     RoomNotApplicable,
     PoolExists,

@@ -91,27 +91,27 @@ impl WantedWindow {
             })
         };
         let (window, times) = self.resolve(pool, first_open)?;
+        let count = slots.open().places_in(window).len();
         if let Some(length) = pool.profile.window_length
-            && length != window.length()
+            && length as usize != count
             && !matches!(self, Self::Around(_))
         {
             return Err(Reason::WindowLengthMismatch.because(format!(
-                "this pool takes windows of exactly {length} slots, and this one holds {}",
-                window.length()
+                "this pool takes windows of exactly {length} slots, and this one holds {count}"
             )));
         }
-        if window.last < first_open {
+        let Some(cut) = slots.open_in(window.first.max(first_open)..window.last + 1) else {
             let refusal = too_soon(window.last);
             return Err(if matches!(self, Self::Around(_)) {
                 refusal.at("around")
             } else {
                 refusal
             });
-        }
+        };
         let earliest = pool.cutoff(now, notice).map_or(Moment::MIN, |cutoff| cutoff.plus_micros(1));
         let times =
             times.or(slots.extent(window)).map(|t| Period { start: t.start.max(earliest), ..t });
-        Ok(Span::new(Window::new(window.first.max(first_open), window.last), times, slots))
+        Ok(Span::new(cut, times, slots))
     }
 
     /// The indexes and times to record for a block, which may have any length and lie anywhere. By time
@@ -151,12 +151,18 @@ impl WantedWindow {
                         None => format!("`first` is {first}, after `last`, {last}"),
                     }));
                 }
-                Ok((window, None))
+                let open = pool.slots.open_in(window.first..window.last + 1);
+                Ok((
+                    open.ok_or_else(|| {
+                        Reason::EmptyWindow.because("every slot in this window is withdrawn")
+                    })?,
+                    None,
+                ))
             }
             Self::Times { from, to } => {
                 let period = period(pool, from, to)?;
                 let slots = pool.slots.inside(Some(period.start), Some(period.end));
-                let window = Window::of(slots).ok_or_else(|| {
+                let window = pool.slots.open_in(slots).ok_or_else(|| {
                     let [start, end] =
                         [period.start, period.end].map(|at| pool.profile.time_zone.show(at));
                     Reason::EmptyWindow
@@ -164,7 +170,12 @@ impl WantedWindow {
                 })?;
                 Ok((window, Some(period)))
             }
-            Self::Around(around) => Ok((centred(pool, around, first_open).at("around")?, None)),
+            Self::Around(around) => {
+                let open = pool.slots.open();
+                let Window { first, last } =
+                    centred(pool, around, open.places_before(first_open)).at("around")?;
+                Ok((Window::new(open.locate(first).0, open.locate(last).0), None))
+            }
         }
     }
 }
@@ -189,15 +200,22 @@ fn period(pool: &Definition, from: TimeSpec, to: TimeSpec) -> Result<Period, Ref
     Ok(Period { start, end })
 }
 
+/// Here and below, slots are counted among those that are not closed.
 fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window, Refusal> {
     let Some(length) = pool.profile.window_length else {
         return Err(bad_window("`around` needs a pool with a `window_length`"));
     };
     let centre = match around {
-        Around::Slot(index) => slot(pool, index)?,
+        Around::Slot(index) => pool
+            .slots
+            .open()
+            .places_of(slot(pool, index)?)
+            .next()
+            .ok_or_else(|| Reason::EmptyWindow.because("that slot is withdrawn"))?,
         Around::Time(time) => nearest(pool, time)?,
     };
-    let count = pool.profile.slot_count;
+    let count = pool.slots.open().places();
+    let length = length.min(count);
     let first = first_of_nearest(pool, centre, length);
     // A window that the pool's start pushed forwards has passed when it would have without that.
     let last = if first == 0 { (centre + length / 2).min(length - 1) } else { first + length - 1 };
@@ -210,9 +228,9 @@ fn centred(pool: &Definition, around: Around, first_open: u32) -> Result<Window,
 
 /// The first of the `length` slots that start nearest the slot `centre`; the later on a tie.
 fn first_of_nearest(pool: &Definition, centre: u32, length: u32) -> u32 {
-    let start = |slot| pool.slots.period(slot).map_or(i64::from(slot), |p| p.start.micros());
+    let start = |slot| start_of(pool, slot);
     let mut low = (centre + 1).saturating_sub(length);
-    let mut high = centre.min(pool.profile.slot_count - length);
+    let mut high = centre.min(pool.slots.open().places() - length);
     while low < high {
         let first = low.midpoint(high);
         if start(first + length) - start(centre) <= start(centre) - start(first) {
@@ -231,18 +249,23 @@ fn nearest(pool: &Definition, time: TimeSpec) -> Result<u32, Refusal> {
         return Err(bad_window("`around` needs a time of day, not a date alone"));
     }
     let zone = &pool.profile.time_zone;
-    let periods = &pool.slots.periods;
+    let open = pool.slots.open();
     let time = time.as_start(zone).map_err(bad_window)?;
     let date = zone.date_of(time);
     let day = zone.day(date);
-    let touches_day = periods.get(periods.partition_point(|period| period.end <= day.start));
-    if touches_day.is_none_or(|period| period.start >= day.end) {
+    if pool.slots.open_in(pool.slots.overlapping(day)).is_none() {
         return Err(Reason::EmptyWindow.because(format!("the pool has no slot on {date}")));
     }
-    let next = periods.partition_point(|period| period.start < time);
-    let neighbours = next.saturating_sub(1)..periods.len().min(next + 1);
-    let distance = |&index: &usize| periods[index].start.micros().abs_diff(time.micros());
-    Ok(neighbours.min_by_key(distance).unwrap_or(0) as u32)
+    let next = open.places_before(pool.slots.starting_before(time));
+    let neighbours = next.saturating_sub(1)..open.places().min(next + 1);
+    Ok(neighbours.min_by_key(|&slot| start_of(pool, slot).abs_diff(time.micros())).unwrap_or(0))
+}
+
+/// In an untimed pool, the slot's own number.
+fn start_of(pool: &Definition, slot: u32) -> i64 {
+    pool.slots
+        .period(pool.slots.open().locate(slot).0)
+        .map_or(i64::from(slot), |period| period.start.micros())
 }
 
 fn require_times(pool: &Definition) -> Result<(), Refusal> {

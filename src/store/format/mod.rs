@@ -49,6 +49,7 @@ macro_rules! stored {
 
 pub mod v1;
 pub mod v2;
+pub mod v3;
 
 mod live {
     pub use crate::matching::{Line, Rule, Window};

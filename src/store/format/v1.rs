@@ -14,7 +14,7 @@ stored! {
         periods: Vec<Period>,
         resources: Cow<'a, [String]>,
         seats: Cow<'a, [u32]>,
-    } without { indexes, place_ids, derived }
+    } without { indexes, place_ids, withdrawn, reach, derived }
 }
 
 stored! {

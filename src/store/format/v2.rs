@@ -1,7 +1,7 @@
 //! Version 2: terms, longer visits, added slots and changed settings.
 
 use super::v1::{Lineage, Period, Slots, Window};
-use super::{Id, Moment, Seed, Stored, Zone, live};
+use super::{Id, Moment, Stored, live};
 
 stored! {
     struct Span { indexes: Window, times: Option<Period> }
@@ -14,16 +14,8 @@ stored! {
         id: Id, span: Span, terms: Option<Box<Terms>>, placement: Option<Placement>,
         reference: Option<String>, lineage: Option<Lineage>,
     } without { keeps_start }
-    struct Addition<'a> { first: u32, slots: Slots<'a>, new_slots: u32 }
+    struct Addition<'a> { first: u32, slots: Slots<'a>, new_slots: u32 } without { withdrawn, restored }
     struct Settings { name: Option<String>, notice_minutes: Option<u32>, policy: Option<Policy> }
-    /// Stored as JSON. Without a notice or `balance`, it is also that of version 1.
-    struct Profile {
-        id: String, name: Option<String>, policy: Policy, rule: Rule, seed: Seed, slot_count: u32,
-        places: u32, window_length: Option<u32>, timed: bool, time_zone: Zone, allow_past: bool,
-        created_at: Moment,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        notice_minutes: Option<u32>,
-    }
 }
 
 // `Learn` is version 3's. A reader of version 2 fails on it, as it should.

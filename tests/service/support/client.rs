@@ -72,7 +72,7 @@ impl Client {
             Request::builder().method(method).uri(format!("http://{}{path}", self.address));
         let request =
             self.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
-        let response = if ["POST", "PATCH"].contains(&method) {
+        let response = if ["POST", "PUT", "PATCH"].contains(&method) {
             self.agent.run(request.body(body)?)
         } else {
             self.agent.run(request.body(())?)

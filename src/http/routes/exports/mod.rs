@@ -139,7 +139,7 @@ pub async fn export_calendar(
         query.past_days.map(|days| allocator.now().plus_minutes(-24 * 60 * i64::from(days)));
     let selection = Selection {
         only: Only::named(resource, &pool)?,
-        first_slot: pool.slots.periods.partition_point(|slot| Some(slot.end) < since) as u32,
+        first_slot: since.map_or(0, |since| pool.slots.ending_by(since.plus_micros(-1))),
         has_cancelled: query.cancelled.unwrap_or(true),
     };
     let tag = entity_tag((export.pool.head(), selection, resource));
