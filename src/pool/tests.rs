@@ -286,3 +286,16 @@ fn learn_decides_alike_after_a_load_and_after_a_commit_that_failed() {
     });
     assert!(live == loaded && live == failed);
 }
+
+#[test]
+fn blocks_that_have_ended_do_not_count_towards_the_limit() {
+    let pool = &mut clinic("up", None);
+    let mut block = |day: &str, now| {
+        let command =
+            Command::Block { wanted: wanted(json!({"from": day, "to": day})), resource: None };
+        pool.execute(&command, Call::default(), at(now)).map(drop).map_err(|refusal| refusal.reason)
+    };
+    (0..limits::BLOCKS).try_for_each(|_| block("2036-06-03", EARLY)).unwrap();
+    assert_eq!(block("2036-06-04", EARLY), Err(Reason::LimitExceeded));
+    assert_eq!(block("2036-06-04", "2036-06-04T00:00Z"), Ok(()));
+}

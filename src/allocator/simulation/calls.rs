@@ -26,6 +26,8 @@ pub struct Booking {
 pub enum Action {
     Book(Booking),
     Batch(Vec<Ask>),
+    AllOrNone(Vec<Ask>),
+    BookOnce(Ask),
     Resize(Id, u32),
     Cancel(Id),
     Confirm(Id),
@@ -38,7 +40,7 @@ type Answer = Result<Vec<(u32, Status, Vec<Place>)>, Reason>;
 
 pub fn reason<T>(result: Result<T, Error>) -> Result<T, Reason> {
     result.map_err(|error| match error {
-        Error::Refused(refusal) => refusal.reason,
+        Error::Refused(refusal) | Error::InTheWay(refusal, _) => refusal.reason,
         other => panic!("{other}"),
     })
 }
@@ -106,6 +108,11 @@ impl Action {
                 .book(POOL, Command::Batch(asks.iter().map(body).collect()), call)
                 .await
                 .map(all),
+            Self::AllOrNone(asks) => allocator
+                .book(POOL, Command::AllOrNone(asks.iter().map(body).collect()), call)
+                .await
+                .map(all),
+            Self::BookOnce(ask) => allocator.book_once(POOL, body(ask), call).await.map(all),
             Self::Resize(id, minutes) => {
                 let criteria =
                     Criteria { minutes: Update::Set(Some(*minutes)), ..Criteria::default() };
@@ -141,6 +148,20 @@ impl Action {
             Self::Batch(asks) => {
                 asks.iter().map(|ask| book(ask, None)).collect::<Result<_, _>>()?
             }
+            Self::AllOrNone(asks) => {
+                let served = |ask: &Ask| {
+                    next.book(ask.clone(), None, overrides).and_then(|seq| {
+                        next.request(seq).status.has_place().then_some(seq).ok_or(Reason::NoSlot)
+                    })
+                };
+                let seqs = asks.iter().map(served).collect::<Result<_, _>>()?;
+                next.proves_only_half |= asks.iter().any(|ask| ask.windows.len() > 1);
+                seqs
+            }
+            Self::BookOnce(ask) if model.has_booked(ask.reference) => {
+                return Err(Reason::AlreadyBooked);
+            }
+            Self::BookOnce(ask) => vec![book(ask, None)?],
             Self::Resize(id, minutes) => {
                 vec![next.resize(id.seq(), (*minutes).into(), overrides)?]
             }

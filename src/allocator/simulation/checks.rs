@@ -1,20 +1,22 @@
 //! What must agree with the model after every step, and at the end.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 
-use super::model::{Model, Place, accepts};
-use super::{POOL, World, minutes};
+use super::calls::call;
+use super::model::{Ask, Model, Place, accepts, visit};
+use super::{POOL, World, minutes, time};
 use crate::allocator::Filter;
 use crate::keys::Scope;
 use crate::matching::Rule;
 use crate::pool::journal::{Audit, Record, header_parts, read_header};
-use crate::pool::{Change, Id, Status};
+use crate::pool::{Change, Id, OpeningsQuery, Status};
 use crate::testing::maximum_matching;
 
 impl Model {
     fn is_usable(&self, place: &Place) -> bool {
-        !self.is_blocked(place) || self.occupant(place).is_some()
+        self.is_free(place, None) || self.occupant(place).is_some()
     }
 
     /// The best schedule with longer visits where they stand, then what each rule would have served.
@@ -102,6 +104,46 @@ impl World {
         }
     }
 
+    pub async fn compare_openings(&self, ask: &Ask, instead_of: Option<Id>, overrides: bool) {
+        let (model, (from, to)) = (&self.model, ask.windows[0]);
+        let query = OpeningsQuery {
+            from: time(from).parse().ok(),
+            to: time(to).parse().ok(),
+            minutes: ask.minutes.map(|minutes| minutes.unsigned_abs() as u32),
+            resources: ask.rooms.iter().map(|&room| room.into()).collect(),
+            every: None,
+            per_day: None,
+            instead_of: None,
+            notice: call(overrides).notice,
+            after: None,
+            limit: 1000,
+        };
+        let listed = self.allocator.openings(POOL, query, instead_of).await.unwrap().1.items;
+        let is_free = |place: &Place| {
+            place.start > model.cutoff(overrides) && model.is_free(place, instead_of.map(Id::seq))
+        };
+        let (ask, mut expected) =
+            (Ask { windows: vec![(from, to)], ..ask.clone() }, BTreeMap::new());
+        for start in model.places.iter().map(Place::times).collect::<BTreeSet<_>>() {
+            let mut free: Vec<_> = model.places.iter().copied().filter(is_free).collect();
+            while let Some(given) = free
+                .iter()
+                .filter(|first| first.times() == start)
+                .find_map(|first| visit(&ask, first, &free))
+            {
+                free.retain(|place| !given.contains(place));
+                *expected.entry((start.0, given[given.len() - 1].end)).or_insert(0) += 1;
+            }
+        }
+        assert_eq!(
+            listed
+                .iter()
+                .map(|it| ((minutes(it.period.start), minutes(it.period.end)), it.free))
+                .collect::<Vec<_>>(),
+            Vec::from_iter(expected)
+        );
+    }
+
     pub async fn compare_statistics(&self) {
         let read = self.allocator.analyse(POOL, |analysis| {
             (analysis.figures.clone(), analysis.snapshot.clone(), analysis.bottlenecks().to_vec())
@@ -157,13 +199,20 @@ impl World {
             }
         }
 
-        let start = |slot| minutes(snapshot.definition.slots.period(slot).unwrap().start);
+        let times = |slot| {
+            snapshot
+                .definition
+                .slots
+                .period(slot)
+                .map(|it| (minutes(it.start), minutes(it.end)))
+                .unwrap()
+        };
         for range in &bottlenecks {
             let is_inside =
-                |place: &Place| (start(range.first)..=start(range.last)).contains(&place.start);
+                |place: &Place| (times(range.first)..=times(range.last)).contains(&place.times());
             let confined = live
                 .iter()
-                .filter(|r| model.places.iter().all(|p| !accepts(&r.ask, p) || is_inside(p)));
+                .filter(|r| model.live_places().all(|p| !accepts(&r.ask, p) || is_inside(p)));
             assert!(confined.count() as u32 >= range.requests && range.requests > range.places);
             assert_eq!(
                 model.places.iter().filter(|p| is_inside(p) && model.is_usable(p)).count() as u32,
@@ -175,7 +224,8 @@ impl World {
             .all(|r| r.ask.windows.len() == 1 && r.ask.rooms.is_empty() && !model.is_long(&r.ask))
         {
             let excess: u32 = bottlenecks.iter().map(|range| range.requests - range.places).sum();
-            assert_eq!(excess, live.len() as u32 - figures.optimum);
+            let placeable = live.iter().filter(|r| model.live_places().any(|p| accepts(&r.ask, p)));
+            assert_eq!(excess, placeable.count() as u32 - figures.optimum);
         }
     }
 

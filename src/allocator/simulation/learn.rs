@@ -8,60 +8,52 @@ fn bits(number: usize) -> u32 {
 
 impl Model {
     /// `visits` are all that could be given, by time and then seat.
-    pub fn learnt(
-        &self,
-        ask: &Ask,
-        mut visits: Vec<Vec<Place>>,
-        free: &[Place],
-    ) -> Option<Vec<Place>> {
+    pub fn learnt(&self, ask: &Ask, visits: Vec<Vec<Place>>, free: &[Place]) -> Option<Vec<Place>> {
         let mut times: Vec<_> = self.places.iter().map(|place| (place.start, place.end)).collect();
         times.sort_unstable();
         times.dedup();
-        let slot = |place: &Place| times.iter().position(|time| time.0 == place.start).unwrap();
+        let slot = |place: &Place| times.iter().position(|&time| time == place.times()).unwrap();
         let earliest_window = |ask: &Ask| {
             let slots = ask.windows.iter().filter_map(|&(from, to)| {
-                let first = times.iter().position(|time| time.0 >= from)?;
+                let first =
+                    times.iter().position(|time| time.0 >= from && !self.retired.contains(time))?;
                 Some((
                     first,
-                    times.iter().rposition(|time| time.1 <= to).filter(|&last| last >= first)?,
+                    times
+                        .iter()
+                        .rposition(|time| time.1 <= to && !self.retired.contains(time))
+                        .filter(|&last| last >= first)?,
                 ))
             });
             slots.min_by_key(|&(first, last)| (first, !last))
         };
         let first = earliest_window(ask)?.0;
         let seen: Vec<_> =
-            self.requests.iter().map(|request| earliest_window(&request.ask).unwrap()).collect();
+            self.requests.iter().filter_map(|request| earliest_window(&request.ask)).collect();
         let present =
             |count: usize| seen[..count].iter().map(|window| window.0).min().unwrap_or(first);
         let leads: Vec<_> =
             (0..seen.len()).map(|index| seen[index].0 - present(index + 1) + 1).collect();
         let present = present(seen.len()).min(first);
-        let now =
-            times.iter().filter(|time| time.0 <= self.cutoff(false)).count().clamp(present, first);
-        let named =
-            self.requests.iter().filter(|request| !request.ask.rooms.is_empty()).count() as u128;
-
-        let all = visits.clone();
-        visits.sort_by_key(|visit| {
-            let lane = all.iter().position(|other| other[0].room == visit[0].room);
-            (!free.iter().filter(|place| place.room == visit[0].room).count(), lane)
-        });
-        visits.dedup_by_key(|visit| (visit[0].room, visit[0].start));
-        let follows = |index: usize| {
-            let pair = index.checked_sub(1).and_then(|before| visits.get(before..=index));
-            pair.is_some_and(|pair| {
-                (pair[0][0].room, pair[0][0].end) == (pair[1][0].room, pair[1][0].start)
+        let now = times
+            .iter()
+            .take_while(|time| time.0 <= self.cutoff(false) || self.retired.contains(time))
+            .count()
+            .clamp(present, first);
+        let named = self
+            .requests
+            .iter()
+            .filter(|request| {
+                !request.ask.rooms.is_empty() && earliest_window(&request.ask).is_some()
             })
-        };
+            .count() as u128;
+
         let keeps_gaps = self
             .requests
             .iter()
             .map(|request| &request.ask)
             .chain([ask])
             .any(|ask| self.is_long(ask));
-        let shortlist = (0..visits.len())
-            .filter(|&index| !(keeps_gaps && follows(index) && follows(index + 1)));
-
         let price = |place: &Place| {
             let mut price = 0;
             for class in 0..8 {
@@ -107,9 +99,26 @@ impl Model {
             beside().any(|place| place.end == visit[0].start)
                 && beside().any(|place| place.start == visit[visit.len() - 1].end)
         };
-        shortlist
-            .take(16)
-            .map(|index| visits[index].clone())
+        shortlist(visits, free, keeps_gaps)
+            .into_iter()
             .min_by_key(|visit| (keeps_gaps && splits(visit), price(&visit[visit.len() / 2])))
     }
+}
+
+fn shortlist(mut visits: Vec<Vec<Place>>, free: &[Place], keeps_gaps: bool) -> Vec<Vec<Place>> {
+    let all = visits.clone();
+    visits.sort_by_key(|visit| {
+        let lane = all.iter().position(|other| other[0].room == visit[0].room);
+        (!free.iter().filter(|place| place.room == visit[0].room).count(), lane)
+    });
+    visits.dedup_by_key(|visit| (visit[0].room, visit[0].times()));
+    let follows = |index: usize| {
+        let pair = index.checked_sub(1).and_then(|before| visits.get(before..=index));
+        pair.is_some_and(|pair| {
+            (pair[0][0].room, pair[0][0].end) == (pair[1][0].room, pair[1][0].start)
+        })
+    };
+    let kept =
+        (0..visits.len()).filter(|&index| !(keeps_gaps && follows(index) && follows(index + 1)));
+    kept.take(16).map(|index| visits[index].clone()).collect()
 }

@@ -2,6 +2,7 @@
 
 mod calls;
 mod checks;
+mod hours;
 mod learn;
 mod model;
 mod steps;
@@ -49,6 +50,7 @@ fn place(slots: &Slots, id: PlaceId) -> Place {
     }
 }
 
+#[expect(clippy::struct_excessive_bools, reason = "each is a feature that a run has or lacks")]
 struct World {
     /// The replica whose turn it is, and the other. In half of the runs they are the same.
     allocator: Arc<Allocator>,
@@ -62,6 +64,7 @@ struct World {
     is_plain: bool,
     has_long_visits: bool,
     is_uneven: bool,
+    changes_hours: bool,
     random: fastrand::Rng,
     bookings: Vec<Booking>,
     requests: Vec<Id>,
@@ -122,13 +125,15 @@ impl World {
             latest: i64::MIN,
             seq: 0,
             places: vec![],
+            withdrawn: vec![],
+            retired: vec![],
             original_places: definition.profile.places,
             requests: vec![],
             blocks: vec![],
             proves_nothing: false,
             proves_only_half: false,
         };
-        model.add(&slots);
+        model.set_slots(&slots, None).unwrap();
         (model.seq, model.latest) = (0, i64::MIN);
         let (is_plain, has_long_visits) = (seed.is_multiple_of(6), seed % 3 != 1);
         let (bookings, requests, blocks) = Default::default();
@@ -143,6 +148,7 @@ impl World {
             is_plain,
             has_long_visits,
             is_uneven,
+            changes_hours: !is_plain && seed % 5 < 3,
             random,
             bookings,
             requests,

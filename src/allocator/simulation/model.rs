@@ -55,6 +55,8 @@ pub struct Model {
     pub seq: u32,
     /// In the order in which they were added.
     pub places: Vec<Place>,
+    pub withdrawn: Vec<Place>,
+    pub retired: Vec<Times>,
     pub original_places: u32,
     pub requests: Vec<Request>,
     pub blocks: Vec<Block>,
@@ -63,31 +65,6 @@ pub struct Model {
 }
 
 impl Model {
-    /// Each slot is its times and the room of each place. Returns how many places were new.
-    pub fn add(&mut self, wanted: &[(Times, Vec<Room>)]) -> u32 {
-        let before = self.places.len();
-        for ((start, end), rooms) in wanted.iter().filter(|((start, _), _)| *start > self.now) {
-            for (index, &room) in rooms.iter().enumerate() {
-                let present: Vec<_> = self.places.iter().filter(|p| p.start == *start).collect();
-                let needed = rooms[..=index].iter().filter(|&&other| other == room).count();
-                if present.iter().filter(|place| place.room == room).count() < needed {
-                    self.places.push(Place {
-                        start: *start,
-                        end: *end,
-                        seat: present.len() as u32,
-                        room,
-                    });
-                }
-            }
-        }
-        let added = &self.places[before..];
-        self.proves_nothing |=
-            self.requests.iter().any(|r| added.iter().any(|p| accepts(&r.ask, p)));
-        let added = added.len() as u32;
-        self.record(added > 0);
-        added
-    }
-
     pub fn change(&mut self, rule: Rule, notice: Option<i64>, is_new_policy: bool) {
         self.proves_only_half |= is_new_policy;
         let changes = is_new_policy || notice != self.notice;
@@ -109,7 +86,9 @@ impl Model {
         }
         let cutoff = self.cutoff(overrides);
         let has_slot = |&(from, to): &Times, after| {
-            self.places.iter().any(|p| p.start >= from && p.end <= to && p.start > after)
+            self.places.iter().any(|p| {
+                p.start >= from && p.end <= to && p.start > after && !self.withdrawn.contains(p)
+            })
         };
         let reason = if has_slot(ask.windows.last().unwrap(), i64::MIN) {
             Reason::WindowInPast
@@ -139,14 +118,26 @@ impl Model {
         Ok(seq)
     }
 
+    pub fn has_booked(&self, reference: Option<&str>) -> bool {
+        let stands = |r: &Request| {
+            r.status == Status::Waiting
+                || r.status.has_place() && r.places.iter().any(|place| place.end > self.now)
+        };
+        self.requests.iter().any(|request| request.ask.reference == reference && stands(request))
+    }
+
     pub fn resize(&mut self, seq: u32, minutes: i64, overrides: bool) -> Result<u32, Reason> {
         let old = self.changeable(seq, overrides)?;
         let first = *old.places.first().ok_or(Reason::NoSlot)?;
         if first.start <= self.now && !overrides {
             return Err(Reason::TooLate);
         }
-        let mut free: Vec<_> =
-            self.places.iter().copied().filter(|place| self.is_free(place, Some(seq))).collect();
+        let mut free: Vec<_> = self
+            .places
+            .iter()
+            .copied()
+            .filter(|place| self.is_empty(place, Some(seq)) && self.spare(place, Some(seq)) > 0)
+            .collect();
         free.sort_by_key(|place| (!old.places.contains(place), place.seat));
         let anywhere = Ask {
             windows: vec![(first.start, i64::MAX)],
@@ -162,7 +153,7 @@ impl Model {
             hold: old.ask.hold.filter(|_| old.expires.is_some()),
             ..old.ask
         };
-        let last_end = |to: i64| self.places.iter().map(|p| p.end).filter(|&end| end <= to).max();
+        let last_end = |to: i64| self.live_places().map(|p| p.end).filter(|&end| end <= to).max();
         let window = ask
             .windows
             .iter_mut()
@@ -318,7 +309,7 @@ impl Model {
     /// Makes all moves at once, and checks that they are allowed. Only first seats are binding.
     pub fn shift(&mut self, moves: &[(u32, Place)]) {
         let mut free = self.free_without(&moves.iter().map(|&(seq, _)| seq).collect::<Vec<_>>());
-        free.sort_by_key(|place| (place.start, place.seat));
+        free.sort_by_key(|place| (place.times(), place.seat));
         for (_, first) in moves {
             free.remove(free.iter().position(|place| place == first).unwrap());
         }
@@ -329,6 +320,14 @@ impl Model {
             self.seq += 1 + u32::from(request.status == Status::Pending);
             self.give(*seq, places, None);
         }
+        for place in
+            moves.iter().flat_map(|&(seq, _)| self.request(seq).places.clone()).collect::<Vec<_>>()
+        {
+            assert!(
+                self.spare(&place, self.occupant(&place).map(|occupant| occupant.seq)) > 0,
+                "over capacity"
+            );
+        }
         self.proves_only_half = true;
         self.latest = self.now;
         self.record(false);
@@ -337,7 +336,7 @@ impl Model {
     /// The places that `rule` gives, of those that are `free`.
     pub fn choose(&self, rule: Rule, ask: &Ask, free: &dyn Fn(&Place) -> bool) -> Vec<Place> {
         let mut sorted = self.places.clone();
-        sorted.sort_by_key(|place| (place.start, place.seat));
+        sorted.sort_by_key(|place| (place.times(), place.seat));
         let open: Vec<_> = sorted.iter().copied().filter(free).collect();
         let mut visits: Vec<_> = open.iter().filter_map(|first| visit(ask, first, &open)).collect();
         match (ask.prefer, rule) {
@@ -351,7 +350,7 @@ impl Model {
             }
             (None, Rule::Learn) => return self.learnt(ask, visits, &open).unwrap_or_default(),
             (None, Rule::Balance) => {
-                let slots: Vec<_> = sorted.chunk_by(|a, b| a.start == b.start).collect();
+                let slots: Vec<_> = sorted.chunk_by(|a, b| a.times() == b.times()).collect();
                 let count = |counts: &dyn Fn(&Place) -> bool| {
                     slots
                         .iter()
@@ -359,10 +358,14 @@ impl Model {
                         .collect::<Vec<_>>()
                 };
                 let slot_of = |visit: &Vec<Place>| {
-                    slots.iter().position(|slot| slot[0].start == visit[0].start).unwrap()
+                    slots.iter().position(|slot| slot[0].times() == visit[0].times()).unwrap()
                 };
-                let inside: Vec<_> =
-                    (0..slots.len()).filter(|&slot| is_in_time(ask, &slots[slot][0])).collect();
+                let inside: Vec<_> = (0..slots.len())
+                    .filter(|&slot| {
+                        is_in_time(ask, &slots[slot][0])
+                            && !self.retired.contains(&slots[slot][0].times())
+                    })
+                    .collect();
                 let hull = inside.first().copied().zip(inside.last().copied()).unwrap_or_default();
                 let accepted: Vec<_> = visits.iter().map(slot_of).collect();
                 let best = balanced_slot(&count(free), &count(&|_| true), &accepted, hull);
@@ -373,8 +376,7 @@ impl Model {
     }
 
     pub fn is_long(&self, ask: &Ask) -> bool {
-        self.places
-            .iter()
+        self.live_places()
             .any(|place| accepts(ask, place) && Some(place.end - place.start) < ask.minutes)
     }
 
@@ -382,13 +384,8 @@ impl Model {
         self.now + self.notice.filter(|_| !overrides).unwrap_or(0)
     }
 
-    pub fn is_free(&self, place: &Place, except: Option<u32>) -> bool {
-        !self.is_blocked(place)
-            && self.occupant(place).is_none_or(|occupant| Some(occupant.seq) == except)
-    }
-
     pub fn is_blocked(&self, place: &Place) -> bool {
-        self.blocks.iter().any(|block| block.covers(place))
+        self.withdrawn.contains(place) || self.blocks.iter().any(|block| block.covers(place))
     }
 
     pub fn occupant(&self, place: &Place) -> Option<&Request> {
@@ -400,7 +397,7 @@ impl Model {
     }
 
     /// Ends every change. Each waiting request is tried, oldest first, whatever has changed.
-    fn record(&mut self, is_event: bool) {
+    pub fn record(&mut self, is_event: bool) {
         let before = self.seq;
         self.seq += u32::from(is_event);
         let waiting: Vec<_> =

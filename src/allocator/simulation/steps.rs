@@ -100,6 +100,11 @@ impl World {
                     .requests_that(|status| matches!(status, Status::Unmatched | Status::Waiting));
                 self.make_room(turned_away.filter(|_| !overrides).unwrap_or(id)).await;
             }
+            (19 | 20, _) if self.changes_hours && !calm => self.set_hours().await,
+            (21, _) => {
+                let ask = self.some_ask();
+                self.compare_openings(&ask, request.filter(|_| ask.wait), overrides).await;
+            }
             _ => {
                 let action = self.some_action(calm);
                 self.race(&[action], overrides).await;
@@ -137,6 +142,13 @@ impl World {
                 self.requests_that(|status| status == Status::Pending).unwrap_or(id),
             ),
             (11 | 12, _) => Action::Batch([(); 3].map(|()| self.some_ask()).into()),
+            (13, _) => {
+                Action::AllOrNone([(); 2].map(|()| Ask { wait: false, ..self.some_ask() }).into())
+            }
+            (14, _) => Action::BookOnce(Ask {
+                reference: REFERENCES[self.random.usize(1..4)],
+                ..self.some_ask()
+            }),
             _ => Action::Book(Booking {
                 key: self.random.u64(..),
                 ask: self.some_ask(),
@@ -227,10 +239,66 @@ impl World {
     async fn add_slots(&mut self) {
         let slots = some_slots(&mut self.random, 3, self.is_uneven);
         let more = serde_json::from_value(json!({"slots": listed(&slots)})).unwrap();
+        let added = reason(self.allocator.add_slots(POOL, more, call(false)).await);
         assert_eq!(
-            self.allocator.add_slots(POOL, more, call(false)).await.unwrap().0.added_places,
-            self.model.add(&slots)
+            added.map(|(report, _)| (report.added_places, 0)),
+            self.model.set_slots(&slots, None)
         );
+    }
+
+    /// Mostly on the pool's own grid, since another is refused while the old one is booked.
+    async fn set_hours(&mut self) {
+        let (step, shift) =
+            self.random.choice([(30, 0), (30, 0), (30, 0), (30, 15), (15, 0), (60, 0)]).unwrap();
+        let only = self.random.bool().then(|| self.some_room()).flatten();
+        let (mut hours, mut slots) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for room in [Some("A"), Some("B"), None, None]
+            .into_iter()
+            .filter(|_| only.is_none())
+            .chain(only.map(Some))
+        {
+            let (open, close) =
+                (60 * self.random.i64(0..6) + shift, 60 * self.random.i64(6..=DAY / 60));
+            hours.push(json!({"open": &time(open)[11..16], "close": &time(close)[11..16], "resources": room.map(|name| [name])}));
+            for start in (open..=close - step).step_by(step.unsigned_abs() as usize) {
+                slots.entry((start, start + step)).or_default().push(room);
+            }
+        }
+        let body = json!({"schedule": {"from": "2036-06-02", "to": "2036-06-02", "slot_minutes": step, "hours": hours}, "resources": only.map(|name| [name])});
+        let concerns = |room| only.is_none() || room == only;
+        let mut answers = Vec::new();
+        for is_dry_run in [true, false] {
+            let answer = self
+                .allocator
+                .set_hours(
+                    POOL,
+                    serde_json::from_value(body.clone()).unwrap(),
+                    is_dry_run,
+                    call(false),
+                )
+                .await;
+            answers.push(reason(answer).map(|(report, ids, _)| {
+                (
+                    (report.added_places, report.withdrawn_places),
+                    ids.iter().map(|id| id.seq()).collect::<Vec<_>>(),
+                )
+            }));
+        }
+        let expected =
+            self.model.set_slots(&Vec::from_iter(slots), Some(&concerns)).map(|counts| {
+                let is_stranded = |place| {
+                    self.model.withdrawn.contains(place)
+                        && place.start > self.model.now
+                        && concerns(place.room)
+                };
+                let stranded = self
+                    .model
+                    .requests
+                    .iter()
+                    .filter(|r| r.status.has_place() && r.places.iter().any(is_stranded));
+                (counts, stranded.map(|request| request.seq).collect())
+            });
+        assert_eq!(answers, [expected.clone(), expected]);
     }
 
     async fn change_settings(&mut self) {
@@ -261,12 +329,14 @@ impl World {
             .model
             .fewest_moves(id.seq(), &[keep.seq()], most_moves)
             .map(|moves| moves.filter(|&m| m <= most_moves));
-        assert_eq!(
-            found
-                .as_ref()
-                .map(|(_, all)| all.first().map(|p| p.moves.len() as u32))
-                .map_err(|&r| r),
-            fewest
+        let moves = found
+            .as_ref()
+            .map(|(_, all)| all.first().map(|p| p.moves.len() as u32))
+            .map_err(|&r| r);
+        // The model's search does not know that a slot can be over its capacity.
+        assert!(
+            moves == fewest || self.model.has_shortage() && moves.is_ok(),
+            "{moves:?} {fewest:?}"
         );
         let Ok((pool, proposals)) = found else { return };
         assert!(proposals.is_sorted_by_key(|proposal| proposal.moves.len()));

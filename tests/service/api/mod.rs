@@ -9,6 +9,7 @@ mod errors;
 mod exports;
 mod feed;
 mod front_end;
+pub mod hours;
 mod keys;
 mod pools;
 mod requests;

@@ -1,5 +1,8 @@
 //! The starts at which a visit could be booked now.
 
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 use super::choice::{Stretch, Visits};
