@@ -104,7 +104,7 @@ fn a_block_by_time_covers_every_slot_that_it_overlaps(server: &mut Server) {
     };
     assert_eq!(block("09:15", "09:30").is(201)["window"], json!({"first": 0, "last": 0}));
     assert_eq!(block("10:00", "11:00").is(201)["window"], json!({"first": 1, "last": 1}));
-    block("08:00", "09:00").is_problem(422, "empty_window");
+    assert!(block("08:00", "09:00").is(201)["window"].is_null());
     block("11:10", "11:10").is_problem(422, "empty_window");
     assert_eq!(block("09:30", "11:30").is(201)["still_assigned"], json!([booked["id"]]));
     assert_eq!(server.book(0, 2)["status"], "unmatched");

@@ -35,6 +35,10 @@ fn the_json_is_the_services_statistics_less_what_the_coin_decides() {
     for name in ["minutes", "more_at_most"] {
         replayed[name] = live[name].clone();
     }
+    assert_eq!(
+        replayed["policies"].as_object_mut().unwrap().remove("learn").unwrap(),
+        own["learn"]["served"]
+    );
     // The pool has a seed of its own.
     replayed["policies"]["ranking"] = live["policies"]["ranking"].clone();
     assert_eq!(replayed, live);
