@@ -30,6 +30,7 @@ mod matching;
 mod budget;
 mod metrics;
 mod race;
+mod work;
 
 #[cfg(test)]
 mod testing;

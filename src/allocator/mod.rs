@@ -26,6 +26,7 @@ mod writing;
 
 use std::sync::{Arc, Weak};
 
+use futures_util::future::OptionFuture;
 use parking_lot::RwLock;
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
@@ -41,9 +42,10 @@ use self::memory::{Basis, Memory, PoolTable};
 use crate::metrics::Metrics;
 use crate::pool::{Definition, Moment, limits};
 use crate::store::{Head, PoolKey, RecentEvents, Store};
+use crate::work;
 
-/// How many long computations, such as statistics or laying out a schedule, run at once.
-const COMPUTATIONS: usize = 2;
+/// How many long jobs, such as statistics, run at once. Each is for another pool.
+const JOBS: usize = 8;
 
 /// Tells the time. Tests supply their own.
 pub type Clock = Box<dyn Fn() -> Moment + Send + Sync>;
@@ -109,7 +111,7 @@ pub struct Allocator {
     metrics: Arc<Metrics>,
     table: Arc<PoolTable>,
     memory: Memory,
-    computations: Arc<Semaphore>,
+    jobs: Arc<Semaphore>,
     /// Work that must finish even if its caller hangs up.
     tasks: TaskTracker,
 }
@@ -132,7 +134,7 @@ impl Allocator {
             metrics,
             table,
             memory,
-            computations: Arc::new(Semaphore::new(COMPUTATIONS)),
+            jobs: Arc::new(Semaphore::new(JOBS)),
             tasks: TaskTracker::new(),
         })
     }
@@ -160,13 +162,24 @@ impl Allocator {
         self.quotas.queue_limit.max(limits::BATCH).saturating_mul(4)
     }
 
-    /// Runs a long computation away from the threads that serve calls.
-    async fn compute<T: Send + 'static>(
+    /// Runs work that can take seconds, after the pool's earlier jobs. It stops if its caller leaves.
+    async fn job<T: Send + 'static>(
         &self,
+        id: Option<&str>,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Error> {
-        let permit = Arc::clone(&self.computations).acquire_owned().await;
-        let done = tokio::task::spawn_blocking(move || (work(), permit).0).await;
-        done.map_err(Error::internal)
+        let entry = id.map(|id| self.table.entry(id)).transpose()?;
+        let turn =
+            OptionFuture::from(entry.as_ref().map(|entry| Arc::clone(&entry.job).lock_owned()))
+                .await;
+        let permit = Arc::clone(&self.jobs).acquire_owned().await;
+        work::job(move || (work(), turn, permit, entry).0).await.map_err(Error::internal)
+    }
+
+    /// Runs work that is linear in a pool or in a body, after the pool's earlier scans.
+    async fn scan<T>(&self, id: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
+        let entry = self.table.entry(id)?;
+        let _turn = entry.scan.lock().await;
+        Ok(work())
     }
 }

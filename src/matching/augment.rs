@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::{Lanes, PlaceSet};
+use crate::work;
 
 /// Places that are consecutive in one of the two orders.
 #[derive(Debug, Clone)]
@@ -112,6 +113,7 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
             self.seat(request, place);
             count -= 1;
             self.work += self.runs.len() as u64;
+            work::spend(4 * self.runs.len());
             next = if count > 0 { self.free.lowest(&self.runs) } else { None };
         }
         count
@@ -126,6 +128,7 @@ impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
         self.runs.clear();
         (self.accepts)(request, &mut self.runs);
         self.work += self.runs.len() as u64;
+        work::spend(4 * self.runs.len());
         self.free.lowest(&self.runs)
     }
 

@@ -10,6 +10,7 @@
 use std::ops::Range;
 
 use super::{Line, PlaceSet, Window};
+use crate::work;
 
 #[derive(Debug)]
 pub struct Lanes {
@@ -28,6 +29,7 @@ impl Lanes {
 
     /// `lane_of` gives each place a lane below `count`.
     pub fn new(line: &Line, count: u32, lane_of: impl Fn(u32) -> u32) -> Self {
+        work::spend(2 * line.places() as usize);
         let mut starts = vec![0; count as usize + 1];
         for place in 0..line.places() {
             starts[lane_of(place) as usize + 1] += 1;
@@ -105,6 +107,7 @@ impl Lanes {
 
     /// The offsets of the members of `set`.
     pub fn arrange(&self, set: &PlaceSet) -> PlaceSet {
+        work::spend(self.places.len());
         PlaceSet::from_fn(self.places.len() as u32, |offset| set.contains(self.place(offset)))
     }
 }

@@ -1,6 +1,7 @@
 //! The checksum on every stored row. It is SHA-256 because PostgreSQL has that built in, and
 //! must compute it for the rows that an older replica writes.
 
+use crate::work;
 use sha2::{Digest, Sha256};
 
 pub type Checksum = [u8; 8];
@@ -12,6 +13,7 @@ pub type Checksum = [u8; 8];
 ///     8        8            8                 8                       big-endian
 /// ```
 pub fn checksum(numbers: &[i64], parts: &[&[u8]]) -> Checksum {
+    work::spend(parts.iter().map(|part| part.len() / 8).sum());
     let mut hash = Sha256::new();
     for number in numbers {
         hash.update(number.to_be_bytes());

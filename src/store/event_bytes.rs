@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::Error;
 use super::format::{Stored, v1, v2, v3};
 use crate::pool::{Block, Change, Event, Id, Moment, PlaceId, Request, Span};
+use crate::work;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct EventBytes {
@@ -59,6 +60,13 @@ enum Note {
 
 impl EventBytes {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
+        work::spend(
+            20 + if let Change::AddSlots { addition, .. } = &event.change {
+                addition.places() as usize + addition.withdrawn.len()
+            } else {
+                0
+            },
+        );
         let mut key_use = event.key_use.as_ref().map(v1::KeyUse::store);
         let mut times = None;
         let mut window = |span: &Span| {
@@ -147,6 +155,7 @@ pub fn decode(
     found: &mut Vec<Event>,
 ) -> Result<(), Error> {
     let start = found.len();
+    work::spend(events.len() / 2);
     for expected in first_seq..=*wanted.end() {
         let Some((seq, at, kind)) = read::<(u32, Moment, Kind)>(&mut events)? else { break };
         if seq != expected {

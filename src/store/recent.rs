@@ -1,7 +1,7 @@
 //! A copy of a journal's latest events, as compact as on disk. Most reads are about those.
 
 use super::event_bytes::{self, EventBytes};
-use crate::pool::Event;
+use crate::pool::{Change, Event};
 
 #[derive(Debug, Default)]
 pub struct RecentEvents {
@@ -54,7 +54,7 @@ impl RecentEvents {
         }
         self.starts.push(self.end());
         // One that may be large is left to the store.
-        if !event.change.meaning().may_be_slow && self.bytes.push(event).is_err() {
+        if !matches!(event.change, Change::AddSlots { .. }) && self.bytes.push(event).is_err() {
             *self = Self::default();
         }
     }
@@ -80,7 +80,7 @@ impl RecentEvents {
 mod tests {
     use super::*;
     use crate::matching::Window;
-    use crate::pool::{Change, Id, Period, Request, Span};
+    use crate::pool::{Id, Period, Request, Span};
 
     fn event(seq: u32, change: Change) -> Event {
         Event {

@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use crate::allocator::CurrentRequest;
 use crate::matching::Window;
 use crate::pool::{Accepted, Definition, Id, LocalTime, PlaceId, Prefer, Status, Terms};
+use crate::work;
 
 #[derive(Serialize, ToSchema)]
 #[schema(as = Request, examples(json!({
@@ -103,6 +104,12 @@ impl<'a> RequestView<'a> {
     pub fn new(pool: &'a Definition, request: &'a CurrentRequest) -> Self {
         let CurrentRequest { made, state, .. } = request;
         let plain = Terms::default();
+        work::spend(
+            100 + made
+                .terms
+                .as_ref()
+                .map_or(0, |terms| 10 * (terms.windows.len() + terms.resources.len())),
+        );
         let Terms { windows, resources, minutes, prefer, wait, hold_seconds } =
             made.terms.as_deref().unwrap_or(&plain);
         let name = |&index: &u32| pool.slots.resources[index as usize].as_str();

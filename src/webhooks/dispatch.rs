@@ -15,6 +15,7 @@ use crate::metrics::Metrics;
 use crate::pool::{ChangeType, Definition, LocalTime, Reason};
 use crate::store::{Epoch, Error, PoolKey, Store, Undelivered};
 use crate::views::ChangeView;
+use crate::work;
 
 /// How often to look for pools that are behind.
 const INTERVAL: Duration = Duration::from_millis(250);
@@ -189,10 +190,10 @@ impl Dispatcher {
             (progress.is_sending, pool.delivered) = (true, pool.delivered.max(progress.delivered));
             term.retries += usize::from(is_retry);
             let dispatcher = Arc::clone(self);
-            term.sending.spawn(async move {
+            term.sending.spawn(work::metered(async move {
                 let sent = dispatcher.send(&mut pool, lease_end).await;
                 (pool, sent)
-            });
+            }));
         }
     }
 

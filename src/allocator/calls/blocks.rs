@@ -1,11 +1,10 @@
 //! Taking places out of use, and telling whom that concerns.
 
-use std::sync::Arc;
-
 use crate::allocator::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{
-    Block, Call, Change, Command, Id, Ledger, Outcome, Slots, TimeSpec, WantedWindow,
+    Block, Call, Change, Command, Definition, Id, Ledger, Outcome, Slots, TimeSpec, WantedWindow,
 };
+use crate::work;
 
 /// The most ids that one block's report lists. A page ends early rather than list more in all.
 pub const MOST_LISTED: usize = 10_000;
@@ -88,8 +87,8 @@ impl Allocator {
         blocks: Page<Block>,
     ) -> Result<Page<BlockReport>, Error> {
         let Export { pool, ledger, .. } = export;
-        let definition = Arc::clone(&pool.definition);
-        let found = self.compute(move || find_assigned(&ledger, &definition.slots, blocks)).await?;
+        let Definition { profile, slots, .. } = &*pool.definition;
+        let found = self.scan(&profile.id, || find_assigned(&ledger, slots, blocks)).await?;
         let mut items = Vec::new();
         for (block, seqs, assigned_count) in found.items {
             items.push(BlockReport {
@@ -110,10 +109,17 @@ fn find_assigned(
 ) -> Page<(Block, Vec<u32>, usize)> {
     let spans = blocks.items.iter().map(|block| block.places(slots));
     let hull = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
+    if hull.is_empty() {
+        return Page {
+            items: blocks.items.into_iter().map(|block| (block, Vec::new(), 0)).collect(),
+            next: blocks.next,
+        };
+    }
     let taken = ledger
         .live(0)
         .flat_map(|(seq, request)| request.taken_places().map(move |id| (slots.place_at(id), seq)));
     let mut taken: Vec<(u32, u32)> = taken.filter(|(place, _)| hull.contains(place)).collect();
+    work::spend(4 * taken.len());
     taken.sort_unstable();
 
     let mut page = Page { items: Vec::<(Block, _, _)>::new(), next: blocks.next };
@@ -121,6 +127,7 @@ fn find_assigned(
     for block in blocks.items {
         let places = block.places(slots);
         let [start, end] = [places.start, places.end].map(|p| taken.partition_point(|h| h.0 < p));
+        work::spend(end - start);
         let under = taken[start..end].iter().filter(|&&(place, _)| block.concerns(place, slots));
         let mut seqs: Vec<u32> = under.map(|&(_, seq)| seq).collect();
         seqs.sort_unstable();

@@ -38,7 +38,7 @@ impl Allocator {
             event.request().is_some_and(|request| request.reference.as_deref() == Some(reference))
         };
         let mut found = Vec::new();
-        for part in self.compute(scan).await?.chunks(READ_EVENTS as usize) {
+        for part in self.scan(id, scan).await?.chunks(READ_EVENTS as usize) {
             found.extend(
                 self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
             );

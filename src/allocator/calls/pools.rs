@@ -8,6 +8,7 @@ use crate::keys::Scope;
 use crate::matching::Seed;
 use crate::pool::{Call, Command, Definition, Draw, PoolSpec, Profile, Reason, SettingsSpec};
 use crate::store::{Commit, Listing, PoolRow};
+use crate::work;
 
 /// A fair coin and a seed from the operating system's generator.
 fn draw() -> Result<Draw, getrandom::Error> {
@@ -21,7 +22,7 @@ impl Allocator {
     pub async fn create(&self, spec: PoolSpec) -> Result<(Profile, bool), Error> {
         let draw = draw().map_err(Error::internal)?;
         let now = self.now();
-        let laid_out = self.compute(move || {
+        let laid_out = self.job(None, move || {
             let names = spec.check_names();
             let definition = Definition::new(spec, draw, now)?;
             Ok::<_, Error>((PoolRow::encode(&definition)?, definition, names))
@@ -120,11 +121,11 @@ impl Allocator {
             return Err(Error::no_pool());
         };
         // A task of its own, or a caller who hung up would free the lock before the delete lands.
-        let task = self.tasks.spawn(async move {
+        let task = self.tasks.spawn(work::metered(async move {
             let mut cache = entry.cache.lock().await;
             cache.forget();
             allocator.store.delete(key).await.inspect(|_| entry.changed.notify_waiters())
-        });
+        }));
         if !task.await.map_err(Error::internal)?? {
             return Err(Error::no_pool());
         }

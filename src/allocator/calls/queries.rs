@@ -3,13 +3,10 @@
 use std::collections::BinaryHeap;
 
 use crate::allocator::error::until_fresh;
-use crate::allocator::memory::{Need, run_blocking_if};
+use crate::allocator::memory::Need;
 use crate::allocator::reading::{CurrentRequest, States};
 use crate::allocator::{Allocator, Error, Export, Page, PoolHandle};
 use crate::pool::{Definition, Id, Ledger, PlaceId, Refusal, RequestState, Status, TimeSpec};
-
-/// A ledger up to this long is scanned in less time than it takes to change threads.
-const QUICK_SCAN: u32 = 20_000;
 
 /// The request that a call is about.
 #[derive(Debug, Clone, Copy)]
@@ -103,9 +100,8 @@ impl Allocator {
         limit: usize,
     ) -> Result<(PoolHandle, Page<CurrentRequest, ListPosition>), Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
-        let page = run_blocking_if(ledger.seq() > QUICK_SCAN, || {
-            filter.scan(&pool.definition, &ledger, cursor, limit)
-        })?;
+        let page =
+            self.scan(id, || filter.scan(&pool.definition, &ledger, cursor, limit)).await??;
         let mut items = self.fill_in(&pool, States::of(&ledger, page.items)).await?;
         items.retain(|request| {
             filter.reference.is_none() || request.made.reference == filter.reference

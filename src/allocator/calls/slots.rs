@@ -63,13 +63,14 @@ impl Allocator {
     ) -> Result<(SlotsReport, Option<usize>), Error> {
         let laid_out = self.lay_out(id, more.field(), move |pool| pool.lay_out(more)).await?;
         let report = until_fresh(|| self.commit_slots(&laid_out, call)).await?;
-        let (pool, wanted, now) = (Arc::clone(&report.definition), laid_out.wanted, self.now());
+        let (pool, wanted, now) = (&report.definition, &laid_out.wanted, self.now());
         let others = move || {
             wanted.dates.as_ref().map(|_| {
-                pool.slots.surplus(&wanted, pool.cutoff(now, Notice::Overridden), |_| false).len()
+                pool.slots.surplus(wanted, pool.cutoff(now, Notice::Overridden), |_| false).len()
             })
         };
-        Ok((report, self.compute(others).await?))
+        let others = self.scan(id, others).await?;
+        Ok((report, others))
     }
 
     /// Gives some dates exactly these hours. It also gives the earliest of the bookings that then
@@ -94,11 +95,10 @@ impl Allocator {
         &self,
         id: &'a str,
         field: &'static str,
-        lay_out: impl FnOnce(&Definition) -> Result<WantedSlots, Refusal> + Send + 'static,
+        lay_out: impl FnOnce(&Definition) -> Result<WantedSlots, Refusal>,
     ) -> Result<LaidOut<'a>, Error> {
         let pool = self.view(id, LoadedPool::handle).await?;
-        let definition = Arc::clone(&pool.definition);
-        let wanted = self.compute(move || lay_out(&definition)).await??.into();
+        let wanted = self.scan(id, || lay_out(&pool.definition)).await??.into();
         Ok(LaidOut { id, pool, wanted, field })
     }
 
@@ -125,14 +125,13 @@ impl Allocator {
         laid_out: &LaidOut<'_>,
         applies: bool,
     ) -> Result<(SlotsReport, Vec<Id>, usize), Error> {
-        let memory = self.reserve_for_analysis(laid_out.id).await?;
+        let _memory = self.reserve_for_analysis(laid_out.id).await?;
         let seen = self.view(laid_out.id, |loaded| {
             laid_out.check(loaded).map(|pool| (pool, loaded.pool.rehearsal()))
         });
         let (pool, mut copy): (_, Pool) = seen.await??;
         let (command, wanted, now) = (laid_out.command(), Arc::clone(&laid_out.wanted), self.now());
-        let tried = self.compute(move || {
-            let _memory = memory;
+        let tried = self.scan(laid_out.id, || {
             match if applies {
                 copy.execute(&command, Call::default(), now)
             } else {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crate::allocator::Error;
 use crate::allocator::memory::{BackOff, LoadedPool, Source};
-use crate::store;
+use crate::{store, work};
 
 /// How sure a caller must be of a pool's state.
 #[derive(Debug, Clone, Copy)]
@@ -94,6 +94,8 @@ impl Cache {
     }
 
     pub fn forget(&mut self) {
+        // Freeing takes time too.
+        work::spend(self.heap_bytes() / 64);
         *self = Self::default();
     }
 

@@ -11,6 +11,7 @@ use crate::allocator::memory::Cache;
 use crate::allocator::writing::{Contention, Queue};
 use crate::budget::Share;
 use crate::pool::{Analysis, Moment};
+use crate::work;
 
 #[derive(Default)]
 pub struct PoolEntry {
@@ -18,6 +19,10 @@ pub struct PoolEntry {
     /// The writer holds this from deciding until the commit, so nobody sees what is uncommitted.
     pub cache: Arc<AsyncMutex<Cache>>,
     pub analysis: Arc<AsyncMutex<Option<CachedAnalysis>>>,
+    /// Held during a long job, and during a scan of its requests. So one pool's callers take turns,
+    /// and cannot take every thread. A list does not wait for statistics.
+    pub job: Arc<AsyncMutex<()>>,
+    pub scan: AsyncMutex<()>,
     pub queue: Queue,
     pub contention: Contention,
     /// Wakes those who wait for its next event.
@@ -65,10 +70,10 @@ impl PoolEntry {
             return cache.forget();
         }
         if !self.is_unloading.swap(true, Ordering::Relaxed) {
-            tokio::spawn(async move {
+            tokio::spawn(work::metered(async move {
                 self.cache.lock().await.forget();
                 self.is_unloading.store(false, Ordering::Relaxed);
-            });
+            }));
         }
     }
 

@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::RwLock;
 
-use crate::allocator::memory::{Memory, run_blocking_if};
+use crate::allocator::memory::Memory;
 use crate::allocator::{Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::{Definition, Event, Pool};
+use crate::pool::{Event, Pool};
 use crate::store::{EventFingerprint, Head, PoolKey, RecentEvents, Store};
 
 /// How many events are read from the store at a time.
@@ -17,8 +17,6 @@ pub const READ_EVENTS: u32 = 4096;
 const BASE_BYTES: usize = 4096;
 /// Stored slots, and the same decoded, take at most about this many times their stored size.
 const SLOTS_EXPANSION: usize = 8;
-/// So many places are set up in less time than it takes to change threads.
-const FEW_PLACES: u32 = 5000;
 
 /// The history that something was read from. After a failover or a restore, a `seq` can come to
 /// name another event, so one that was read means nothing without this.
@@ -67,7 +65,7 @@ impl LoadedPool {
         let bytes = Pool::heap_bytes_for(&listing.profile?, head.seq);
         memory.reserve(&share, BASE_BYTES + bytes + SLOTS_EXPANSION * listing.slots_bytes).await?;
         let definition = Arc::new(store.definition(head.key).await?);
-        let pool = run_blocking_if(is_large(&definition), || Pool::new(definition));
+        let pool = Pool::new(definition);
         Ok(Self {
             load: LOADS.fetch_add(1, Ordering::Relaxed),
             key: head.key,
@@ -115,21 +113,14 @@ impl LoadedPool {
             }
             let is_recent = |event: &&Event| head.seq - event.seq < RecentEvents::MOST;
             self.recent.write().extend(new.iter().filter(is_recent));
-            run_blocking_if(new.iter().any(|event| event.change.meaning().may_be_slow), || {
-                new.iter().try_for_each(|event| {
-                    self.pool.apply(event).map(|()| self.fingerprint = EventFingerprint::of(event))
-                })
-            })?;
+            for event in new {
+                self.pool.apply(event)?;
+                self.fingerprint = EventFingerprint::of(event);
+            }
             memory.reserve(&self.share, self.heap_bytes().max(self.share.bytes())).await?;
         }
-        let may_be_slow = self.pool.is_unprepared() && is_large(self.pool.definition());
-        run_blocking_if(may_be_slow, || self.pool.prepare());
+        self.pool.prepare();
         memory.record(&self.share, self.heap_bytes());
         Ok(self.head() == head)
     }
-}
-
-/// A slot may have no place, so either number can be the larger.
-fn is_large(definition: &Definition) -> bool {
-    definition.profile.places.max(definition.profile.slot_count) > FEW_PLACES
 }

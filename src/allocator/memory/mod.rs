@@ -2,14 +2,12 @@
 //! freed by unloading the pools that were used longest ago.
 
 mod back_off;
-mod blocking;
 mod cache;
 mod entry;
 mod loaded;
 mod table;
 
 pub use back_off::BackOff;
-pub use blocking::run_blocking_if;
 pub use cache::{Cache, Need};
 pub use entry::{CachedAnalysis, PoolEntry};
 pub use loaded::{Basis, LoadedPool, READ_EVENTS, Source};

@@ -12,6 +12,7 @@ use tokio::sync::OwnedMutexGuard;
 use crate::allocator::memory::{Cache, LoadedPool, Need, PoolEntry, Source};
 use crate::allocator::{Allocator, Error};
 use crate::pool::Pool;
+use crate::work;
 
 impl Allocator {
     /// Looks at a pool, with every answer that any replica gave before this call, and nothing
@@ -79,11 +80,11 @@ impl Allocator {
         // A task of its own, or each caller who hung up would start the load afresh.
         let allocator = self.shared()?;
         let entry = Arc::clone(entry);
-        let loading = self.tasks.spawn(async move {
+        let loading = self.tasks.spawn(work::metered(async move {
             cache.current(allocator.source(), &entry.id, need).await?;
             entry.note_size(&cache);
             Ok(cache)
-        });
+        }));
         loading.await.map_err(Error::internal)?
     }
 

@@ -25,6 +25,7 @@ use crate::allocator::memory::{Cache, LoadedPool, Need, PoolEntry};
 use crate::allocator::{Allocator, Error, PoolHandle};
 use crate::pool::{Call, Command, Outcome, Reason, limits};
 use crate::store::{Appended, Head, PoolLock};
+use crate::work;
 
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
 const ATTEMPTS: usize = 4;
@@ -52,7 +53,7 @@ impl Allocator {
             entry.queue.push(job, self.quotas.queue_limit)
         };
         if queued.inspect_err(|_| _ = self.metrics.queue_depth.dec_by(weight))? {
-            self.tasks.spawn(self.shared()?.write(entry));
+            self.tasks.spawn(work::metered(self.shared()?.write(entry)));
         }
         answer.await.map_err(Error::internal)?
     }
@@ -135,7 +136,7 @@ impl Allocator {
         let round = Round::decide(loaded, jobs, self.now());
         let stored = self.store(loaded, head, lock, &round).await;
         if !matches!(stored, Ok(Appended::Durably)) {
-            round.roll_back(loaded);
+            loaded.pool.roll_back();
             return stored.map(|_| None);
         }
         round.tallies().for_each(|tally| self.metrics.count(tally));

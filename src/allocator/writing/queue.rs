@@ -17,7 +17,7 @@ pub struct Job {
 
 impl Job {
     pub fn weight(&self) -> usize {
-        self.command.meaning().growth.max(1)
+        self.command.growth().max(1)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::allocator::Error;
-use crate::allocator::memory::{LoadedPool, run_blocking_if};
+use crate::allocator::memory::LoadedPool;
 use crate::allocator::writing::Job;
 use crate::metrics::Tally;
 use crate::pool::{Call, Command, Event, Moment, Outcome, Pool, Update};
@@ -17,7 +17,6 @@ pub struct Round {
     /// What ending the overdue holds and waits came to. That goes before any job.
     tick: Option<Outcome>,
     outcomes: Outcomes,
-    may_be_slow: bool,
     deadline_before: Option<Moment>,
     redefinitions_before: u32,
 }
@@ -29,19 +28,16 @@ impl Round {
         let deadline_before = pool.next_deadline();
         let redefinitions_before = pool.totals.redefinitions;
         let needs_tick = pool.is_overdue(now) || pool.steps_back(now);
-        let may_be_slow = needs_tick || jobs.iter().any(|job| job.command.meaning().may_be_slow);
-        run_blocking_if(may_be_slow, || {
-            let tick = needs_tick
-                .then(|| pool.execute(&Command::Tick, Call::default(), now).ok())
-                .flatten();
-            let decide = |job: &Job| match job.basis {
-                _ if job.call.is_given_up(now) => Err(Error::GivenUp),
-                Some(earlier) if !basis.continues(earlier) => Err(Error::Stale),
-                _ => Ok(pool.execute(&job.command, job.call, now)?),
-            };
-            let outcomes = jobs.iter().map(decide).collect();
-            Self { tick, outcomes, may_be_slow, deadline_before, redefinitions_before }
-        })
+
+        let tick =
+            needs_tick.then(|| pool.execute(&Command::Tick, Call::default(), now).ok()).flatten();
+        let decide = |job: &Job| match job.basis {
+            _ if job.call.is_given_up(now) => Err(Error::GivenUp),
+            Some(earlier) if !basis.continues(earlier) => Err(Error::Stale),
+            _ => Ok(pool.execute(&job.command, job.call, now)?),
+        };
+        let outcomes = jobs.iter().map(decide).collect();
+        Self { tick, outcomes, deadline_before, redefinitions_before }
     }
 
     pub fn to_commit(&self, pool: &Pool) -> Result<Commit, Error> {
@@ -81,10 +77,6 @@ impl Round {
         loaded.recent.write().extend(self.events());
         loaded.pool.keep();
         self.outcomes
-    }
-
-    pub fn roll_back(self, loaded: &mut LoadedPool) {
-        run_blocking_if(self.may_be_slow, || loaded.pool.roll_back());
     }
 
     fn events(&self) -> impl DoubleEndedIterator<Item = &Event> {

@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 
 use crate::http::gate::SMALL;
 use crate::http::headers::IDEMPOTENCY_REPLAYED;
+use crate::work;
 
 /// Most requests take a little less than this as JSON.
 const ITEM_BYTES: usize = 640;
@@ -53,6 +54,7 @@ pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
 
 /// For a body that is mostly this many requests.
 pub fn with_room_for(items: usize, status: StatusCode, body: &impl Serialize) -> Reply {
+    work::spend(100 * items);
     let mut bytes = Vec::with_capacity(ITEM_BYTES * items);
     serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
     // What an answer takes beyond this is counted by its length.

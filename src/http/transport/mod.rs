@@ -10,6 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::work;
 use axum::Router;
 use axum::http::{HeaderMap, HeaderValue, header};
 use tokio::net::TcpListener;
@@ -57,7 +58,7 @@ pub async fn serve(
     let closing = CancellationToken::new();
     let start = |stream, closing: &CancellationToken, permit: Option<OwnedSemaphorePermit>| {
         let talk = connection::serve(stream, router.clone(), limits, closing.child_token());
-        connections.spawn(async move { (talk.await, permit) });
+        connections.spawn(async move { (work::metered(talk).await, permit) });
     };
     let room = Arc::new(Semaphore::new(limits.most));
     let accepting = async {

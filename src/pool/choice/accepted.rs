@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::visits::Visits;
 use crate::matching::{Lanes, Run, Window};
 use crate::pool::{Prefer, RequestState, Slots, Span, Terms};
+use crate::work;
 
 /// The slots in which a booking may start, and the last that it may reach.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,6 +44,7 @@ impl<'a> Accepted<'a> {
     #[inline]
     pub fn any_one_place(span: Span, terms: Option<&'a Terms>, slots: &Slots) -> Self {
         let stretch = |span: &Span| {
+            work::spend(10);
             let starts = span.window(slots);
             (!slots.is_retired(starts.first)).then_some(Stretch { starts, last: starts.last })
         };

@@ -9,6 +9,7 @@ use super::learner::Learner;
 use super::visits::Visits;
 use crate::matching::{Balance, PlaceSet, Preference, Rule, Seed, Supply, Vacancies, Window};
 use crate::pool::{Definition, Prefer, Slots};
+use crate::work;
 
 /// One place, or those of a longer visit in order.
 pub type Picked = SmallVec<[u32; 2]>;
@@ -37,6 +38,10 @@ impl Chooser {
 
     /// Only `ranking` reads the seed.
     pub fn new(rule: Rule, seed: Seed, pool: &Definition, free: PlaceSet) -> Self {
+        work::spend(match rule {
+            Rule::Up | Rule::Down => 0,
+            _ => 4 * pool.profile.places.max(pool.profile.slot_count) as usize,
+        });
         let balance = (rule == Rule::Balance).then(|| Balance::new(&pool.slots.line, &free));
         let learner = (rule == Rule::Learn).then(|| Learner::new(pool).into());
         let in_line = match rule {
@@ -62,7 +67,7 @@ impl Chooser {
 
     /// The free places, by their offsets in the lanes.
     pub fn in_lane(&self, slots: &Slots) -> &Vacancies {
-        self.in_lane.get_or_init(|| self.in_line.by_lane(slots.lanes()))
+        work::once(&self.in_lane, 0, || self.in_line.by_lane(slots.lanes()))
     }
 
     /// `place` must not be so already.

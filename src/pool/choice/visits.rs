@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::accepted::Stretch;
 use crate::matching::{Preference, Vacancies, Window};
 use crate::pool::{Moment, Period, Slots};
+use crate::work;
 
 #[derive(Clone, Copy)]
 pub struct Visits<'a> {
@@ -28,6 +29,7 @@ impl<'a> Visits<'a> {
         stretch: Stretch,
         minutes: Option<u16>,
     ) -> Self {
+        work::spend(5);
         let all = slots.lanes().offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
         let is_cut = stretch.starts.last < stretch.last;
         let end_of_starts = if is_cut {
@@ -89,6 +91,7 @@ impl<'a> Visits<'a> {
             loop {
                 let start = self.free.free().first_in(next..self.end_of_starts)?;
                 next = self.after_slot(start);
+                work::spend(2);
                 let (Some(minutes), Some(period)) = (self.minutes, self.period(start)) else {
                     return Some(start..next);
                 };
@@ -121,6 +124,7 @@ impl<'a> Visits<'a> {
 
     /// The first free place in the slot that starts as that of `offset` ends.
     fn following(self, offset: u32) -> Option<u32> {
+        work::spend(2);
         let end = self.period(offset)?.end;
         let mut next = offset;
         loop {

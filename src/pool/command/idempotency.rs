@@ -5,6 +5,7 @@ use sha2::{Digest, Sha256};
 use crate::pool::{
     Around, Command, Criteria, Id, Prefer, Seat, Update, WantedRequest, WantedWindow, WantedWindows,
 };
+use crate::work;
 
 /// The start of an idempotency key's SHA-256.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,6 +78,7 @@ struct CallHasher(Sha256);
 impl CallHasher {
     /// Texts hold no NUL, so one ends each.
     fn text(&mut self, text: &str) -> &mut Self {
+        work::spend(10);
         self.0.update(text);
         self.0.update([0]);
         self

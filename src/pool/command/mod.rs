@@ -70,27 +70,22 @@ pub enum Command {
     Tick,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct CommandMeaning {
+impl Command {
     /// How many events it adds to a pool's growth. What only ends or settles something adds none,
     /// and so is taken even by a pool that is full.
-    pub growth: usize,
-    /// Whether its work can grow with the size of the pool.
-    pub may_be_slow: bool,
-}
-
-impl Command {
-    pub const fn meaning(&self) -> CommandMeaning {
-        let (growth, may_be_slow) = match self {
-            Self::Book(_) | Self::BookOnce { .. } | Self::Reschedule { .. } => (1, false),
-            Self::Batch(requests) | Self::AllOrNone(requests) => {
-                (requests.len(), requests.len() > 100)
+    pub const fn growth(&self) -> usize {
+        match self {
+            Self::Book(_)
+            | Self::BookOnce { .. }
+            | Self::Reschedule { .. }
+            | Self::Block { .. }
+            | Self::AddSlots(_)
+            | Self::ChangeSettings(_) => 1,
+            Self::Batch(requests) | Self::AllOrNone(requests) => requests.len(),
+            Self::MakeRoom(_, way) => way.moves.len() + 1,
+            Self::Cancel(_) | Self::Confirm(_) | Self::Unblock(_) | Self::Erase(_) | Self::Tick => {
+                0
             }
-            Self::Cancel(_) | Self::Confirm(_) => (0, false),
-            Self::Block { .. } | Self::AddSlots(_) | Self::ChangeSettings(_) => (1, true),
-            Self::Unblock(_) | Self::Erase(_) | Self::Tick => (0, true),
-            Self::MakeRoom(_, way) => (way.moves.len() + 1, false),
-        };
-        CommandMeaning { growth, may_be_slow }
+        }
     }
 }

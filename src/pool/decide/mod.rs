@@ -71,7 +71,7 @@ impl Pool {
             return Ok(Outcome::Replayed(earlier.seqs.clone()));
         }
         let start = self.savepoint();
-        let events = Vec::with_capacity(command.meaning().growth.max(1));
+        let events = Vec::with_capacity(command.growth().max(1));
         let mut decision = Decision { pool: self, now, notice: call.notice, key, events };
         match decision.run(command) {
             Ok(()) => Ok(Outcome::Recorded(decision.events)),
@@ -86,7 +86,7 @@ impl Pool {
 
 impl Decision<'_> {
     fn run(&mut self, command: &Command) -> Result<(), Refusal> {
-        self.check_growth(command.meaning().growth)?;
+        self.check_growth(command.growth())?;
         match command {
             Command::Book(request) => self.book(request),
             Command::BookOnce { wanted, strangers } => self.book_once(wanted, strangers),

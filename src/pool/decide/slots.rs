@@ -10,6 +10,7 @@ use crate::pool::{
     Addition, At, Block, Change, Id, Moment, Pool, Reason, Refusal, SettingsSpec, WantedSlots,
     WantedWindow, limits,
 };
+use crate::work;
 
 impl Decision<'_> {
     pub(super) fn block(
@@ -65,6 +66,7 @@ impl Pool {
             return Ok(());
         }
         let count = self.blocks.values().filter(|block| counts(block)).count() as u64;
+        work::spend(self.blocks.len());
         limits::at_most(count + 1, limits::BLOCKS as u32, "blocks that have not ended").map(drop)
     }
 

@@ -7,6 +7,7 @@ use super::names::Names;
 use super::slots::{Derived, UNNAMED};
 use super::{Assembler, Draft, Slots, WantedSlots, invalid};
 use crate::pool::{Moment, Period, PlaceId, Refusal, Zone, limits};
+use crate::work;
 
 /// Only what a pool lacked, and what it loses. A slot here that the pool has adds its places to that one.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -112,6 +113,7 @@ impl Slots {
         let open = wanted.periods.partition_point(|period| Some(period.start) <= started) as u32;
         for slot in open..wanted.line.slots() {
             let period = wanted.period(slot);
+            work::spend(10 + wanted.line.places_of(slot).len());
             let existing = match period {
                 Some(period) => self.find(period),
                 None => (slot < self.line.slots()).then_some(slot),

@@ -6,6 +6,7 @@ use super::slots::UNNAMED;
 use super::{Slots, invalid};
 use crate::matching::Line;
 use crate::pool::{At, Period, Reason, Refusal, Zone, limits};
+use crate::work;
 
 /// A slot before merging.
 #[derive(Default)]
@@ -47,6 +48,7 @@ impl<'a> Assembler<'a> {
     /// Numbers a resource. The same name always gets the same number.
     pub fn name(&mut self, resource: &str) -> Result<u32, Refusal> {
         limits::check_text(Some(resource))?;
+        work::spend(10);
         if resource.is_empty() {
             return Err(invalid("a resource needs a name"));
         }
@@ -100,6 +102,7 @@ impl<'a> Assembler<'a> {
 
     /// Adds places to the latest slot.
     pub fn widen(&mut self, draft: Draft<'_>) -> Result<(), Refusal> {
+        work::spend(10 + draft.seats.len());
         let before = self.ends.pop().unwrap_or(0);
         let places = u64::from(before) + u64::from(draft.capacity);
         let places = limits::at_most(places, limits::PLACES, "places")?;

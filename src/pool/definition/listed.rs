@@ -3,12 +3,14 @@
 use super::spec::SlotSpec;
 use super::{Assembler, Draft, Slots, invalid};
 use crate::pool::{At, Period, Refusal, Zone, limits};
+use crate::work;
 
 pub fn lay_out(
     mut list: Vec<Option<Box<SlotSpec>>>,
     capacity: u32,
     zone: &Zone,
 ) -> Result<Slots, Refusal> {
+    work::spend(20 * list.len());
     let mut timed = Vec::new();
     for (index, slot) in list.iter().enumerate() {
         let period = slot.as_deref().map_or(Ok(None), |slot| period_of(slot, zone));

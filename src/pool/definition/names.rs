@@ -7,6 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::spec::Schedule;
 use super::{Slots, SlotsSpec, invalid};
 use crate::pool::{At, Refusal};
+use crate::work;
 
 /// Checks the names in a body against each other and against those that the pool has. Laying out
 /// slots does not check this, because stored pools and journals may hold such names.
@@ -69,6 +70,7 @@ impl<'a> Names<'a> {
 
 /// What is left of a name without its case, spacing, invisible marks and Unicode form.
 fn look(name: &str) -> String {
+    work::spend(10 * name.len());
     let invisible = |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}');
     let folded = name.nfkd().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
     let visible: String = folded.filter(|c| !invisible(c)).nfkd().collect();

@@ -8,6 +8,7 @@ use jiff::civil::Date;
 use super::spec::{Hours, Schedule};
 use super::{Assembler, Dates, Draft, Slots, invalid};
 use crate::pool::{At, Period, Refusal, TimeSpec, Zone, limits, weekday};
+use crate::work;
 
 const DAY: i64 = 24 * 60;
 
@@ -72,11 +73,13 @@ fn lay_out_on(
         std::array::from_fn(|day| (0..shifts.len()).filter(|&i| shifts[i].days[day]).collect());
     let mut starts = Vec::new();
     for date in dates.open_days() {
+        work::spend(10);
         for &index in &by_weekday[weekday(date)] {
             let mut start = zone.wall_clock(date, shifts[index].open);
             let close = zone.wall_clock(date, shifts[index].close);
             while start.plus_minutes(length) <= close {
                 starts.push((start, index));
+                work::spend(5);
                 start = start.plus_minutes(step);
             }
         }
@@ -99,6 +102,7 @@ fn check_size(shifts: &[Shift], open_days: [u64; 7], step: i64, gap: i64) -> Res
     let mut starts = vec![0; 7 * DAY as usize];
     for shift in shifts {
         let count = (shift.close - shift.open + gap) / step;
+        work::spend(7 * count.unsigned_abs() as usize);
         for day in (0..7).filter(|&day| shift.days[day]) {
             // An entry that gives nothing still costs a visit on each of its days.
             let each_day = (count.unsigned_abs() * u64::from(shift.capacity.max(1))).max(1);

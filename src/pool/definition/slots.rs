@@ -12,6 +12,7 @@ use super::numbering::Numbering;
 use super::positive;
 use crate::matching::{Lanes, Line, PlaceSet, Vacancies, Window};
 use crate::pool::{At, Moment, Period, PlaceId, Refusal, invalid, limits};
+use crate::work;
 
 /// Marks a seat that has no resource.
 pub(super) const UNNAMED: u32 = u32::MAX;
@@ -133,7 +134,9 @@ impl Slots {
     pub fn lanes(&self) -> &Lanes {
         let unnamed = self.resources.len() as u32;
         let lane_of = |place| self.resource_index(place).unwrap_or(unnamed);
-        self.derived.lanes.get_or_init(|| Lanes::new(&self.line, unnamed + 1, lane_of).into())
+        work::once::<Arc<_>>(&self.derived.lanes, 0, || {
+            Lanes::new(&self.line, unnamed + 1, lane_of).into()
+        })
     }
 
     /// How many microseconds the shortest and the longest slot last.
@@ -144,15 +147,14 @@ impl Slots {
                 .filter(|&(slot, _)| !self.is_retired(slot))
                 .map(|(_, period)| period.micros())
         };
-        *self
-            .derived
-            .micros
-            .get_or_init(|| (all().min().unwrap_or(i64::MAX), all().max().unwrap_or(i64::MAX)))
+        *work::once(&self.derived.micros, self.periods.len(), || {
+            (all().min().unwrap_or(i64::MAX), all().max().unwrap_or(i64::MAX))
+        })
     }
 
     /// Every place that is not withdrawn, as if all were free. They go by their offsets in the lanes.
     pub fn empty(&self) -> &Vacancies {
-        self.derived.empty.get_or_init(|| {
+        work::once::<Arc<_>>(&self.derived.empty, self.line.places() as usize, || {
             Vacancies::new(PlaceSet::from_fn(self.line.places(), |offset| {
                 !self.is_withdrawn(self.lanes().place(offset))
             }))
@@ -175,14 +177,16 @@ impl Slots {
             });
             runs.max().unwrap_or(0)
         };
-        self.derived.longest_visits.get_or_init(|| (0..lanes.count()).map(of_lane).collect())
-            [lane as usize]
+        work::once(&self.derived.longest_visits, lanes.places().len(), || {
+            (0..lanes.count()).map(of_lane).collect()
+        })[lane as usize]
     }
 
     /// Whether any slot in `window` that has one of `resources`, if there are any, lasts less than `minutes`.
     pub fn has_shorter(&self, window: Window, resources: &[u32], minutes: u16) -> bool {
         let micros = i64::from(minutes) * 60_000_000;
         let is_shorter = |slot| {
+            work::spend(1);
             self.period(slot).is_some_and(|period| period.micros() < micros)
                 && !self.is_retired(slot)
         };
@@ -248,6 +252,7 @@ impl Slots {
     }
 
     pub fn find_resource(&self, name: &str) -> Result<u32, Refusal> {
+        work::spend(self.resources.len());
         let exact = self.resources.iter().position(|known| known == name);
         // Some systems write an accent as a character of its own, and the name is still the same.
         exact

@@ -15,6 +15,7 @@ use std::ops::Range;
 use super::Slots;
 use crate::matching::{Line, Window};
 use crate::pool::{Moment, Period, PlaceId};
+use crate::work;
 
 /// The slots that a body asks for, laid out on their own.
 #[derive(Debug, PartialEq, Eq)]
@@ -46,6 +47,7 @@ struct Given<'a> {
 impl<'a> Given<'a> {
     fn at(period: Period, layouts: &[&'a Slots]) -> Self {
         let mut given = Self::default();
+        work::spend(50);
         for slots in layouts {
             for place in slots.find(period).into_iter().flat_map(|slot| slots.line.places_of(slot))
             {
@@ -91,6 +93,7 @@ impl Slots {
 
     pub fn is_closed(&self, slot: u32) -> bool {
         let mut places = self.line.places_of(slot);
+        work::spend(1);
         !places.is_empty() && places.all(|place| self.is_withdrawn(place))
     }
 
@@ -123,7 +126,7 @@ impl Slots {
 
     /// A line with one place in each slot that is not closed. New windows count only those.
     pub fn open(&self) -> &Line {
-        self.derived.open.get_or_init(|| {
+        work::once(&self.derived.open, self.withdrawn.len(), || {
             if self.withdrawn.is_empty() {
                 return Line::one_place_each(self.line.slots());
             }
@@ -159,6 +162,7 @@ impl Slots {
             dates.slots(self, started).filter_map(|slot| Some((slot, self.period(slot)?)))
         {
             let given = Given::at(period, &[&wanted.slots, &dates.eve]);
+            work::spend(4 * self.line.places_of(slot).len());
             let present = self
                 .line
                 .places_of(slot)

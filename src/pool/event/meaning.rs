@@ -61,8 +61,7 @@ pub struct EventMeaning {
     pub leaves: Proof,
     /// Whether statistics must start again, rather than carry on from the event before.
     pub revises: bool,
-    /// Whether its work can grow with the size of the pool.
-    pub may_be_slow: bool,
+
     /// The oldest version of the formats that can hold it.
     pub format: u32,
 }
@@ -111,8 +110,8 @@ impl Change {
             }
             Self::Erase(_) => (Pool, Type::Erased, Tally::Erased, Policy, 2),
         };
-        let may_be_slow = matches!(subject, Block(_) | Pool);
-        EventMeaning { subject, shows_as, counts_as, leaves, revises: true, may_be_slow, format }
+
+        EventMeaning { subject, shows_as, counts_as, leaves, revises: true, format }
     }
 }
 
@@ -147,7 +146,7 @@ impl Request {
             },
             // Statistics sum up the longer visits before they look at any other request.
             revises: self.lineage.is_some() || terms.is_some_and(|terms| terms.minutes.is_some()),
-            may_be_slow: false,
+
             format: if self.keeps_start { 3 } else { 1 + u32::from(terms.is_some()) },
         }
     }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::pool::definition::{Assembler, Draft};
 use crate::pool::{Moment, Period, Refusal, Slots, Zone, invalid, limits};
+use crate::work;
 
 /// No body is larger.
 const LABEL_BYTES: u32 = 16 << 20;
@@ -38,6 +39,7 @@ const fn is_one(count: &u32) -> bool {
 
 impl SlotRun {
     fn of(slots: &Slots, slot: u32) -> Self {
+        work::spend(20 + slots.named_places(slot).map_or(0, |places| places.len()));
         Self {
             count: 1,
             capacity: slots.line.places_of(slot).len() as u32,

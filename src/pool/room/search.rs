@@ -14,6 +14,7 @@ use super::board::{Board, Cell};
 use crate::matching::Window;
 use crate::pool::choice::{Accepted, Picked};
 use crate::pool::{Ledger, Move, Slots, Way};
+use crate::work;
 
 /// How many cells one search may look at.
 const MOST_WORK: u64 = 30_000_000;
@@ -124,6 +125,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Tries `seq` at `start` with `left` more moves. The way so far takes `taken` free places.
     fn put(&mut self, seq: u32, start: Start, left: u32, taken: u32) {
         self.work += 4 + 2 * u64::from(start.length);
+        work::spend(start.length as usize);
         let taken = taken + self.free_in(start);
         self.occupy(start, 1);
         self.placed.push((seq, start));
@@ -192,6 +194,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let mut starts = Vec::new();
         for (lane, stretch) in accepted.in_lanes(lanes) {
             self.work += 8;
+            work::spend(8);
             let mut offsets = lanes.offsets_in(lane, stretch.starts);
             while let Some(offset) =
                 if left > 0 { offsets.next() } else { board.free.first_in(offsets.clone()) }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::pool::RequestState;
+use crate::work;
 
 const CHUNK: usize = 1024;
 
@@ -40,7 +41,12 @@ impl Ledger {
         seqs: RangeInclusive<u32>,
     ) -> impl DoubleEndedIterator<Item = (u32, &RequestState)> {
         let seqs = *seqs.start()..(*seqs.end()).min(self.seq) + 1;
-        seqs.filter_map(|seq| Some((seq, self.request(seq)?)))
+        seqs.filter_map(|seq| {
+            if (seq as usize).is_multiple_of(CHUNK) {
+                work::spend(CHUNK);
+            }
+            Some((seq, self.request(seq)?))
+        })
     }
 
     /// The live requests after `seq`, in arrival order.
@@ -53,6 +59,7 @@ impl Ledger {
     pub fn filtered(&self, mut keep: impl FnMut(&RequestState) -> bool) -> Self {
         let nothing = Arc::new(vec![None; CHUNK]);
         let filter = |chunk: &Arc<Vec<Option<RequestState>>>| {
+            work::spend(CHUNK);
             let kept: Vec<_> = chunk
                 .iter()
                 .map(|entry| entry.as_ref().filter(|request| keep(request)).cloned())

@@ -29,6 +29,7 @@ use self::references::References;
 use crate::matching::{Demand, Rule};
 use crate::pool::event::Proof;
 use crate::pool::{Block, Definition, Moment, Notice, Profile, limits};
+use crate::work;
 
 /// An entry of 40 bytes, and its share of the index.
 const BYTES_PER_KEY: usize = 51;
@@ -166,11 +167,15 @@ impl Pool {
 
     /// The blocks in force that were made after `seq`, oldest first.
     pub fn blocks_after(&self, seq: u32) -> impl Iterator<Item = Block> {
-        self.blocks.range(seq.saturating_add(1)..).map(|(_, &block)| block)
+        self.blocks
+            .range(seq.saturating_add(1)..)
+            .inspect(|_| work::spend(1))
+            .map(|(_, &block)| block)
     }
 
     /// `places` are in `slot`, which is `past` if it can no longer be given.
     pub fn occupancy(&self, slot: u32, places: Range<u32>, past: bool) -> Occupancy {
+        work::spend(places.len());
         let slots = &self.definition.slots;
         let withdrawn = places
             .clone()
@@ -197,12 +202,6 @@ impl Pool {
                 .filter_map(|p| self.definition.slots.resource_index(p))
                 .collect(),
         }
-    }
-
-    /// Whether `prepare` has work that grows with the size of the pool.
-    pub fn is_unprepared(&self) -> bool {
-        let rule = self.definition.profile.rule;
-        matches!(rule, Rule::Ranking | Rule::Balance | Rule::Learn) && self.places.rule() != rule
     }
 
     /// Makes what the pool's rule needs now, rather than during the next request.

@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::matching::{PlaceSet, Rule, Vacancies};
+use crate::matching::{PlaceSet, Vacancies};
 use crate::pool::choice::Chooser;
 use crate::pool::{Block, Definition, PlaceId, RequestState, Slots};
+use crate::work;
 
 /// A slot in which bookings stand on withdrawn unnamed places. Those use up its capacity too, so
 /// as many of its empty seats are kept back, from the highest down.
@@ -72,11 +73,6 @@ impl Places {
             .flat_map(RequestState::taken_places)
             .for_each(|id| places.set_taken(slots, slots.place_at(id), false));
         places
-    }
-
-    /// The one that it is ready for.
-    pub const fn rule(&self) -> Rule {
-        self.chooser.rule
     }
 
     /// Folding a journal picks nothing, so what the pool's rule needs is made only here.
@@ -155,6 +151,7 @@ impl Places {
 
     /// Applies `block` to the places from `first_place` on.
     pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
+        work::spend(block.places(slots).len());
         let places = block.places(slots);
         self.close(
             slots,
@@ -164,11 +161,13 @@ impl Places {
     }
 
     pub fn unblock(&mut self, block: Block, slots: &Slots) {
+        work::spend(block.places(slots).len());
         self.reopen(slots, block.places(slots).filter(|&place| block.concerns(place, slots)));
     }
 
     /// For places that `slots` have as withdrawn, in order.
     pub fn withdraw(&mut self, slots: &Slots, places: &[u32]) {
+        work::spend(places.len());
         self.close(slots, places.iter().copied());
         let unnamed = places.iter().filter(|&&place| slots.resource_index(place).is_none());
         let mut concerned: Vec<_> = unnamed.map(|&place| slots.line.locate(place).0).collect();
@@ -211,6 +210,7 @@ impl Places {
     }
 
     fn keep_to_capacity(&mut self, slots: &Slots, slot: u32) {
+        work::spend(slots.line.places_of(slot).len());
         if let Some(old) = self.shortages.remove(&slot) {
             self.reopen(slots, old.kept_back.into_iter());
         }

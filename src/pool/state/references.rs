@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::request_state::hash_of;
 use crate::pool::{Moment, Pool, RequestState, Status};
+use crate::work;
 
 /// The hash of the reference and the `seq` of each request that waits or has a place. It is made
 /// when it is first asked.
@@ -41,7 +42,7 @@ impl Pool {
         reference: &str,
         clock: Moment,
     ) -> impl Iterator<Item = u32> + use<'_> {
-        let index = self.references.0.get_or_init(|| {
+        let index = work::once(&self.references.0, 4 * self.seq() as usize, || {
             self.ledger.live(0).filter_map(|(seq, request)| entry(seq, request)).collect()
         });
         let (hash, now, slots) = (hash_of(reference), self.time_at(clock), &self.definition.slots);

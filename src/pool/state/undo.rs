@@ -8,6 +8,7 @@ use crate::pool::state::{KeyedCall, Places, Totals};
 use crate::pool::{
     Addition, Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status,
 };
+use crate::work;
 
 #[derive(Debug, Clone)]
 pub enum Undo {
@@ -78,6 +79,7 @@ impl Pool {
     }
 
     pub(in crate::pool) fn use_key(&mut self, KeyUse { call, events }: KeyUse, first_seq: u32) {
+        work::spend(if self.keys.len() == self.keys.capacity() { 4 * self.keys.len() } else { 0 });
         let seqs = first_seq..first_seq.saturating_add(events);
         self.keys.insert(call.key, KeyedCall { fingerprint: call.fingerprint, seqs });
         self.log(Undo::Key);
@@ -128,6 +130,7 @@ impl Pool {
         let start = merged.start;
         let slots = &self.definition.slots;
         let first_place = slots.line.places_before(start);
+        work::spend((slots.line.places() - first_place) as usize + self.blocks.len());
         let taken = self.places.taken(slots, first_place);
         Arc::make_mut(&mut self.definition).grow(addition, merged);
 
@@ -171,6 +174,7 @@ impl Pool {
     /// Keeping the old definition forces the next change to copy it, so loading a pool keeps none.
     fn log_definition(&mut self) {
         if self.undo.is_some() {
+            work::spend(self.heap_bytes() / 64);
             self.log(Undo::Definition((Arc::clone(&self.definition), self.places.clone()).into()));
         }
     }
@@ -184,6 +188,7 @@ impl Pool {
 
     /// Enters a request in, or removes it from, all that is derived from the ledger.
     fn reflect(&mut self, seq: u32, request: &RequestState, present: bool) {
+        work::spend(10 + request.taken_places().count());
         let slots = &self.definition.slots;
         for id in request.taken_places() {
             self.places.set_taken(slots, slots.place_at(id), present);

@@ -9,6 +9,7 @@ use crate::matching::Window;
 use crate::pool::{
     At, Definition, Entry, Moment, Notice, Period, Reason, Refusal, Span, TimeSpec, json_object,
 };
+use crate::work;
 
 /// The slots that are acceptable: `first` and `last`, or `from` and `to`, or `around`.
 ///
@@ -81,6 +82,7 @@ impl WantedWindow {
     ) -> Result<Span, Refusal> {
         let slots = &pool.slots;
         let first_open = pool.first_open_slot(now, notice);
+        work::spend(30);
         let too_soon = |last| {
             let has_started = last < pool.first_open_slot(now, Notice::Overridden);
             Reason::WindowInPast.because(match pool.profile.notice_minutes {

@@ -10,6 +10,7 @@ use super::Only;
 use crate::allocator::CurrentRequest;
 use crate::matching::Window;
 use crate::pool::{Definition, Moment, PlaceId, Profile, Status};
+use crate::work;
 
 pub const CLOSING: &str = "END:VCALENDAR\r\n";
 const REFRESH: &str = "PT15M";
@@ -145,6 +146,7 @@ struct ContentLines(String);
 impl ContentLines {
     /// Adds a property, escaped as text and folded between characters.
     fn add(&mut self, name: &str, text: &str) {
+        work::spend(10 + text.len());
         self.0.extend([name, ":"]);
         let mut used = name.len() + 1;
         for character in text.replace("\r\n", "\n").chars() {
