@@ -17,6 +17,8 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_util::sync::CancellationToken;
 use tower::Service;
 
+use super::socket::Socket;
+
 /// Also the limit on a call's headers.
 const BUFFER_BYTES: usize = 64 << 10;
 /// How long a client may leave an answer unread.
@@ -60,12 +62,21 @@ async fn exchange(
     closing: CancellationToken,
 ) -> hyper::Result<()> {
     let progress = &Activity::default();
-    let service = service_fn(|request| {
+    let socket = &Socket::new(stream);
+    let service = service_fn(|request: hyper::Request<_>| {
         progress.advance();
+        // A write is decided whether or not its caller stays.
+        let is_read = request.method().is_safe();
         let answer = router.clone().call(request);
-        async move { answer.await.inspect(|_| progress.advance()) }
+        async move {
+            tokio::select! {
+             biased;
+             Ok(answer) = answer => { progress.advance(); Ok(answer) }
+             () = socket.left(), if is_read => Err(io::Error::from(io::ErrorKind::ConnectionReset)),
+            }
+        }
     });
-    let (reader, writer) = stream.split();
+    let (reader, writer) = (socket, socket);
     let mut writer = TimeoutWriter::new(writer);
     writer.set_timeout(Some(WRITE_TIMEOUT));
     let reader =

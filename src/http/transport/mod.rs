@@ -2,6 +2,7 @@
 
 mod connection;
 mod listener;
+mod socket;
 
 pub use connection::ConnectionLimits;
 pub use listener::{bind, listen};
