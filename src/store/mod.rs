@@ -26,7 +26,7 @@ pub use location::Location;
 pub use pool_row::{Listing, PoolRow};
 pub use postgres::PoolLock;
 pub use recent::RecentEvents;
-pub use segment::Segments;
+pub use segment::{SEGMENT_EVENTS, Segments};
 
 use self::postgres::Postgres;
 use self::sqlite::Sqlite;

@@ -16,7 +16,7 @@ use crate::pool::{Change, Erasure, Event};
 
 /// Reading one event checks and decodes its whole segment, so segments stay short. Readers take
 /// any length.
-const SEGMENT_EVENTS: u32 = 32;
+pub const SEGMENT_EVENTS: u32 = 32;
 /// Where a round trip costs more than any of that.
 const LONG_SEGMENT_EVENTS: u32 = 128;
 const SEGMENT_BYTES: usize = 32 << 10;

@@ -1,14 +1,22 @@
 //! Erasing a reference.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::allocator::error::until_fresh;
 use crate::allocator::memory::READ_EVENTS;
 use crate::allocator::{Allocator, Error, Export};
-use crate::pool::{Call, Command, Event, Outcome, RequestState};
+use crate::pool::{Call, Command, Event, RequestState};
+use crate::store::SEGMENT_EVENTS;
+
+/// About how many are rewritten at a time. On SQLite, every pool waits meanwhile.
+const SEGMENTS_A_COMMIT: usize = 32;
 
 impl Allocator {
     /// Returns how many requests had the reference.
     pub async fn erase(&self, id: &str, reference: &str, call: Call) -> Result<usize, Error> {
-        let outcome = until_fresh(|| self.find_and_erase(id, reference, call)).await?;
+        let count = &AtomicUsize::new(0);
+        until_fresh(|| self.find_and_erase(id, reference, call, count)).await?;
         // Also when nothing was found, since this may be the retry of a call that failed here.
         if !self.store.purge().await? {
             return Err(Error::Unfinished(
@@ -16,7 +24,7 @@ impl Allocator {
                  copies in SQLite's log; repeat this call once the reader is done",
             ));
         }
-        Ok(outcome.events().iter().map(|event| event.erased().len()).sum())
+        Ok(count.load(Relaxed))
     }
 
     async fn find_and_erase(
@@ -24,7 +32,8 @@ impl Allocator {
         id: &str,
         reference: &str,
         call: Call,
-    ) -> Result<Outcome, Error> {
+        count: &AtomicUsize,
+    ) -> Result<(), Error> {
         let Export { pool, ledger, .. } = self.export(id).await?;
         let may_match = RequestState::may_have(reference);
         let scan = move || {
@@ -43,6 +52,16 @@ impl Allocator {
                 self.fetch(&pool, part.into()).await?.iter().filter(has_it).map(|event| event.seq),
             );
         }
-        Ok(self.submit(id, Command::Erase(found), call, Some(&pool)).await?.1)
+        let runs: Vec<_> =
+            found.chunk_by(|a, b| a / SEGMENT_EVENTS == b / SEGMENT_EVENTS).collect();
+        for part in runs.chunks(SEGMENTS_A_COMMIT) {
+            let (_, outcome) =
+                self.submit(id, Command::Erase(part.concat()), call, Some(&pool)).await?;
+            count.fetch_add(
+                outcome.events().iter().map(|event| event.erased().len()).sum(),
+                Relaxed,
+            );
+        }
+        Ok(())
     }
 }
