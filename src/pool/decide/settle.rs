@@ -3,7 +3,7 @@
 use super::Decision;
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
-use crate::pool::{Change, Moment, Notice, Pool, Refusal, Slots, Status};
+use crate::pool::{Change, Moment, Notice, Pool, Prefer, Refusal, Slots, Status};
 
 impl Decision<'_> {
     pub(super) fn end_overdue(&mut self) -> Result<(), Refusal> {
@@ -52,12 +52,14 @@ impl Pool {
             };
             let accepted = Accepted::of(&request, slots)
                 .from(self.definition.first_open_slot(now, Notice::Applies));
-            // The search for a long visit can take as long as its window, so try nearby first.
-            if let Some(minutes) = accepted.long_visit() {
-                let nearby = accepted.clone().starting_in(starts_that_reach(freed, minutes, slots));
-                if self.place(&nearby, None, now).is_none() {
-                    continue;
-                }
+            // A search can take as long as its window, so try first whether it fits nearby at all.
+            let starts = accepted
+                .long_visit()
+                .map_or(freed, |minutes| starts_that_reach(freed, minutes, slots));
+            let mut nearby = accepted.clone().starting_in(starts);
+            nearby.prefer = Some(Prefer::Earliest);
+            if self.place(&nearby, None, now).is_none() {
+                continue;
             }
             let hold_until = request.terms().and_then(|terms| terms.hold_until(now));
             if let Some(placement) = self.place(&accepted, hold_until, now) {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use crate::pool::definition::Merged;
 use crate::pool::state::{KeyedCall, Places, Totals};
 use crate::pool::{
-    Addition, Block, Definition, Idempotency, KeyUse, Moment, Pool, RequestState, Settings, Status,
+    Addition, Block, Definition, Idempotency, KeyUse, Moment, PlaceId, Pool, RequestState,
+    Settings, Status,
 };
 use crate::work;
 
@@ -131,6 +132,7 @@ impl Pool {
         let slots = &self.definition.slots;
         let first_place = slots.line.places_before(start);
         work::spend((slots.line.places() - first_place) as usize + self.blocks.len());
+        let old_places = slots.line.places();
         let taken = self.places.taken(slots, first_place);
         Arc::make_mut(&mut self.definition).grow(addition, merged);
 
@@ -156,13 +158,22 @@ impl Pool {
             self.places.block(block, slots, first_place);
         }
         self.waiting.forget_positions();
-        self.waiting.note_freed(start..slots.line.slots());
+        let gained = (old_places..slots.line.places())
+            .map(PlaceId)
+            .chain(addition.restored.iter().copied())
+            .map(|id| slots.place_at(id));
+        if let Some((first, last)) = gained.clone().min().zip(gained.max()) {
+            self.waiting.note_freed(slots.line.locate(first).0..slots.line.locate(last).0 + 1);
+        }
     }
 
     pub(in crate::pool) fn change_settings(&mut self, settings: &Settings) {
         self.log_definition();
+        let is_shorter = settings.notice_minutes < self.definition.profile.notice_minutes;
         Arc::make_mut(&mut self.definition).profile.adopt(settings);
-        self.reconsider_waiting();
+        if is_shorter {
+            self.reconsider_waiting();
+        }
     }
 
     fn log(&mut self, undo: Undo) {
