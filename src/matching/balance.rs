@@ -76,30 +76,35 @@ impl Balance {
         (best.0 > 0).then(|| self.break_tie(line, hull, |half| best_in(half) == best))
     }
 
-    /// The same among `slots`, which lie in `hull`, by looking at each. It is for a request that
-    /// not every free place will do for, since the tree knows nothing of that.
-    #[expect(clippy::stable_sort_primitive, reason = "see below")]
-    pub fn pick_among(
+    /// The same for a request that not every free place will do for. `starts` gives the slots that
+    /// suit it in a part of `hull`, and is asked only about parts that the tree cannot rule out.
+    pub fn pick_among<S: Iterator<Item = u32>>(
         &self,
         line: &Line,
         hull: Window,
-        slots: impl Iterator<Item = u32>,
+        starts: impl Fn(Window) -> S,
     ) -> Option<u32> {
+        const HEIGHT: usize = 2;
+        const GROUP: u32 = FANOUT.pow(HEIGHT as u32) as u32;
+        let parts = |window: Window| {
+            (window.first / GROUP..=window.last / GROUP).filter_map(move |group| {
+                let most =
+                    self.best.get(HEIGHT - 1).map_or(Fraction(1, 1), |level| level[group as usize]);
+                Some((Window::of_length(group * GROUP, GROUP).intersection(window)?, most))
+            })
+        };
+        let shares = |part| starts(part).map(|slot| self.share(line, slot));
         let mut best = NOTHING;
-        let mut tied = Vec::new();
-        for slot in slots {
-            let share = self.share(line, slot);
-            if share > best {
-                best = share;
-                tied.clear();
+        for (part, most) in parts(hull) {
+            let mut shares = (most > best).then(|| shares(part)).into_iter().flatten();
+            while most > best
+                && let Some(share) = shares.next()
+            {
+                best = larger(best, share);
             }
-            tied.extend((share == best).then_some(slot));
         }
-        // They come as a few sorted runs, which this sort merges.
-        tied.sort();
-        let holds_best = |half: Window| {
-            let next = tied.get(tied.partition_point(|&slot| slot < half.first));
-            next.is_some_and(|&slot| slot <= half.last)
+        let holds_best = |half| {
+            parts(half).any(|(part, most)| most >= best && shares(part).any(|share| share == best))
         };
         (best.0 > 0).then(|| self.break_tie(line, hull, holds_best))
     }

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::{Snapshot, *};
 use crate::matching::Window;
-use crate::testing::{at, define, seeded, wanted};
+use crate::testing::{at, balanced_slot, define, seeded, wanted};
 
 const EARLY: &str = "2036-06-01T00:00Z";
 
@@ -298,4 +298,59 @@ fn blocks_that_have_ended_do_not_count_towards_the_limit() {
     (0..limits::BLOCKS).try_for_each(|_| block("2036-06-03", EARLY)).unwrap();
     assert_eq!(block("2036-06-04", EARLY), Err(Reason::LimitExceeded));
     assert_eq!(block("2036-06-04", "2036-06-04T00:00Z"), Ok(()));
+}
+
+/// The simulation's windows are too short for the searches that pass over parts of one.
+#[test]
+fn balance_and_ranking_give_a_long_window_what_a_look_at_every_start_gives() {
+    let hours = [json!({"open": "00:00", "close": "24:00", "resources": ["A", "B", "C"]})];
+    let schedule =
+        json!({"from": "2036-06-02", "to": "2036-06-05", "slot_minutes": 15, "hours": hours});
+    let mut random = fastrand::Rng::with_seed(1);
+    for policy in ["balance", "ranking"] {
+        let pool = &mut Pool::new(Arc::new(
+            define(json!({"schedule": schedule, "policy": policy})).unwrap(),
+        ));
+        let ranks = pool.definition.ranks(pool.definition.profile.seed);
+        for _ in 0..500 {
+            let (lane, length, first, last) = (
+                random.usize(..3),
+                random.usize(1..4),
+                random.usize(..150),
+                random.usize(200..384),
+            );
+            let is_free =
+                |slot: usize, lane: usize| pool.places.free().contains((3 * slot + lane) as u32);
+            let starts: Vec<_> = (first..=last + 1 - length)
+                .filter(|&start| (start..start + length).all(|slot| is_free(slot, lane)))
+                .collect();
+            let free: Vec<_> = (0..384)
+                .map(|slot| (0..3).filter(|&lane| is_free(slot, lane)).count() as u32)
+                .collect();
+            let expected = match policy {
+                "balance" => balanced_slot(&free, &[3; 384], &starts, (first, last)),
+                _ => starts.into_iter().min_by_key(|slot| ranks[3 * slot + lane]),
+            };
+            let criteria = Criteria {
+                resources: Update::Set(Some(vec![["A", "B", "C"][lane].into()])),
+                minutes: Update::Set(Some(15 * length as u32)),
+                prefer: Update::Keep,
+            };
+            let request = WantedRequest {
+                criteria,
+                ..WantedWindow::from(Window::new(first as u32, last as u32)).into()
+            };
+            let outcome =
+                pool.execute(&Command::Book(request), Call::default(), at(EARLY)).unwrap();
+            assert_eq!(
+                outcome.events()[0]
+                    .request()
+                    .unwrap()
+                    .placement
+                    .as_ref()
+                    .map(|it| it.first.0 as usize / 3),
+                expected
+            );
+        }
+    }
 }

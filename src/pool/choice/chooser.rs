@@ -136,10 +136,12 @@ impl Chooser {
 
         let slot = match self.balance.as_ref().filter(|_| accepted.prefer.is_none()) {
             Some(balance) => {
-                let starts = searches
-                    .clone()
-                    .flat_map(Visits::starts)
-                    .map(|offsets| lanes.slot(offsets.start));
+                let all: SmallVec<[_; 4]> = searches.clone().collect();
+                let starts = |part| {
+                    all.iter()
+                        .flat_map(move |visits| visits.starting_in(part).starts())
+                        .map(|offsets| lanes.slot(offsets.start))
+                };
                 Some(balance.pick_among(line, accepted.hull()?, starts)?)
             }
             None => None,

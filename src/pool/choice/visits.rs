@@ -1,7 +1,8 @@
 //! Where in one lane a visit fits: in free places, each of whose slots starts as the last ends.
 //! Places are named here by their offsets in the lanes.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::accepted::Stretch;
@@ -55,17 +56,42 @@ impl<'a> Visits<'a> {
     pub fn pick(self, preference: Preference) -> Option<u32> {
         let pick_in = |offsets| self.free.pick(preference, offsets);
         let preferred = pick_in(self.first_start..self.end_of_starts)?;
-        let only = Self { first_start: preferred, end_of_starts: preferred + 1, ..self };
-        if only.starts().next().is_some() {
+        if self.fits_at(preferred) {
             return Some(preferred);
         }
         match preference {
             Preference::Lowest => pick_in(self.starts().next()?),
-            Preference::BestRanked => {
-                self.starts().filter_map(pick_in).min_by_key(|&at| self.free.order(preference, at))
-            }
+            Preference::BestRanked => self.best_ranked(),
             Preference::Highest => pick_in(self.last_start(preferred)?),
         }
+    }
+
+    fn fits_at(self, start: u32) -> bool {
+        Self { first_start: start, end_of_starts: start + 1, ..self }.starts().next().is_some()
+    }
+
+    /// Tries the free places in order of rank. If few of them fit, looking at each start is quicker.
+    fn best_ranked(self) -> Option<u32> {
+        const OFFSETS_A_TRY: u32 = 64;
+        let best_in = |offsets: Range<u32>| {
+            let at = self.free.pick(Preference::BestRanked, offsets.clone())?;
+            Some(Reverse((
+                self.free.order(Preference::BestRanked, at),
+                at,
+                offsets.start,
+                offsets.end,
+            )))
+        };
+        let mut untried: BinaryHeap<_> =
+            best_in(self.first_start..self.end_of_starts).into_iter().collect();
+        for _ in 0..(self.end_of_starts - self.first_start) / OFFSETS_A_TRY {
+            let Reverse((_, at, start, end)) = untried.pop()?;
+            if self.fits_at(at) {
+                return Some(at);
+            }
+            untried.extend([start..at, at + 1..end].into_iter().filter_map(best_in));
+        }
+        self.starts().filter_map(best_in).max().map(|Reverse((_, at, ..))| at)
     }
 
     /// Starts are found forwards, so this looks at ever longer parts before `last_free`.
