@@ -82,12 +82,17 @@ pub struct PlaceView<'a> {
 }
 
 impl<'a> PlaceView<'a> {
-    pub fn new(pool: &'a Definition, first: PlaceId, later: &[PlaceId]) -> Self {
+    pub fn new(
+        pool: &'a Definition,
+        first: PlaceId,
+        mut later: impl DoubleEndedIterator<Item = PlaceId> + ExactSizeIterator,
+    ) -> Self {
         let slots = &pool.slots;
         let place = slots.place_at(first);
         let (slot, seat) = slots.line.locate(place);
+        let count = 1 + later.len() as u32;
         let extent =
-            slots.extent(Window::new(slot, later.last().map_or(slot, |&id| slots.slot_of(id))));
+            slots.extent(Window::new(slot, later.next_back().map_or(slot, |id| slots.slot_of(id))));
         Self {
             index: slots.index(slot),
             seat,
@@ -95,7 +100,7 @@ impl<'a> PlaceView<'a> {
             start: extent.map(|extent| pool.profile.time_zone.show(extent.start)),
             end: extent.map(|extent| pool.profile.time_zone.show(extent.end)),
             resource: slots.resource(place),
-            count: 1 + later.len() as u32,
+            count,
         }
     }
 }

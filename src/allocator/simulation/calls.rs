@@ -72,8 +72,7 @@ fn body(ask: &Ask) -> WantedRequest {
 }
 
 fn shown(pool: &PoolHandle, request: &CurrentRequest) -> (u32, Status, Vec<Place>) {
-    let ids =
-        request.state.first_place().into_iter().chain(request.state.later_places().iter().copied());
+    let ids = request.state.first_place().into_iter().chain(request.state.later_places());
     (
         request.made.id.seq(),
         request.state.status,

@@ -65,11 +65,7 @@ impl World {
         assert_eq!((page.items.len(), pool.seq()), (self.model.requests.len(), self.model.seq));
         self.requests = page.items.iter().map(|request| request.made.id).collect();
         for (real, expected) in page.items.iter().zip(&self.model.requests) {
-            let ids = real
-                .state
-                .first_place()
-                .into_iter()
-                .chain(real.state.later_places().iter().copied());
+            let ids = real.state.first_place().into_iter().chain(real.state.later_places());
             let places: Vec<_> = ids.map(|id| super::place(&pool.definition.slots, id)).collect();
             assert_eq!(real.made.reference.as_deref(), expected.ask.reference);
             let successor =

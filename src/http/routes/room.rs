@@ -47,7 +47,7 @@ struct MoveView<'a> {
 
 impl<'a> Room<'a> {
     fn new(pool: &'a Definition, way: &'a Way<Request, Placement>) -> Self {
-        let place = |at: &Placement| PlaceView::new(pool, at.first, &at.rest);
+        let place = |at: &Placement| PlaceView::new(pool, at.first, at.rest.iter().copied());
         let moves = way.moves.iter().map(|Move { request, from, to }| MoveView {
             request: request.id,
             reference: request.reference.as_deref(),

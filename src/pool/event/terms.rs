@@ -30,7 +30,7 @@ impl Seat {
 }
 
 /// A window in a form that keeps its meaning when slots are added.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Span {
     /// Of the first and last slot that it had when it was made.
     pub indexes: Window,
@@ -90,7 +90,7 @@ pub enum Prefer {
 }
 
 /// All that a request asks beyond any place in one window.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Terms {
     /// Empty unless it was given `windows`.
     pub windows: Box<[Span]>,

@@ -13,8 +13,6 @@ const CHUNK: usize = 1024;
 pub struct Ledger {
     chunks: Vec<Arc<Vec<Option<RequestState>>>>,
     seq: u32,
-    /// What the requests take beyond their entries.
-    details_bytes: usize,
 }
 
 impl Ledger {
@@ -26,7 +24,7 @@ impl Ledger {
     }
 
     pub const fn heap_bytes(&self) -> usize {
-        Self::BYTES_PER_EVENT * self.seq as usize + self.details_bytes
+        Self::BYTES_PER_EVENT * self.seq as usize
     }
 
     #[inline]
@@ -78,7 +76,6 @@ impl Ledger {
     }
 
     pub(super) fn push(&mut self, request: Option<RequestState>) {
-        self.details_bytes += request.as_ref().map_or(0, RequestState::heap_bytes);
         self.seq += 1;
         match self.chunks.last_mut().filter(|chunk| chunk.len() < CHUNK) {
             Some(chunk) => Arc::make_mut(chunk).push(request),
@@ -89,7 +86,7 @@ impl Ledger {
     pub(super) fn pop(&mut self) -> Option<RequestState> {
         let request = Arc::make_mut(self.chunks.last_mut()?).pop().flatten();
         self.chunks.pop_if(|chunk| chunk.is_empty());
-        self.details_bytes -= request.as_ref().map_or(0, RequestState::heap_bytes);
+
         self.seq -= 1;
         request
     }
@@ -97,8 +94,6 @@ impl Ledger {
     /// Returns the request that was at `seq`.
     pub(super) fn replace(&mut self, seq: u32, new: RequestState) -> Option<RequestState> {
         let index = seq as usize - 1;
-        self.details_bytes += new.heap_bytes();
-        let old = Arc::make_mut(&mut self.chunks[index / CHUNK])[index % CHUNK].replace(new);
-        old.inspect(|old| self.details_bytes -= old.heap_bytes())
+        Arc::make_mut(&mut self.chunks[index / CHUNK])[index % CHUNK].replace(new)
     }
 }

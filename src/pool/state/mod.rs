@@ -1,6 +1,7 @@
 //! A pool's state.
 
 mod apply;
+mod common;
 mod erasure;
 #[cfg(debug_assertions)]
 mod invariants;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use self::common::Common;
 use self::references::References;
 use crate::matching::{Demand, Rule};
 use crate::pool::event::Proof;
@@ -85,6 +87,7 @@ pub struct Pool {
     pub(in crate::pool) keys: IndexMap<[u8; 16], KeyedCall>,
     pub(in crate::pool) waiting: WaitingList,
     references: References,
+    common: Common,
     /// When each hold runs out and each wait ends, with the request's `seq`.
     pub(in crate::pool) deadlines: BTreeSet<(Moment, u32)>,
     pub totals: Totals,
@@ -105,6 +108,7 @@ impl Pool {
             keys: IndexMap::new(),
             waiting: WaitingList::default(),
             references: References::default(),
+            common: Common::default(),
             deadlines: BTreeSet::new(),
             undo: None,
             growth_limits: limits::Growth::default(),
@@ -246,6 +250,7 @@ impl Pool {
             + BYTES_PER_KEY * keys
             + self.waiting.heap_bytes()
             + self.references.heap_bytes()
+            + self.common.heap_bytes()
             + BYTES_PER_DEADLINE * self.deadlines.len()
             + BYTES_PER_BLOCK * self.blocks.len()
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::common::{Common, Shareable};
 use crate::matching::Window;
 use crate::pool::{Moment, Period, PlaceId, Placement, Request, Slots, Span, Terms};
 
@@ -44,18 +45,29 @@ pub struct RequestState {
     place: u32,
     /// 0 if it has no reference.
     pub(super) reference_hash: u32,
+    times: Option<Arc<Period>>,
     details: Option<Arc<Details>>,
 }
 
 /// What a plain request has no use for.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-struct Details {
-    times: Option<Period>,
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Details {
     terms: Option<Arc<Terms>>,
-    rest: Box<[PlaceId]>,
+    /// How far the id of each later place is from that of the first, which many visits have alike.
+    rest: Box<[u32]>,
     expires_at: Option<Moment>,
     /// The ends of its last visit with each resource that it was moved away from.
     former: Box<[(PlaceId, PlaceId)]>,
+}
+
+impl Shareable for Details {
+    fn heap_bytes(&self) -> usize {
+        let terms =
+            |terms: &Terms| 96 + size_of_val(&*terms.windows) + size_of_val(&*terms.resources);
+        size_of_val(&*self.rest)
+            + size_of_val(&*self.former)
+            + self.terms.as_deref().map_or(0, terms)
+    }
 }
 
 impl RequestState {
@@ -67,13 +79,12 @@ impl RequestState {
             indexes: request.span.indexes,
             place: NO_PLACE,
             reference_hash: request.reference.as_deref().map_or(0, hash_of),
-            details: None,
+            times: request.span.times.map(Arc::new),
+            details: request
+                .terms
+                .clone()
+                .map(|terms| Details { terms: Some(terms), ..Details::default() }.into()),
         };
-        if request.span.times.is_some() || request.terms.is_some() {
-            let times = request.span.times;
-            let terms = request.terms.clone();
-            state.details = Some(Details { times, terms, ..Details::default() }.into());
-        }
         if let Some(placement) = &request.placement {
             state.place(placement);
         }
@@ -81,10 +92,7 @@ impl RequestState {
     }
 
     pub fn span(&self) -> Span {
-        Span {
-            indexes: self.indexes,
-            times: self.details.as_ref().and_then(|details| details.times),
-        }
+        Span { indexes: self.indexes, times: self.times.as_deref().copied() }
     }
 
     pub fn terms(&self) -> Option<&Terms> {
@@ -96,19 +104,20 @@ impl RequestState {
         (self.place != NO_PLACE).then_some(PlaceId(self.place))
     }
 
-    pub fn later_places(&self) -> &[PlaceId] {
-        self.details.as_ref().map_or(&[], |details| &details.rest)
+    pub fn later_places(&self) -> impl DoubleEndedIterator<Item = PlaceId> + ExactSizeIterator {
+        let rest = self.details.as_ref().map_or(&[][..], |details| &details.rest);
+        rest.iter().map(|&distance| PlaceId(self.place.wrapping_add(distance)))
     }
 
     /// The places that it keeps from others.
     pub fn taken_places(&self) -> impl Iterator<Item = PlaceId> {
-        let all = self.first_place().into_iter().chain(self.later_places().iter().copied());
+        let all = self.first_place().into_iter().chain(self.later_places());
         all.filter(|_| self.status.has_place())
     }
 
     /// Its first and last place.
     pub fn ends(&self) -> Option<(PlaceId, PlaceId)> {
-        self.first_place().map(|first| (first, *self.later_places().last().unwrap_or(&first)))
+        self.first_place().map(|first| (first, self.later_places().next_back().unwrap_or(first)))
     }
 
     pub fn former_visits(&self) -> &[(PlaceId, PlaceId)] {
@@ -134,14 +143,10 @@ impl RequestState {
         move |state| state.reference_hash == hash
     }
 
-    /// What it takes beyond its own size, the allocator's overhead included.
-    pub fn heap_bytes(&self) -> usize {
-        let terms = |t: &Terms| 112 + size_of_val(&*t.windows) + size_of_val(&*t.resources);
-        self.details.as_ref().map_or(0, |details| {
-            112 + size_of_val(&*details.rest)
-                + size_of_val(&*details.former)
-                + self.terms().map_or(0, terms)
-        })
+    /// Uses the copies that other requests have.
+    pub(super) fn share(&mut self, common: &mut Common) {
+        self.times.iter_mut().for_each(|times| common.times.share(times));
+        self.details.iter_mut().for_each(|details| common.details.share(details));
     }
 
     pub(super) const fn note_change(&mut self, seq: u32) {
@@ -156,9 +161,12 @@ impl RequestState {
         self.place = placement.first.0;
         self.status =
             if placement.expires_at.is_some() { Status::Pending } else { Status::Assigned };
-        if placement.rest[..] != *self.later_places() || placement.expires_at.is_some() {
+        if !self.later_places().eq(placement.rest.iter().copied()) || placement.expires_at.is_some()
+        {
+            let rest =
+                placement.rest.iter().map(|id| id.0.wrapping_sub(placement.first.0)).collect();
             let details = self.details_mut();
-            (details.rest, details.expires_at) = (placement.rest.clone(), placement.expires_at);
+            (details.rest, details.expires_at) = (rest, placement.expires_at);
         }
     }
 

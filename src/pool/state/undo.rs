@@ -70,10 +70,15 @@ impl Pool {
     }
 
     /// Takes the next `seq`, for a new request or for any other event.
-    pub(in crate::pool) fn push_event(&mut self, request: Option<RequestState>, totals: Totals) {
+    pub(in crate::pool) fn push_event(
+        &mut self,
+        mut request: Option<RequestState>,
+        totals: Totals,
+    ) {
         let old = std::mem::replace(&mut self.totals, totals);
         self.log(Undo::Event(old));
-        if let Some(request) = &request {
+        if let Some(request) = &mut request {
+            request.share(&mut self.common);
             self.reflect(self.seq() + 1, request, true);
         }
         self.ledger.push(request);
@@ -106,6 +111,7 @@ impl Pool {
             new.note_change(self.seq() + 1);
         }
         update(&mut new);
+        new.share(&mut self.common);
         if let Some(old) = self.replace_request(seq, &new) {
             for id in old
                 .taken_places()

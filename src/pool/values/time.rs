@@ -16,7 +16,7 @@ const YEARS: RangeInclusive<i16> = 1900..=9000;
 const LAST_SECOND: Time = Time::constant(23, 59, 59, 0);
 
 /// An instant, to the microsecond. Text formats hold it as RFC 3339 in UTC.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Moment(i64);
 
 impl Moment {
@@ -66,7 +66,7 @@ impl<'de> Deserialize<'de> for Moment {
 }
 
 /// From `start` up to, but not including, `end`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Period {
     pub start: Moment,
     pub end: Moment,
