@@ -221,11 +221,14 @@ impl Store {
 
     /// The pool as it was created.
     pub async fn definition(&self, key: PoolKey) -> Result<Definition, Error> {
-        let row = on_either!(self.definition(key))?.ok_or(Error::Gone)?;
-        if row.slots.len() <= pool_row::SMALL_SLOTS_BYTES as usize {
-            return row.decode(key);
-        }
-        tokio::task::spawn_blocking(move || row.decode(key)).await?
+        on_either!(self.definition(key, u32::MAX))?.ok_or(Error::Gone)?.decode(key)
+    }
+
+    /// The same, if its slots are small enough to read before memory is reserved for them.
+    pub async fn small_definition(&self, key: PoolKey) -> Result<Option<Definition>, Error> {
+        on_either!(self.definition(key, pool_row::SMALL_SLOTS_BYTES))?
+            .map(|row| row.decode(key))
+            .transpose()
     }
 
     /// Exactly the events at `seqs`, which the pool is known to have reached.

@@ -9,8 +9,7 @@ use crate::pool::{Definition, Profile};
 /// version fails to read them.
 const VERSION_2: u8 = 2;
 
-/// Slots of this size are read and decoded in less time than it takes to change threads.
-pub const SMALL_SLOTS_BYTES: u32 = 32 << 10;
+pub const SMALL_SLOTS_BYTES: u32 = 64 << 10;
 
 fn write_profile(profile: &Profile) -> Result<String, Error> {
     serde_json::to_string(&v3::Profile::store(profile)).map_err(Error::corrupt)

@@ -8,7 +8,7 @@ use parking_lot::RwLock;
 use crate::allocator::memory::Memory;
 use crate::allocator::{Error, PoolHandle};
 use crate::budget::Share;
-use crate::pool::{Event, Pool};
+use crate::pool::{Definition, Event, Pool};
 use crate::store::{EventFingerprint, Head, PoolKey, RecentEvents, Store};
 
 /// How many events are read from the store at a time.
@@ -60,12 +60,21 @@ impl LoadedPool {
     pub async fn load(source: Source<'_>, id: &str, head: Head) -> Result<Self, Error> {
         static LOADS: AtomicU64 = AtomicU64::new(0);
         let Source { store, memory } = source;
-        let listing = store.find(id).await?.ok_or_else(Error::no_pool)?;
+        let small = store.small_definition(head.key).await?;
+        let bytes = if let Some(Definition { profile, slots, .. }) = &small {
+            Pool::heap_bytes_for(profile, head.seq) + slots.heap_bytes()
+        } else {
+            let listing = store.find(id).await?.ok_or_else(Error::no_pool)?;
+            Pool::heap_bytes_for(&listing.profile?, head.seq)
+                + SLOTS_EXPANSION * listing.slots_bytes
+        };
         let share = memory.share();
-        let bytes = Pool::heap_bytes_for(&listing.profile?, head.seq);
-        memory.reserve(&share, BASE_BYTES + bytes + SLOTS_EXPANSION * listing.slots_bytes).await?;
-        let definition = Arc::new(store.definition(head.key).await?);
-        let pool = Pool::new(definition);
+        memory.reserve(&share, BASE_BYTES + bytes).await?;
+        let definition = match small {
+            Some(definition) => definition,
+            None => store.definition(head.key).await?,
+        };
+        let pool = Pool::new(definition.into());
         Ok(Self {
             load: LOADS.fetch_add(1, Ordering::Relaxed),
             key: head.key,

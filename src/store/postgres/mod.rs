@@ -193,9 +193,17 @@ impl Postgres {
         }
     }
 
-    pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
-        let sql = "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM slotflip_pools WHERE key = $1";
-        let rows = self.connections.query(Purpose::Read, 4 * QUICK, sql, &[&key.0]).await?;
+    pub async fn definition(
+        &self,
+        key: PoolKey,
+        most_bytes: u32,
+    ) -> Result<Option<DefinitionRow>, Error> {
+        let sql = "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM slotflip_pools
+            WHERE key = $1 AND length(slots) <= $2";
+        let rows = self
+            .connections
+            .query(Purpose::Read, 4 * QUICK, sql, &[&key.0, &i64::from(most_bytes)])
+            .await?;
         let definition = |row: &Row| {
             Ok(DefinitionRow {
                 profile: text(row, 0)?,

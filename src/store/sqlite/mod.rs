@@ -142,10 +142,16 @@ impl Sqlite {
         }
     }
 
-    pub async fn definition(&self, key: PoolKey) -> Result<Option<DefinitionRow>, Error> {
-        match self.readers.briefly(move |db| rows::definition(db, key, SMALL_SLOTS_BYTES)).await? {
-            None => self.query(move |db| rows::definition(db, key, u32::MAX)).await,
-            small => Ok(small),
+    pub async fn definition(
+        &self,
+        key: PoolKey,
+        most_bytes: u32,
+    ) -> Result<Option<DefinitionRow>, Error> {
+        let query = move |db: &Connection| rows::definition(db, key, most_bytes);
+        if most_bytes <= SMALL_SLOTS_BYTES {
+            self.readers.briefly(query).await
+        } else {
+            self.query(query).await
         }
     }
 
