@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use crate::measure::{CASES, SIZES, Samples, WAITING, YEARS};
+use crate::measure::{CASES, NEIGHBOURS, SIZES, Samples, WAITING, YEARS};
 
 /// Two cases that are compared.
 const RATIOS: &[(&str, &str)] = &[
@@ -20,6 +20,11 @@ const RATIOS: &[(&str, &str)] = &[
     ("nginx-pools-2", "nginx-pools-1"),
     ("mix", "clinics"),
     ("pg-mix", "pg-clinics"),
+    ("pooled", "pooled-statement"),
+    ("desk", "practices"),
+    ("pg-desk", "pg-practices"),
+    ("openings", "query"),
+    ("pg-openings", "query"),
     ("crowd", "clinics"),
     ("pg-crowd", "pg-clinics"),
     ("doctor", "diary"),
@@ -63,18 +68,19 @@ pub fn print(samples: &Samples) {
     let load = CASES.iter().filter_map(|case| {
         let (rate, (least, most)) = samples.median(case.name).zip(samples.range(case.name))?;
         let p99 = samples.median(&format!("{} p99", case.name))?;
+        let cpu = samples.median(&format!("{} cpu", case.name))?;
         let against =
             RATIOS.iter().filter(|&&(over, _)| over == case.name).filter_map(|(_, under)| {
                 Some(format!("{:.2}x `{under}`", rate / samples.median(under)?))
             });
         Some(format!(
-            "`{}` | {} | {rate:.0} | {least:.0} to {most:.0} | {p99:.1} ms | {}",
+            "`{}` | {} | {rate:.0} | {least:.0} to {most:.0} | {p99:.1} ms | {cpu:.0} µs | {}",
             case.name,
             case.title,
             against.collect::<Vec<_>>().join(", ")
         ))
     });
-    table("Name | Case | Calls a second | Range | p99 | Against", load);
+    table("Name | Case | Calls a second | Range | p99 | Processor | Against", load);
 
     let memory = CASES.iter().filter_map(|case| {
         Some(format!(
@@ -85,6 +91,14 @@ pub fn print(samples: &Samples) {
     });
     table("Name | Peak memory", memory);
 
+    let neighbours = NEIGHBOURS.iter().filter_map(|(name, _)| {
+        let p99 = samples.median(name)?;
+        Some(format!("{name} | {p99:.1} ms | {:.1}x", p99 / samples.median(NEIGHBOURS[0].0)?))
+    });
+    table("The neighbour | A quiet clinic's p99 | Against the first", neighbours);
+    if let Some((memory, peak)) = samples.median("usual memory").zip(samples.median("usual peak")) {
+        println!("\nA million usual requests take {memory:.0} MB, and {peak:.0} MB at the peak.");
+    }
     let decisions = ["up", "down"].iter().filter_map(|rule| {
         let (ours, theirs) = samples.median(rule).zip(samples.median(&format!("{rule} btree")))?;
         Some(format!("`{rule}` | {ours:.1} ns | {theirs:.1} ns"))

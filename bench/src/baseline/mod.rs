@@ -1,6 +1,7 @@
 //! The baselines, behind the product's stack: axum on hyper, mimalloc and `TCP_NODELAY`. They
 //! have none of its access checks, timeouts, metrics or request ids.
 
+mod openings;
 mod postgres;
 mod redis;
 
@@ -23,6 +24,8 @@ pub enum Kind {
     Bare,
     Redis,
     Postgres,
+    Pooled,
+    Openings,
 }
 
 enum Backend {
@@ -53,14 +56,20 @@ struct Booking {
 
 pub fn run(kind: Kind, url: &str) -> Result<()> {
     tokio::runtime::Runtime::new()?.block_on(async {
-        let backend = match kind {
-            Kind::Bare => Backend::Bare,
-            Kind::Redis => Backend::Redis(redis::Backend::fill(url).await?),
-            Kind::Postgres => Backend::Postgres(postgres::Backend::fill(url).await?),
+        let booking = |backend| {
+            Router::new()
+                .route("/v1/pools/{pool}/requests", post(book))
+                .with_state(Arc::new(backend))
         };
-        let router = Router::new()
-            .route("/v1/pools/{pool}/requests", post(book))
-            .with_state(Arc::new(backend));
+        let router = match kind {
+            Kind::Bare => booking(Backend::Bare),
+            Kind::Redis => booking(Backend::Redis(redis::Backend::fill(url).await?)),
+            Kind::Postgres => {
+                booking(Backend::Postgres(postgres::Backend::fill(url, false).await?))
+            }
+            Kind::Pooled => booking(Backend::Postgres(postgres::Backend::fill(url, true).await?)),
+            Kind::Openings => openings::router(url).await?,
+        };
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         println!("listening on http://{}", listener.local_addr()?);
         loop {

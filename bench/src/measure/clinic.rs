@@ -37,6 +37,13 @@ pub fn pool(id: &str, doctors: u32, days: u32) -> Result<Value> {
     )
 }
 
+/// The same on a 5-minute grid.
+pub fn practice(id: &str, doctors: u32, days: u32) -> Result<Value> {
+    let mut pool = pool(id, doctors, days)?;
+    (pool["schedule"]["slot_minutes"], pool["policy"]) = (5.into(), "up".into());
+    Ok(pool)
+}
+
 /// Two hours from `hour`.
 pub fn window(day: Date, hour: u32) -> Value {
     json!({"from": format!("{day}T{hour:02}:00"), "to": format!("{day}T{:02}:00", hour + 2)})

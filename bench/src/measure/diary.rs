@@ -69,7 +69,9 @@ fn request(day: Date, random: &mut Rng) -> Result<Value> {
     Ok(match random.u8(..4) {
         0 => json!({"window": window, "resources": [clinic::doctor(random.u32(..DOCTORS))]}),
         1 => json!({"windows": [window, clinic::window(day.tomorrow()?, hour)]}),
-        2 => json!({"window": window, "minutes": 40, "resources": random.bool().then(|| [clinic::doctor(random.u32(..DOCTORS))])}),
+        2 => {
+            json!({"window": window, "minutes": 40, "resources": random.bool().then(|| [clinic::doctor(random.u32(..DOCTORS))])})
+        }
         _ => json!({"window": window, "prefer": "earliest"}),
     })
 }

@@ -39,3 +39,12 @@ pub fn sync_micros() -> Result<f64> {
     }
     Ok(began.elapsed().as_secs_f64() * 1e6 / f64::from(WRITES))
 }
+
+/// The processor time of all processes and the kernel, since the machine started.
+pub fn busy_micros() -> Result<f64> {
+    let stat = fs::read_to_string("/proc/stat")?;
+    let ticks: Vec<f64> =
+        stat.split_whitespace().skip(1).take(7).map(str::parse).collect::<Result<_, _>>()?;
+    // All but idle and waiting for the disk, in hundredths of a second.
+    Ok(1e4 * (ticks.iter().sum::<f64>() - ticks.iter().skip(3).take(2).sum::<f64>()))
+}

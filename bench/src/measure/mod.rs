@@ -3,8 +3,10 @@
 mod clinic;
 mod decision;
 mod diary;
+pub mod full_diary;
 mod load;
 mod machine;
+mod neighbours;
 mod scale;
 mod visits;
 mod waiting;
@@ -17,6 +19,7 @@ use anyhow::{Context, Result};
 
 pub use diary::YEARS;
 pub use load::CASES;
+pub use neighbours::NEIGHBOURS;
 pub use scale::SIZES;
 pub use waiting::WAITING;
 
@@ -36,7 +39,8 @@ pub struct Options {
     /// The length of each run of wrk
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..=60))]
     seconds: u8,
-    /// Measure only these: names from the first table, `decision`, `scale`, `growth`, `visits` or `waiting`
+    /// Measure only these: names from the first table, `decision`, `scale`, `growth`, `visits`, `waiting`,
+    /// `neighbours` or `usual`
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// Add a millisecond to every sync of the servers under wrk
@@ -95,6 +99,12 @@ pub fn run(options: &Options) -> Result<()> {
         }
         if wanted("visits") {
             visits::measure(&options.slotflip, round, &mut samples)?;
+        }
+        if wanted("neighbours") {
+            neighbours::measure(&options.slotflip, options.seconds, &mut samples)?;
+        }
+        if wanted("usual") {
+            scale::usual_memory(&options.slotflip, &mut samples)?;
         }
         if wanted("waiting") {
             waiting::measure(&options.slotflip, &mut samples)?;

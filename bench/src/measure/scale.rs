@@ -8,7 +8,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use super::{Samples, millis};
+use super::{Samples, clinic, millis};
 use crate::processes::{Database, Service, output, scratch};
 use crate::{SLOTS, WINDOW};
 
@@ -61,5 +61,26 @@ fn replay(binary: &Path, firsts: &[u32], add: &mut impl FnMut(&str, f64)) -> Res
     let kilobytes: f64 =
         std::fs::read_to_string(peak)?.trim().parse().context("GNU time gave no size")?;
     add("replay memory", kilobytes * 1024.0 / 1e6);
+    Ok(())
+}
+
+/// A million requests by date, each with a doctor and a length, that about fill a 5-minute grid.
+pub fn usual_memory(binary: &Path, samples: &mut Samples) -> Result<()> {
+    const DOCTORS: u32 = 100;
+    const WEEKS: u32 = 156;
+    let (database, mut random) = (Database::sqlite()?, fastrand::Rng::with_seed(1));
+    let service = Service::slotflip(binary, &database.location)?;
+    service.post("/v1/pools", &clinic::practice("p", DOCTORS, 7 * WEEKS)?)?;
+    let days: Vec<_> =
+        clinic::weekdays().take(5 * WEEKS as usize).map(|day| day.to_string()).collect();
+    let mut request = |_| {
+        let day = &days[random.usize(..days.len())];
+        json!({"window": {"from": day, "to": day}, "minutes": 15 * random.u32(1..=4), "resources": [clinic::doctor(random.u32(..DOCTORS))]})
+    };
+    for _ in 0..1000 {
+        service.book("p", (0..1000).map(&mut request))?;
+    }
+    samples.add("usual memory", service.megabytes("VmRSS")?);
+    samples.add("usual peak", service.peak_megabytes()?);
     Ok(())
 }

@@ -22,10 +22,7 @@ pub fn measure(binary: &Path, round: u8, samples: &mut Samples) -> Result<()> {
     let mut random = Rng::with_seed(round.into());
     let database = Database::sqlite()?;
     let service = Service::slotflip(binary, &database.location)?;
-    let mut pool = clinic::pool("p", PRACTITIONERS, DAYS)?;
-    pool["schedule"]["slot_minutes"] = 5.into();
-    pool["policy"] = "up".into();
-    service.post("/v1/pools", &pool)?;
+    service.post("/v1/pools", &clinic::practice("p", PRACTITIONERS, DAYS)?)?;
     let days: Vec<_> = clinic::weekdays()
         .take_while(|&day| (day - FIRST_DAY).get_days() < DAYS.cast_signed())
         .collect();

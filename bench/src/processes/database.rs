@@ -14,7 +14,8 @@ use super::{Disk, Process, free_port, output, scratch, wait_until};
 
 pub struct Database {
     pub location: String,
-    _server: Option<Process>,
+    /// They end in this order.
+    _servers: Vec<Process>,
     _directory: TempDir,
 }
 
@@ -22,7 +23,7 @@ impl Database {
     pub fn sqlite() -> Result<Self> {
         let directory = scratch()?;
         let location = directory.path().join("bench.db").display().to_string();
-        Ok(Self { location, _server: None, _directory: directory })
+        Ok(Self { location, _servers: Vec::new(), _directory: directory })
     }
 
     /// Snapshots and log rewrites are off, so that neither slows it in mid-round.
@@ -53,12 +54,13 @@ impl Database {
         wait_until(|| TcpStream::connect(("127.0.0.1", port)).is_ok())?;
         Ok(Self {
             location: format!("redis://127.0.0.1:{port}"),
-            _server: Some(server),
+            _servers: vec![server],
             _directory: directory,
         })
     }
 
-    pub fn postgres(disk: &Disk) -> Result<Self> {
+    /// If it `is_pooled`, its location is that of PgBouncer in transaction mode.
+    pub fn postgres(disk: &Disk, is_pooled: bool) -> Result<Self> {
         let (directory, port) = (scratch()?, free_port()?.to_string());
         // PostgreSQL refuses to run as root.
         let id = |flag| {
@@ -91,8 +93,24 @@ impl Database {
             .spawn()?;
         let server = Process(server, Signal::QUIT);
         wait_until(|| output(command("pg_isready").arg("--host=127.0.0.1")).is_ok())?;
-        let location = format!("postgres://postgres@127.0.0.1:{port}/postgres");
-        Ok(Self { location, _server: Some(server), _directory: directory })
+        let (mut servers, mut front) = (vec![server], port.clone());
+        if is_pooled {
+            front = free_port()?.to_string();
+            let settings = format!(
+                "[databases]\npostgres = host=127.0.0.1 port={port} user=postgres\n[pgbouncer]\nlisten_addr = 127.0.0.1\n\
+                 listen_port = {front}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+            );
+            fs::write(directory.path().join("pgbouncer.ini"), settings)?;
+            let pooler =
+                command("/usr/sbin/pgbouncer").arg("pgbouncer.ini").stderr(Stdio::null()).spawn();
+            servers.insert(0, Process(pooler.context("cannot run pgbouncer")?, Signal::KILL));
+            wait_until(|| TcpStream::connect(format!("127.0.0.1:{front}")).is_ok())?;
+        }
+        Ok(Self {
+            location: format!("postgres://postgres@127.0.0.1:{front}/postgres"),
+            _servers: servers,
+            _directory: directory,
+        })
     }
 }
 

@@ -66,6 +66,10 @@ impl Service {
         send(self.agent.patch(format!("{}{path}", self.url)), body)
     }
 
+    pub fn put(&self, path: &str, body: &Value) -> Result<Value> {
+        send(self.agent.put(format!("{}{path}", self.url)), body)
+    }
+
     /// Makes `requests` in one call, and returns their ids.
     pub fn book(
         &self,
@@ -79,9 +83,16 @@ impl Service {
     }
 
     pub fn peak_megabytes(&self) -> Result<f64> {
+        self.megabytes("VmHWM")
+    }
+
+    /// A line of the process's status.
+    pub fn megabytes(&self, name: &str) -> Result<f64> {
         let status = fs::read_to_string(format!("/proc/{}/status", self.process.0.id()))?;
-        let line =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("no VmHWM")?;
+        let line = status
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(':'))
+            .context("no such line")?;
         Ok(line.trim_end_matches("kB").trim().parse::<f64>()? * 1024.0 / 1e6)
     }
 }

@@ -74,6 +74,28 @@ local function mix()
   return book(pool, key .. idempotency_key(), two_hours(doctor(3) .. reference))
 end
 
+local function openings(pool, headers, from, to, doctors, more)
+  local query = format("from=%s&to=%s&resource=Doctor+%d&%s", from, to, random(0, doctors - 1), more)
+  return get(format("/v1/pools/p%d/openings?%s", pool, query), headers)
+end
+
+-- Of ten calls, three list a day's openings, five book, one cancels and one lists a day.
+local function desk()
+  local pool, dice, minutes = random(0, pools - 1), random(10), 15 * random(4)
+  local key = format("Authorization: Bearer %s\r\n", given.key[pool + 1])
+  if dice == 1 then
+    local day = given.day[random(5)]
+    return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
+  elseif dice == 2 then
+    return post(any_request(pool) .. "/cancel", key, "")
+  elseif dice <= 5 then
+    local day = any(given.day)
+    return openings(pool, key, day, day, 3, format("minutes=%d&every=15", minutes))
+  end
+  local terms = format(',"minutes":%d,"reference":"visit-%d"', minutes, random(1000000))
+  return book(pool, key .. idempotency_key(), two_hours(doctor(3) .. terms))
+end
+
 local kinds = {
   plain = function() return by_index("") end,
   keyed = function() return by_index(idempotency_key()) end,
@@ -82,6 +104,10 @@ local kinds = {
   doctor = function() return by_time(doctor(10)) end,
   long = function() return by_time(',"minutes":60') end,
   mix = mix,
+  desk = desk,
+  openings = function()
+    return openings(0, "", "2036-07-01", "2036-07-31", 10, "minutes=45")
+  end,
 }
 
 function init(args)

@@ -1,16 +1,20 @@
 //! What is put under load.
 
 use super::workload::Workload::{
-    self, ClinicMix, Clinics, Crowd, Diary, Hot, Keyed, Learn, ManyPools, OneConnection, Read,
-    Stats,
+    self, ClinicMix, Clinics, Crowd, Diary, Hot, Keyed, Learn, ManyPools, OneConnection, Openings,
+    PracticeMix, Practices, Read, Stats,
 };
-use Target::{Balanced, Bare, Postgres, Redis, Sqlite, Statement};
+use Target::{Balanced, Bare, Pooled, PooledStatement, Postgres, Query, Redis, Sqlite, Statement};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     Bare,
     Redis,
     Statement,
+    /// `Statement` through a pooler.
+    PooledStatement,
+    Query,
+    Pooled,
     Sqlite,
     Postgres,
     /// This many replicas on PostgreSQL, behind nginx.
@@ -40,6 +44,8 @@ pub const CASES: &[Case] = &[
     case("read-old", "the same of 200,000, nearly all from the store", Sqlite, Read(200)),
     case("postgres", "PostgreSQL, one pool", Postgres, Hot),
     case("pg-pools", "PostgreSQL, 1,000 pools", Postgres, ManyPools),
+    case("pooled-statement", "(c) through PgBouncer, not prepared", PooledStatement, Hot),
+    case("pooled", "PostgreSQL through PgBouncer, 1,000 pools", Pooled, ManyPools),
     case("nginx-1", "nginx and one replica, one pool", Balanced(1), Hot),
     case("nginx-2", "nginx and two replicas, one pool", Balanced(2), Hot),
     case("nginx-pools-1", "nginx and one replica, 1,000 pools", Balanced(1), ManyPools),
@@ -48,6 +54,13 @@ pub const CASES: &[Case] = &[
     case("mix", "SQLite, 1,000 clinics, the mix", Sqlite, ClinicMix),
     case("pg-clinics", "PostgreSQL, 1,000 clinics, plain bookings", Postgres, Clinics),
     case("pg-mix", "PostgreSQL, 1,000 clinics, the mix", Postgres, ClinicMix),
+    case("practices", "SQLite, 1,000 practices, plain bookings", Sqlite, Practices),
+    case("desk", "SQLite, 1,000 practices, a desk's calls", Sqlite, PracticeMix),
+    case("pg-practices", "PostgreSQL, 1,000 practices, plain bookings", Postgres, Practices),
+    case("pg-desk", "PostgreSQL, 1,000 practices, a desk's calls", Postgres, PracticeMix),
+    case("query", "(d) PostgreSQL, a month of openings in one query", Query, Openings),
+    case("openings", "SQLite, a month of openings", Sqlite, Openings),
+    case("pg-openings", "PostgreSQL, a month of openings", Postgres, Openings),
     case("crowd", "SQLite, 10,000 clinics, `--cache-mb 64`", Sqlite, Crowd("64")),
     case("pg-crowd", "PostgreSQL, 10,000 clinics, `--cache-mb 64`", Postgres, Crowd("64")),
     case("diary", "SQLite, ten years of 10 doctors, plain bookings", Sqlite, Diary("timed")),

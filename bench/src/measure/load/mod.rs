@@ -15,7 +15,7 @@ use serde_json::json;
 pub use self::cases::CASES;
 use self::cases::{Case, Target};
 use self::workload::Workload;
-use super::{Options, Samples};
+use super::{Options, Samples, full_diary, machine};
 use crate::SLOTS;
 use crate::processes::{Database, Disk, Nginx, Service, output, scratch};
 
@@ -37,16 +37,24 @@ impl Case {
         let database = match self.target {
             Target::Bare | Target::Sqlite => Database::sqlite(),
             Target::Redis => Database::redis(disk),
-            Target::Statement | Target::Postgres | Target::Balanced(_) => Database::postgres(disk),
+            Target::Statement | Target::Query | Target::Postgres | Target::Balanced(_) => {
+                Database::postgres(disk, false)
+            }
+            Target::PooledStatement | Target::Pooled => Database::postgres(disk, true),
         }?;
         let services = self.start(binary, disk, &database.location)?;
         let (service, is_balanced) = (&services[0], matches!(self.target, Target::Balanced(_)));
         let nginx = is_balanced.then(|| Nginx::before(&services)).transpose()?;
         let given = self.prepare(service)?;
+        if self.workload == Workload::Openings {
+            full_diary::check(service)?;
+        }
+        let busy = machine::busy_micros()?;
         let url = nginx.as_ref().map_or(&service.url, |nginx| &nginx.url);
         let run =
             self.beside_readers(service, || self.load(url, &given, options.seconds, round))?;
 
+        samples.add(format!("{} cpu", self.name), (machine::busy_micros()? - busy) / run.calls);
         if self.is_slotflip() && ["plain", "keyed"].contains(&self.workload.calls()) {
             let recorded = (0..self.workload.pools()).map(|pool| {
                 service.get(&format!("/v1/pools/p{pool}/stats"))?["requests"]
@@ -64,7 +72,10 @@ impl Case {
     }
 
     const fn is_slotflip(&self) -> bool {
-        matches!(self.target, Target::Sqlite | Target::Postgres | Target::Balanced(_))
+        matches!(
+            self.target,
+            Target::Sqlite | Target::Postgres | Target::Pooled | Target::Balanced(_)
+        )
     }
 
     fn start(&self, binary: &Path, disk: &Disk, location: &str) -> Result<Vec<Service>> {
@@ -74,7 +85,9 @@ impl Case {
             Target::Bare => vec![Service::baseline("bare", "")?],
             Target::Redis => vec![Service::baseline("redis", location)?],
             Target::Statement => vec![Service::baseline("postgres", location)?],
-            Target::Sqlite | Target::Postgres => vec![slotflip()?],
+            Target::PooledStatement => vec![Service::baseline("pooled", location)?],
+            Target::Query => vec![Service::baseline("openings", location)?],
+            Target::Sqlite | Target::Postgres | Target::Pooled => vec![slotflip()?],
             Target::Balanced(replicas) => {
                 (0..replicas).map(|_| slotflip()).collect::<Result<_>>()?
             }
@@ -84,6 +97,9 @@ impl Case {
     fn prepare(&self, service: &Service) -> Result<String> {
         if self.is_slotflip() {
             return self.workload.prepare(service);
+        }
+        if self.target == Target::Query {
+            return Ok(String::new());
         }
         // A baseline that gave a slot twice would not be doing the same job.
         let book =

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use crate::measure::clinic;
+use crate::measure::{clinic, full_diary};
 use crate::processes::{ADMIN_KEY, Service};
 use crate::{SLOTS, WINDOW};
 
@@ -23,6 +23,10 @@ pub enum Workload {
     /// Bookings by time in 1,000 clinics.
     Clinics,
     ClinicMix,
+    /// The same two on 5-minute grids.
+    Practices,
+    PracticeMix,
+    Openings,
     /// As `Clinics`, in 10,000 of them, with this `--cache-mb`.
     Crowd(&'static str),
     /// This kind of call, on ten years of 10 doctors.
@@ -45,8 +49,13 @@ impl Workload {
             | Self::OneConnection
             | Self::Read(_)
             | Self::Diary(_)
-            | Self::Learn => 1,
-            Self::ManyPools | Self::Clinics | Self::ClinicMix => 1000,
+            | Self::Learn
+            | Self::Openings => 1,
+            Self::ManyPools
+            | Self::Clinics
+            | Self::ClinicMix
+            | Self::Practices
+            | Self::PracticeMix => 1000,
             Self::Crowd(_) => 10_000,
         }
     }
@@ -57,7 +66,9 @@ impl Workload {
             Self::Hot | Self::Stats | Self::OneConnection | Self::ManyPools => "plain",
             Self::Keyed => "keyed",
             Self::Read(_) => "read",
-            Self::Clinics | Self::Crowd(_) | Self::Learn => "timed",
+            Self::Clinics | Self::Crowd(_) | Self::Learn | Self::Practices => "timed",
+            Self::PracticeMix => "desk",
+            Self::Openings => "openings",
             Self::ClinicMix => "mix",
             Self::Diary(calls) => calls,
         }
@@ -65,7 +76,7 @@ impl Workload {
 
     pub fn variables(self) -> Vec<(&'static str, &'static str)> {
         match self {
-            Self::ClinicMix => vec![("SLOTFLIP_ADMIN_KEYS", ADMIN_KEY)],
+            Self::ClinicMix | Self::PracticeMix => vec![("SLOTFLIP_ADMIN_KEYS", ADMIN_KEY)],
             Self::Crowd(megabytes) => vec![("SLOTFLIP_CACHE_MB", megabytes)],
             _ => Vec::new(),
         }
@@ -81,10 +92,10 @@ impl Workload {
         }
         for id in (0..self.pools()).map(|pool| format!("p{pool}")) {
             let requests = self.fill(service, &id)?;
-            if matches!(self, Self::Read(_) | Self::ClinicMix) {
+            if matches!(self, Self::Read(_) | Self::ClinicMix | Self::PracticeMix) {
                 writeln!(lines, "ids {}", requests.concat())?;
             }
-            if self == Self::ClinicMix {
+            if matches!(self, Self::ClinicMix | Self::PracticeMix) {
                 let key = service
                     .post("/v1/keys", &json!({"name": id, "role": "desk", "pools": [id]}))?;
                 writeln!(lines, "key {}", key["secret"].as_str().context("no secret")?)?;
@@ -117,6 +128,17 @@ impl Workload {
                 service
                     .book(id, week.flat_map(|day| (0..BOOKED_A_DAY).map(move |n| request(day, n))))
             }
+            Self::Practices | Self::PracticeMix => {
+                create(clinic::practice(id, 3, CLINIC_DAYS)?)?;
+                let request = |day, n: u32| json!({"window": clinic::window(day, 8 + n % 7), "minutes": 15 * (1 + n % 4), "reference": format!("visit-{n}")});
+                service.book(
+                    id,
+                    clinic::weekdays()
+                        .take(5)
+                        .flat_map(|day| (0..BOOKED_A_DAY).map(move |n| request(day, n))),
+                )
+            }
+            Self::Openings => full_diary::fill(service, id).map(|()| Vec::new()),
             Self::Diary(_) | Self::Learn => {
                 let mut pool = clinic::pool(id, 10, DIARY_DAYS)?;
                 pool["policy"] = if self == Self::Learn { "learn" } else { "up" }.into();
