@@ -7190,6 +7190,11 @@ components:
           type: integer
           format: int32
           minimum: 0
+        learn:
+          type: integer
+          format: int32
+          description: Only for a period, and if `policies_are_exact`. It starts with nothing learnt.
+          minimum: 0
     Policy:
       anyOf:
       - type: string

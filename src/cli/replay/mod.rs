@@ -134,14 +134,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let ranking = (!args.json || args.details)
         .then(|| sample_ranking(&mut analysis, args.draws, &mut random, &progress));
     let first_open = first_open.unwrap_or_default();
-    let learnt = analysis
-        .snapshot
-        .serve(Rule::Learn, Seed::from(0), 0, |seq| {
-            first_open.get(seq as usize - 1).copied().unwrap_or(0)
-        })
-        .requests;
-    analysis.figures.policies.learn = Some(learnt);
-    analysis.figures.raise_optimum(learnt);
+    analysis.run_learn(|seq| first_open.get(seq as usize - 1).copied().unwrap_or(0));
     let timed = pool.definition().profile.timed.then(|| Rivals::of(&mut analysis, 0, &first_open));
     let room = args.most_moves.map(|most_moves| Rivals::of(&mut analysis, most_moves, &first_open));
     let statistics = Statistics { figures: analysis.figures.clone(), without_room: timed, room };

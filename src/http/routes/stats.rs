@@ -69,11 +69,13 @@ pub struct StatsQuery {
 )]
 pub async fn get_stats(app: App, path: PoolPath, Query(query): Query<StatsQuery>) -> Reply {
     let (from, to) = (query.from.map(|from| from.0), query.to.map(|to| to.0));
-    reply::ok(
-        &app.allocator
-            .analyse_between(&path.pool, from, to, |analysis| Stats::of(analysis))
-            .await?,
-    )
+    let read = move |analysis: &mut Analysis| {
+        if from.is_some() || to.is_some() {
+            analysis.run_learn(|_| 0);
+        }
+        Stats::of(analysis)
+    };
+    reply::ok(&app.allocator.analyse_between(&path.pool, from, to, read).await?)
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -82,9 +82,9 @@ pub struct Policies {
     /// One draw, from the pool's seed.
     pub ranking: u32,
     pub balance: u32,
-    /// Only `replay` takes the time to run it.
+    /// Only for a period, and if `policies_are_exact`. It starts with nothing learnt.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(ignore)]
+    #[schema(nullable = false)]
     pub learn: Option<u32>,
 }
 

@@ -85,6 +85,19 @@ impl Analysis {
         self
     }
 
+    /// Adds `learn` to the policies, which takes about as long as the others together. `first_open`
+    /// is as for [`Snapshot::serve`].
+    pub fn run_learn(&mut self, first_open: impl Fn(u32) -> u32) {
+        if self.figures.policies_are_exact {
+            let served = self
+                .snapshot
+                .serve(Rule::Learn, self.snapshot.definition.profile.seed, 0, first_open)
+                .requests;
+            self.figures.policies.learn = Some(served);
+            self.figures.raise_optimum(served);
+        }
+    }
+
     /// By position, in order.
     pub fn bottlenecks(&mut self) -> &[Bottleneck] {
         let Snapshot { definition, usable, .. } = &self.snapshot;
