@@ -12,6 +12,7 @@ mod front_end;
 pub mod hours;
 mod keys;
 mod pools;
+mod practice;
 mod requests;
 mod room;
 mod snapshots;
