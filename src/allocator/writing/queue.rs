@@ -45,10 +45,6 @@ impl Queue {
         Ok(!std::mem::replace(&mut queue.has_writer, true))
     }
 
-    pub fn len(&self) -> usize {
-        self.0.lock().jobs.len()
-    }
-
     /// Everything that waits. If that is nothing, the writer must stop.
     pub fn take_all(&self) -> Vec<Job> {
         let mut queue = self.0.lock();
