@@ -19,8 +19,11 @@ use crate::store::{Commit, Error, PoolKey, PoolRow, Segments};
 
 /// Senders wait when this is full; each pool has at most one append under way.
 const QUEUE: usize = 1024;
-/// The size at which the intake is filed. It bounds both that pause and the work at start-up.
-const INTAKE_BYTES: usize = 1 << 20;
+/// The intake is filed once it holds a page for each of its pools, within these bounds: sooner
+/// would write more pages, and later would pause the commits for longer.
+const PAGE_BYTES: usize = 4 << 10;
+const LEAST_INTAKE_BYTES: usize = 64 << 10;
+const MOST_INTAKE_BYTES: usize = 1 << 20;
 
 const INTO_INTAKE: &str = "INSERT INTO intake VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
 const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
@@ -136,7 +139,8 @@ impl Writer {
     }
 
     fn append(&self, appends: &mut Vec<(PoolKey, Commit)>) -> Result<(), Error> {
-        if self.intake.contents().is_ok_and(|contents| contents.bytes >= INTAKE_BYTES) {
+        let due = |pools: usize| (pools * PAGE_BYTES).clamp(LEAST_INTAKE_BYTES, MOST_INTAKE_BYTES);
+        if self.intake.contents().is_ok_and(|held| held.bytes >= due(held.pools.len())) {
             self.file_intake()?;
         }
         let began = Instant::now();
