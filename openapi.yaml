@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: slotflip
   description: |-
-    Gives each request one slot in its window, at once and for good.
+    Gives each request a place in its window, and never gives one twice.
 
     A request is answered 201 whether or not a place was free: read its `status`. A body is read as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new fields and new enum values. Keys are needed only if the service was started with some. Any path answers 405 `method_not_allowed` to a method that is not listed for it.
   version: 0.2.0
@@ -3335,7 +3335,7 @@ paths:
       tags:
       - requests
       summary: Ask for a slot
-      description: The request is decided at once and for good, and is on disk before the answer.
+      description: The request is decided at once, and is on disk before the answer.
       operationId: create_request
       parameters:
       - name: pool

@@ -1,4 +1,4 @@
-//! An HTTP service that gives each request a slot in its window, at once and for good, and
+//! An HTTP service that gives each request a place in its window, never gives one twice, and
 //! shows how it is doing against the offline optimum.
 //!
 //! The stable interfaces are the HTTP API and the command line. This library exists to back the

@@ -27,7 +27,7 @@ Examples:
 
 Exit codes: 0 done, 1 bad input or a failed check, 2 bad usage.";
 
-/// Gives each request a slot in its window, at once and for good
+/// Gives each request a place in its window, and never gives one twice
 #[derive(Parser)]
 #[command(name = "slotflip", version, after_help = EXAMPLES, max_term_width = 100)]
 enum Command {

@@ -21,7 +21,7 @@ use super::reply::{self, Code, Problem};
 use super::state::Shared;
 use crate::keys::{Grant, Role};
 
-const DESCRIPTION: &str = "Gives each request one slot in its window, at once and for good.\n\n\
+const DESCRIPTION: &str = "Gives each request a place in its window, and never gives one twice.\n\n\
     A request is answered 201 whether or not a place was free: read its `status`. A body is read \
     as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new \
     fields and new enum values. Keys are needed only if the service was started with some. Any \

@@ -27,7 +27,7 @@ pub struct UniqueQuery {
 
 /// Ask for a slot
 ///
-/// The request is decided at once and for good, and is on disk before the answer.
+/// The request is decided at once, and is on disk before the answer.
 #[utoipa::path(
     post, path = "/v1/pools/{pool}/requests", tag = "requests",
     params(PoolPath, UniqueQuery, Override, IdempotencyKey), request_body = NewRequest,
