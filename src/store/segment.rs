@@ -17,8 +17,6 @@ use crate::pool::{Change, Erasure, Event};
 /// Reading one event checks and decodes its whole segment, so segments stay short. Readers take
 /// any length.
 pub const SEGMENT_EVENTS: u32 = 32;
-/// Where a round trip costs more than any of that.
-const LONG_SEGMENT_EVENTS: u32 = 128;
 const SEGMENT_BYTES: usize = 32 << 10;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,8 +35,8 @@ impl Segment {
         self.first_seq <= *seqs.end() && *seqs.start() <= self.last_seq
     }
 
-    const fn has_room_for(&self, events: u32, bytes: usize, most_events: u32) -> bool {
-        self.events() + events <= most_events && self.bytes.len() + bytes <= SEGMENT_BYTES
+    const fn has_room_for(&self, events: u32, bytes: usize) -> bool {
+        self.events() + events <= SEGMENT_EVENTS && self.bytes.len() + bytes <= SEGMENT_BYTES
     }
 
     pub fn scrubbed(&self, erasure: &Erasure) -> Result<Self, Error> {
@@ -94,9 +92,7 @@ impl Segments {
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
         // Encoded in place if it is sure to be small, which spares most events an allocation.
         let is_small = !matches!(event.change, Change::AddSlots { .. } | Change::Erase(_));
-        if let Some(last) =
-            self.0.last_mut().filter(|last| is_small && last.has_room_for(1, 0, SEGMENT_EVENTS))
-        {
+        if let Some(last) = self.0.last_mut().filter(|last| is_small && last.has_room_for(1, 0)) {
             last.last_seq = event.seq;
             return last.bytes.push(event);
         }
@@ -113,21 +109,10 @@ impl Segments {
 
     /// Adds a segment, joining it to the last one if both fit in one.
     pub(super) fn join(&mut self, next: Segment) {
-        self.join_up_to(next, SEGMENT_EVENTS);
-    }
-
-    /// The same events in fewer and longer segments.
-    pub(super) fn into_long(self) -> Self {
-        let mut long = Self::default();
-        self.0.into_iter().for_each(|segment| long.join_up_to(segment, LONG_SEGMENT_EVENTS));
-        long
-    }
-
-    fn join_up_to(&mut self, next: Segment, most_events: u32) {
         match self.0.last_mut() {
             Some(last)
                 if last.last_seq + 1 == next.first_seq
-                    && last.has_room_for(next.events(), next.bytes.len(), most_events) =>
+                    && last.has_room_for(next.events(), next.bytes.len()) =>
             {
                 last.last_seq = next.last_seq;
                 last.bytes.extend(&next.bytes);

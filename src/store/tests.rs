@@ -90,19 +90,6 @@ async fn a_deleted_pool_is_gone_and_a_gap_is_damage() {
     assert_ne!(create(&store, "a").await.0, pool.0);
 }
 
-#[test]
-fn longer_segments_hold_the_same_events() {
-    let definition = define(json!({"slots": 100})).unwrap();
-    let command = Command::Batch(vec![WantedWindow::from(Window::new(0, 99)).into(); 300]);
-    let outcome =
-        Pool::new(definition.into()).execute(&command, Call::default(), Moment::MIN).unwrap();
-    let mut short = Segments::default();
-    outcome.events().iter().try_for_each(|event| short.push(event)).unwrap();
-    let long = short.clone().into_long();
-    assert_eq!((short.0.len(), long.0.len()), (10, 3));
-    assert_eq!(segment::events(&long.0, &(1..=300)).unwrap(), outcome.events());
-}
-
 /// A segment with every kind of event and of note.
 fn sample_segment() -> (Vec<Event>, Segment) {
     let events = crate::testing::sample_history().1;

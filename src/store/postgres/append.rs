@@ -34,7 +34,7 @@ impl Append {
             to: segment::head(from.key, events.0.last())?,
             deadline,
             profile: profile.map(|profile| encode_profile(from.key, &profile)).transpose()?,
-            segments: events.into_long().0.into_iter().map(with_checksum).collect(),
+            segments: events.0.into_iter().map(with_checksum).collect(),
         })
     }
 
