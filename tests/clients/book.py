@@ -8,11 +8,13 @@ from slotflip_client import AuthenticatedClient, models
 from slotflip_client.api.changes import list_changes
 from slotflip_client.api.exports import export_calendar, export_journal
 from slotflip_client.api.operations import get_metrics, get_openapi
-from slotflip_client.api.pools import create_pool
+from slotflip_client.api.pools import create_pool, set_hours
 from slotflip_client.api.requests import (
     cancel_request,
     confirm_request,
+    create_batch,
     create_request,
+    list_openings,
     list_requests,
     reschedule_request,
 )
@@ -78,5 +80,18 @@ check_new_value(pool, "rule")
 check_new_value(list_changes.sync("p", client=client).items[0], "type")
 
 assert len(export_journal.sync("p", client=client).splitlines()) == 5
+
+openings = list_openings.sync("p", client=client, minutes=60, per_day=1).items
+visits = [
+    models.NewRequest(window=models.WantedWindow(from_=str(at.start), to=str(at.end)), minutes=60)
+    for at in openings
+]
+course = create_batch.sync("p", client=client, body=models.NewBatch(visits, all_or_none=True))
+assert [visit.slot.start for visit in course.items] == [at.start for at in openings] != []
+
+hours[0].open_ = "09:30"
+changed = set_hours.sync("p", client=client, body=models.NewHours(schedule))
+assert (changed.withdrawn_places, changed.still_assigned) == (2, [v.id for v in course.items])
+
 assert get_metrics.sync(client=client).endswith("# EOF\n")
 assert get_openapi.sync(client=client).startswith("openapi:")

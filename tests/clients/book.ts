@@ -55,3 +55,17 @@ assert.equal((await confirm()).error?.code, "request_cancelled");
 const list = await client.GET("/v1/pools/{pool}/requests", { params: { path: { pool } } });
 const requests: Request[] = dataOf(list).items;
 assert.deepEqual(requests.at(-1), cancelled);
+
+const path = { pool };
+const query = { minutes: 60, per_day: 1 };
+const openings = dataOf(await client.GET("/v1/pools/{pool}/openings", { params: { path, query } }));
+const visits = openings.items.map(({ start, end }) => ({ window: { from: start, to: end }, minutes: 60 }));
+const course = await client.POST("/v1/pools/{pool}/requests/batch", {
+  params: { path },
+  body: { requests: visits, all_or_none: true },
+});
+assert.equal(dataOf(course).items.length, 2);
+
+const later = { schedule: { ...schedule, hours: [{ open: "09:30", close: "12:00" }] } };
+const changed = dataOf(await client.PUT("/v1/pools/{pool}/slots", { params: { path }, body: later }));
+assert.deepEqual([changed.withdrawn_places, changed.still_assigned_count], [2, 2]);
