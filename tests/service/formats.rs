@@ -6,6 +6,7 @@ use crate::support::{Database, Postgres, Server, slotflip};
 
 const JOURNAL: &str = include_str!("../fixtures/v1/journal.ndjson");
 const JOURNAL_2: &str = include_str!("../fixtures/v2/journal.ndjson");
+const JOURNAL_3: &str = include_str!("../fixtures/v3/journal.ndjson");
 
 /// The pool `p` has this journal, every kind of call is still recognised by its key, and nothing
 /// is added by repeating them.
@@ -101,14 +102,29 @@ fn a_version_2_journal_verifies_and_imports() {
     serve_sample_2(&database);
 }
 
+/// It has every kind of event that is new in version 3, and decisions of `learn`.
+fn serve_sample_3(database: &Database) {
+    let calls = include_str!("../fixtures/v3/keyed-calls.json");
+    let stats = serve_sample(database, JOURNAL_3, calls, "1 pool and 19 events").stats();
+    assert_eq!((&stats["places"], &stats["minutes"]), (&json!(46), &json!(250)));
+}
+
 #[test]
-fn a_version_3_sqlite_database_opens_and_its_journal_imports() {
-    let journal = include_str!("../fixtures/v3/journal.ndjson");
-    let imported = Database::sqlite();
-    slotflip(&["import", "-", "--database", &imported.location], journal).succeeds();
-    for database in [imported, sqlite_from(include_str!("../fixtures/v3/sqlite.sql"))] {
-        let calls = include_str!("../fixtures/v3/keyed-calls.json");
-        let server = serve_sample(&database, journal, calls, "1 pool and 6 events");
-        assert_eq!(server.stats()["minutes"], 130);
-    }
+fn a_version_3_sqlite_database_opens() {
+    serve_sample_3(&sqlite_from(include_str!("../fixtures/v3/sqlite.sql")));
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
+fn a_version_3_postgres_database_opens() {
+    let cluster = Postgres::start();
+    cluster.sql(include_str!("../fixtures/v3/postgres.sql"));
+    serve_sample_3(&Database::postgres(&cluster));
+}
+
+#[test]
+fn a_version_3_journal_verifies_and_imports() {
+    let database = Database::sqlite();
+    slotflip(&["import", "-", "--database", &database.location], JOURNAL_3).succeeds();
+    serve_sample_3(&database);
 }
