@@ -15,9 +15,9 @@ use crate::pool::{
     WantedWindows, WindowSpec, Zone,
 };
 
-const DOCTORS: [&str; 3] = ["Doctor A", "Doctor B", "Doctor C"];
+const DOCTORS: [&str; 5] = ["Doctor A", "Doctor B", "Doctor C", "Doctor D", "Doctor E"];
 const MORNING: (&str, &str) = ("08:00", "12:00");
-const AFTERNOON: (&str, &str) = ("14:00", "16:00");
+const AFTERNOON: (&str, &str) = ("13:00", "17:00");
 
 pub async fn add(allocator: &Arc<Allocator>) -> Result<()> {
     let tight = Instance::tight(4);
@@ -81,63 +81,85 @@ async fn add_practice(allocator: &Arc<Allocator>) -> Result<()> {
 
 fn practice(id: &str, monday: Date) -> Result<Value> {
     let days = ["mon", "tue", "wed", "thu", "fri"];
-    let hours = [(MORNING, &DOCTORS[..]), (AFTERNOON, &DOCTORS[..2])].map(
-        |((open, close), doctors)| json!({"days": days, "open": open, "close": close, "resources": doctors}),
-    );
+    let hours = [(MORNING, &DOCTORS[..]), (AFTERNOON, &DOCTORS[..4])].map(|((open, close), doctors)| json!({"days": days, "open": open, "close": close, "resources": doctors}));
     Ok(json!({
-        "id": id, "name": "Sample practice", "time_zone": "Europe/Berlin",
-        "schedule": {
-            "from": monday, "to": monday.checked_add(18.days())?, "slot_minutes": 20, "hours": hours,
-        },
+        "id": id,
+        "name": "Sample practice",
+        "time_zone": "Europe/Berlin",
+        "policy": "learn",
+        "schedule": {"from": monday, "to": monday.checked_add(18.days())?, "slot_minutes": 5, "hours": hours},
     }))
 }
 
-/// Each takes the earliest place that it accepts, so the day is the same however the coin fell.
+/// These take the earliest place that they accept, so that the morning is always the same.
 fn busy_day_visits(day: Date) -> Result<Vec<WantedRequest>> {
     let ask = |doctor, hours, minutes| -> Result<_> {
-        Ok(visit(WantedWindows::One(between(day, hours)?), Some(doctor), minutes))
+        Ok(visit(WantedWindows::One(between(day, hours)?), doctor, minutes, Some(Prefer::Earliest)))
     };
-    let [a, b, c] = DOCTORS;
-    let anyone_from_ten = visit(WantedWindows::One(between(day, ("10:20", "16:00"))?), None, None);
-    Ok([
+    let [a, b, c, ..] = DOCTORS.map(Some);
+    Ok(vec![
         // These fill the early hours, and could come later: so room can be made for the one who waits.
-        vec![ask(a, MORNING, None)?; 5],
-        vec![WantedRequest { wait: true, ..ask(a, ("08:00", "09:00"), None)? }],
-        vec![ask(a, ("10:20", "12:00"), Some(60))?, ask(b, MORNING, Some(40))?],
-        vec![WantedRequest { hold_seconds: Some(604_800), ..ask(b, ("09:00", "12:00"), None)? }],
-        vec![ask(b, ("10:00", "12:00"), None)?; 3],
-        vec![ask(c, ("08:20", "12:00"), None)?; 2],
-        // Only the doctor who will be away is still free then.
-        vec![anyone_from_ten; 2],
-        vec![ask(a, AFTERNOON, Some(40))?, ask(b, ("14:20", "16:00"), None)?],
-    ]
-    .concat())
+        ask(a, MORNING, 45)?,
+        ask(a, MORNING, 30)?,
+        ask(a, MORNING, 20)?,
+        WantedRequest { wait: true, ..ask(a, ("08:00", "09:00"), 40)? },
+        ask(a, ("10:00", "12:00"), 60)?,
+        WantedRequest { hold_seconds: Some(604_800), ..ask(b, ("09:00", "12:00"), 30)? },
+        ask(b, MORNING, 60)?,
+        ask(b, ("09:45", "12:00"), 45)?,
+        ask(b, ("10:30", "12:00"), 30)?,
+        ask(c, MORNING, 30)?,
+        ask(c, MORNING, 60)?,
+        // The doctor who will be away is the first who is free then.
+        ask(None, ("10:00", "16:00"), 30)?,
+        ask(c, ("10:30", "16:00"), 45)?,
+    ])
 }
 
-/// Visits on the other days of the first two weeks. Each also accepts the same time in the third
-/// week, so none is refused for lying in the past.
+/// Visits for half a day or a whole one. Those of the first week also accept that time in the
+/// third, so none is refused for lying in the past.
 fn other_visits(monday: Date) -> Result<Vec<WantedRequest>> {
-    const STARTS: [&str; 8] =
-        ["08:00", "08:40", "09:20", "10:00", "10:40", "11:00", "14:00", "15:00"];
     let mut random = Random::new(2036.into());
     let mut visits = Vec::new();
-    for day in [0, 1, 2, 3, 4, 8, 9, 10, 11] {
-        for number in 0..14 {
-            let start = STARTS[random.below(8) as usize];
-            let on = |day: i32| between(monday.checked_add(day.days())?, (start, AFTERNOON.1));
-            let windows = WantedWindows::Any(vec![on(day)?, on(14 + day % 7)?]);
-            let doctor = DOCTORS.get(random.below(4) as usize).copied();
-            visits.push(visit(windows, doctor, (number % 5 == 0).then_some(40)));
+    for day in [0, 1, 2, 3, 4, 7, 8, 9, 10, 11] {
+        let is_busy_day = day == 7;
+        for _ in 0..if is_busy_day { 32 } else { 50 } {
+            let (hours, doctor) = match (
+                [MORNING, AFTERNOON, (MORNING.0, AFTERNOON.1)][random.below(3) as usize],
+                random.below(10) as usize,
+            ) {
+                (MORNING, doctor) if is_busy_day => (MORNING, 3 + doctor % 2),
+                (_, doctor) if is_busy_day => (AFTERNOON, doctor),
+                any => any,
+            };
+            let on = |day: i32| between(monday.checked_add(day.days())?, hours);
+            let windows = if day < 7 {
+                WantedWindows::Any(vec![on(day)?, on(14 + day)?])
+            } else {
+                WantedWindows::One(on(day)?)
+            };
+            let doctor = DOCTORS.get(doctor).copied().filter(|_| doctor < 4 || hours == MORNING);
+            visits.push(visit(
+                windows,
+                doctor,
+                [15, 20, 30, 30, 45, 60][random.below(6) as usize],
+                None,
+            ));
         }
     }
     Ok(visits)
 }
 
-fn visit(windows: WantedWindows, doctor: Option<&str>, minutes: Option<u32>) -> WantedRequest {
+fn visit(
+    windows: WantedWindows,
+    doctor: Option<&str>,
+    minutes: u32,
+    prefer: Option<Prefer>,
+) -> WantedRequest {
     let criteria = Criteria {
         resources: Update::Set(doctor.map(|name| vec![name.to_owned()])),
-        minutes: Update::Set(minutes),
-        prefer: Update::Set(Some(Prefer::Earliest)),
+        minutes: Update::Set(Some(minutes)),
+        prefer: Update::Set(prefer),
     };
     WantedRequest { windows, criteria, wait: false, hold_seconds: None, reference: None }
 }

@@ -39,7 +39,7 @@ pub struct Args {
     address: ListenArg,
     #[command(flatten)]
     database: DatabaseArg,
-    /// Add a sample clinic week and the paper's tight instance
+    /// Add a sample practice, a clinic's week and the paper's tight instance
     #[arg(long, env = "SLOTFLIP_DEMO", value_parser = BoolishValueParser::new())]
     demo: bool,
     /// Let pages of this origin call the service; may be repeated
