@@ -7,8 +7,10 @@ import { isAdmin, isAdminOfAll, readCaller } from "./api/caller.js";
 import { Problem, accessKey, get, poolPath } from "./api/client.js";
 import { diaryView } from "./diary/view.js";
 import { homeView } from "./home/view.js";
+import { hoursView } from "./hours/view.js";
 import { lessonView } from "./lesson/view.js";
 import { signInView } from "./sign-in.js";
+import { statisticsView } from "./statistics/view.js";
 import { muted } from "./ui/controls.js";
 import { button, fill, h } from "./ui/dom.js";
 import { Notice } from "./ui/notice.js";
@@ -29,7 +31,8 @@ function demand(allowed, key) {
 /** @param {ViewContext} context @returns {Promise<HTMLElement>} */
 async function chooseView(context) {
   const [, section, id, view, date] = location.hash.split("/");
-  if (section === "keys" || view === "admin") demand(isAdmin(context.caller), "an admin key");
+  if (section === "keys" || view === "admin" || view === "hours")
+    demand(isAdmin(context.caller), "an admin key");
   if (section === "keys") return keysView(context.caller);
   if (section === "flip") {
     demand(isAdminOfAll(context.caller), "an admin key for all pools, since it makes pools of its own");
@@ -41,6 +44,8 @@ async function chooseView(context) {
   /** @type {Pool} */
   const pool = await get(poolPath(id));
   if (view === "admin") return adminView(pool, context.caller);
+  if (view === "hours" && pool.timed) return hoursView(pool, context.caller);
+  if (view === "statistics" && pool.timed) return statisticsView(pool, context);
   return (view === "day" && pool.timed ? diaryView : weekView)(pool, context, date || undefined);
 }
 

@@ -41,6 +41,24 @@ export interface Slot extends Named {
   blocked: number;
   past: boolean;
   free_resources: string[];
+  withdrawn_seats: number[];
+}
+
+export interface Period {
+  start: string;
+  end: string;
+}
+
+export interface Opening extends Period {
+  free: number;
+  resources: string[];
+}
+
+export interface ChangedHours {
+  added_places: number;
+  withdrawn_places: number;
+  still_assigned: string[];
+  still_assigned_count: number;
 }
 
 export interface Place extends Named {
@@ -62,6 +80,7 @@ export interface Request {
   minutes: number | null;
   prefer: "earliest" | "latest" | null;
   expires_at: string | null;
+  reason: "too_long" | "full" | null;
 }
 
 export interface Move {
@@ -74,10 +93,6 @@ export interface Move {
 export interface Room {
   slot: Place;
   moves: Move[];
-}
-
-export interface Change {
-  seq: number;
 }
 
 export interface Key {
@@ -95,7 +110,9 @@ export interface Caller extends Key {
 
 export interface Block {
   id: string;
-  window: Window;
+  window: Window | null;
+  from: string | null;
+  to: string | null;
   resource: string | null;
   still_assigned: string[];
   still_assigned_count: number;
@@ -117,9 +134,10 @@ export interface Stats {
   optimum_at_most: number;
   more_at_most: number;
   minutes: number | null;
+  minutes_at_most: number | null;
   policies_are_exact: boolean;
   ratio: number | null;
-  policies: Record<Rule | "flip", number>;
+  policies: Record<Exclude<Rule, "learn"> | "flip", number> & { learn?: number };
   guarantee: { ratio: number | null; note: string };
 }
 

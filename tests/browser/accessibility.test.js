@@ -1,7 +1,7 @@
 // Every view, checked by axe-core: light at a desk's width, and dark at a phone's.
 
 import assert from "node:assert/strict";
-import axe from "axe-core";
+import { check } from "./axe.js";
 import { scenario } from "./harness.js";
 import { KEYS, MONDAY, PRACTICE, WITH_A, visit } from "./pools.js";
 
@@ -10,29 +10,15 @@ const SCREENS = {
   "dark on a phone": { colorScheme: "dark", viewport: { width: 375, height: 700 } },
 };
 
-async function check(page, view) {
-  // Evaluated from outside, since the page's policy allows no script but its own.
-  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() =>
-    window.axe.run({
-      resultTypes: ["violations"],
-      rules: { "label-content-name-mismatch": { enabled: true } },
-    }),
-  );
-  const findings = violations
-    .filter(({ impact }) => impact === "serious" || impact === "critical")
-    .flatMap(({ id, nodes }) => nodes.map(({ target }) => `${id}: ${target}`));
-  assert.deepEqual(findings, [], view);
-  assert.equal(
-    await page.evaluate(() => document.documentElement.scrollWidth),
-    page.viewportSize().width,
-    view,
-  );
-}
-
 async function fillDiary({ api, book }) {
   await api("/v1/pools", { id: "strip", name: "W".repeat(200), slots: [{ label: "First" }, {}] });
   await api("/v1/pools", { id: "p", policy: "up", ...PRACTICE });
+  await api("/v1/pools", {
+    id: "many",
+    capacity: 20,
+    schedule: { ...PRACTICE.schedule, hours: [{ open: "09:00", close: "10:00" }] },
+  });
+  await api("/v1/pools/many/requests", visit("visit-1", "09:00", "09:20"));
   await book(visit("visit-1", "09:00", "11:00", WITH_A));
   await book(visit("visit-2", "09:00", "09:20", { ...WITH_A, wait: true }));
   await book(visit("visit-3", "09:00", "11:00", { hold_seconds: 3600 }));
@@ -56,8 +42,11 @@ for (const [screen, context] of Object.entries(SCREENS)) {
         ["/flip", "Next request"],
         ["/keys", "New key"],
         ["/pools/strip", "Slots 0 to 1"],
-        ["/pools/p/admin", "Extend the diary"],
-        ["/pools/p", "Against hindsight"],
+        ["/pools/p/admin", "Delete the pool"],
+        ["/pools/p/hours", "Check the change"],
+        ["/pools/p/statistics", "minutes used"],
+        ["/pools/many/day", "19 of 20 free"],
+        ["/pools/p", "against hindsight"],
         ["/pools/missing/day/soon", "is not a date"],
         [`/pools/p${MONDAY}`, "Waiting list"],
       ]) {
@@ -65,6 +54,8 @@ for (const [screen, context] of Object.entries(SCREENS)) {
         await sees(text);
         await check(page, address);
       }
+      for (const folded of await page.locator("details:not([open]) summary").elementHandles())
+        await folded.click();
       for (const opener of [
         "New booking",
         "New absence",
@@ -97,8 +88,7 @@ scenario(
   { context: SCREENS["dark on a phone"] },
   async (tools) => {
     const { page, open, button, slot, sees } = tools;
-    const hours = [{ open: "06:00", close: "22:00" }];
-    await open({ schedule: { from: "2036-06-02", to: "2036-06-15", slot_minutes: 20, hours } });
+    await open({ slots: 500 });
     await slot(0).click();
     await sees("Pick its last slot");
     const progress = await page.getByText("Pick its last slot").boundingBox();

@@ -10,35 +10,48 @@ async function signIn({ page, press }, key) {
   await press("Sign in");
 }
 
-scenario("the diary is extended, gains a doctor and a day, and changes its rules", {}, async (tools) => {
-  const { page, api, open, book, button, field, press, sees } = tools;
-  await open(PRACTICE, "/admin");
-  await field("Until").fill("2036-06-10");
-  await press("Extend");
-  await sees("Added 18 slots and 36 places.");
+scenario(
+  "the diary is extended, gains a doctor and a day, and changes its rules",
+  { failures: ["404", "422"] },
+  async (tools) => {
+    const { page, api, open, book, button, field, press, sees } = tools;
+    await open({ ...PRACTICE, name: "Linden" }, "/hours");
+    await field("Last day").fill("2036-06-10");
+    await press("Add a line");
+    const line = page.getByRole("group", { name: "Line 3" });
+    await line.getByLabel("Practitioners or rooms").fill("Doctor C");
+    for (const day of ["Mon", "Tue", "Wed", "Thu", "Fri"])
+      await line.getByLabel(day, { exact: true }).uncheck();
+    await press("Check the change");
+    await sees("Line 3: Name at least one day");
+    await line.getByLabel("Sat").check();
+    await press("Check the change");
+    await sees("This would add 48 places and withdraw 0 places.");
+    await press("Save the hours");
+    await sees("Added 48 places");
 
-  await page.getByLabel("Doctors or rooms").fill("Doctor C");
-  for (const label of ["First day", "Last day"]) await field(label).fill("2036-06-07");
-  await field("Closes").fill("10:00");
-  await press("Add");
-  await sees("Added 3 slots and 3 places.");
+    await page.getByRole("link", { name: "Admin" }).click();
+    await page.getByLabel("Notice in minutes").fill("120");
+    await field("Policy").selectOption("balance");
+    await press("Save");
+    await sees("The settings are saved.");
+    const pool = await api("/v1/pools/p");
+    assert.deepEqual([pool.notice_minutes, pool.policy], [120, "balance"]);
 
-  await page.getByLabel("Notice in minutes").fill("120");
-  await field("Policy").selectOption("balance");
-  await press("Save");
-  await sees("The settings are saved.");
-  const pool = await api("/v1/pools/p");
-  assert.deepEqual([pool.notice_minutes, pool.policy], [120, "balance"]);
+    const { id } = await book(visit("visit-1042", "09:00", "11:00"));
+    await field("Reference").fill("visit-1042 ");
+    await press("Erase");
+    await sees("Erased from 1 request.");
+    assert.equal((await api(`/v1/pools/p/requests/${id}`)).reference, null);
 
-  const { id } = await book(visit("visit-1042", "09:00", "11:00"));
-  await field("Reference").fill("visit-1042 ");
-  await press("Erase");
-  await sees("Erased from 1 request.");
-  assert.equal((await api(`/v1/pools/p/requests/${id}`)).reference, null);
-
-  await page.goto("/#/pools/p/day/2036-06-07");
-  await button("Free 09:40, Doctor C").waitFor();
-});
+    await page.goto("/#/pools/p/day/2036-06-07");
+    await button("Free 13:40, Doctor C").waitFor();
+    await page.getByRole("link", { name: "Admin" }).click();
+    await field("The pool's name, to confirm").fill("Linden");
+    await press("Delete");
+    await sees("There are none yet.");
+  },
+);
 
 scenario(
   "an admin signs in, exports, and hands out a calendar address",
@@ -99,10 +112,10 @@ scenario("a desk key sees only what it may use", { env: KEYS, failures: ["401"] 
   await press("Free 09:00, Doctor A");
   await press("Book");
   await sees("Booked request 1");
-  await page.getByRole("link", { name: "Week and statistics" }).click();
+  await page.getByRole("link", { name: "Week" }).click();
   await sees("Against hindsight");
   assert.deepEqual(
     (await links()).map((text) => text.trim()),
-    ["slotflip", "Pools", "API", "Day", "Week and statistics", "Requests (CSV)", "Calendar"],
+    ["slotflip", "Pools", "API", "Day", "Week", "Statistics", "Requests (CSV)", "Calendar"],
   );
 });

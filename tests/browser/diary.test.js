@@ -9,7 +9,7 @@ scenario("a day by mouse: book, hold, confirm, move, find and cancel", {}, async
   await open(PRACTICE, MONDAY);
   await press("Free 09:20, Doctor B");
   await field("Reference").fill("visit-1042");
-  await field("Length").selectOption("40 minutes");
+  await field("Minutes").fill("40");
   await press("Book");
   await sees("Booked visit-1042: Mon 2 Jun, 09:20 to 10:00 · Doctor B.");
   const long = await button("visit-1042 09:20–10:00, Doctor B").boundingBox();
@@ -18,6 +18,7 @@ scenario("a day by mouse: book, hold, confirm, move, find and cancel", {}, async
 
   await press("New booking");
   await field("Reference").fill("visit-1043");
+  await field("Let the diary choose").check();
   await field("First day").fill("2036-06-03");
   await field("Last day").fill("2036-06-05");
   await field("Time of day").selectOption("Afternoons");
@@ -36,7 +37,9 @@ scenario("a day by mouse: book, hold, confirm, move, find and cancel", {}, async
   await press("Find");
   await press("Open Mon 2 Jun, 09:20 to 10:00 · Doctor B");
   await press("Choose another time");
-  await field("First day").fill("2036-06-04");
+  await press("Wed 4 Jun");
+  await page.getByRole("heading", { name: "Wed 4 Jun" }).waitFor();
+  await press("09:00");
   await press("Move");
   await sees("Moved visit-1042: Wed 4 Jun, 09:00 to 09:40 · Doctor B.");
   await press("visit-1042 09:00–09:40, Doctor B");
@@ -51,7 +54,8 @@ async function askWhenFull({ open, book, field, press, sees }) {
   for (const reference of ["visit-1", "visit-2"]) await book(visit(reference, "09:00", "11:00", WITH_A));
   await press("New booking");
   await field("Reference").fill("visit-3");
-  await field("Doctor").selectOption("Doctor A");
+  await field("Practitioner").selectOption("Doctor A");
+  await field("Let the diary choose").check();
   await field("Time of day").selectOption("Between two times");
   await field("End").fill("09:40");
   await press("Book");
@@ -97,7 +101,7 @@ scenario("an absence lists whom to ring, and each is re-seated", { failures: ["4
   await press("New absence");
   await field("Back at").fill("12:00");
   await press("Record the absence");
-  await sees("Doctor A is away Mon 2 Jun, 09:00 to 11:00. Ring visit-1, visit-2.");
+  await sees("Doctor A is away Mon 2 Jun, 00:00 to 12:00. Ring visit-1, visit-2.");
   await sees("Absent 10:00–11:00");
   await button("visit-2 Ring 09:20–10:00, Doctor A").waitFor();
 
@@ -106,6 +110,7 @@ scenario("an absence lists whom to ring, and each is re-seated", { failures: ["4
   await sees("Booked visit-1: Mon 2 Jun, 09:00 to 09:20 · Doctor B.");
   await press("Re-seat visit-2");
   await press("Choose another time");
+  await press("14:00");
   await press("Move");
   await sees("Moved visit-2: Mon 2 Jun, 14:00 to 14:40 · Doctor A.");
   await sees("nobody to ring");
@@ -167,16 +172,15 @@ scenario("the present time is drawn in the pool's zone, and paper has only the s
   assert.equal(await button("New booking").isVisible(), false);
 });
 
-scenario("the notice is set aside only when asked", { failures: ["409", "422"] }, async (tools) => {
+scenario("the notice is set aside only when asked", { failures: ["409"] }, async (tools) => {
   const { page, open, field, press, sees } = tools;
   const date = new Date(Date.now() + 3 * 86_400_000).toISOString().slice(0, 10);
   const slots = [{ start: `${date}T09:00`, end: `${date}T09:20`, capacity: 2 }];
   await open({ slots, notice_minutes: 10_000 }, "/day");
-  await press("New booking");
+  await sees("only staff can book");
+  await press("Short notice 09:00, Place 2");
   await field("Reference").fill("<b>visit</b>");
-  await press("Book");
-  await sees("minutes' notice");
-  await page.getByLabel("Set aside").check();
+  assert.ok(await page.getByLabel("Set aside").isChecked());
   await press("Book");
   await press("<b>visit</b> 09:00–09:20, Place 1");
   await press("Cancel the visit");
@@ -196,13 +200,43 @@ scenario("a quiet diary reads nothing but the feed and the pool", {}, async ({ p
   let polls = 0;
   const others = [];
   await page.route("**/changes?*", (route) => {
-    polls += 1;
-    return route.fulfill({ json: { items: [], next_cursor: null } });
+    polls += Number(route.request().url().includes("wait"));
+    return route.fulfill({ json: { items: [], next_cursor: null, seq: 0 } });
   });
   await page.clock.setFixedTime("2036-06-01T12:00:00Z");
   page.on("request", (request) => polls && others.push(new URL(request.url()).pathname));
   await open(PRACTICE, MONDAY);
   await button("New booking").waitFor();
-  for (let poll = 0; poll < 3; poll += 1) await page.waitForRequest("**/changes?after=0&wait=10");
+  for (let poll = 0; poll < 3; poll += 1) await page.waitForRequest("**/changes?after=0&wait=10&limit=1");
   assert.deepEqual(new Set(others), new Set(["/v1/pools/p", "/v1/pools/p/changes"]));
+});
+
+scenario("a visit over midnight shows on both days, and a repeated hour is told apart", {}, async (tools) => {
+  const { open, book, button, press, sees } = tools;
+  const schedule = {
+    from: "2036-10-25",
+    to: "2036-10-25",
+    slot_minutes: 60,
+    hours: [{ open: "22:00", close: "04:00" }],
+  };
+  await open({ time_zone: "Europe/Berlin", schedule }, "/day/2036-10-25");
+  await book({ reference: "night", window: { from: "2036-10-25T23:00", to: "2036-10-26" }, minutes: 120 });
+  await press("Next day");
+  await sees("Sunday 26 October");
+  await button("night 23:00–01:00 (+02:00), Place 1").waitFor();
+  await press("Free 02:00 (+01:00), Place 1");
+  await press("Book");
+  await sees("Sun 26 Oct, 02:00 (+01:00) to 03:00 (+01:00)");
+});
+
+scenario("an absence at lunch on five days leaves the rest of them open", {}, async (tools) => {
+  const { api, open, field, press, sees } = tools;
+  await open(PRACTICE, MONDAY);
+  await press("New absence");
+  await field("Last day").fill("2036-06-06");
+  await field("Leaves at").fill("10:00");
+  await field("Back at").fill("10:40");
+  await press("Record the absence");
+  await sees("Doctor A is away Mon 2 Jun, 10:00 to 10:40, and likewise on 4 more days.");
+  assert.equal((await api("/v1/pools/p/stats")).free, 90 - 5 * 2);
 });

@@ -9,7 +9,7 @@ import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { chromium } from "playwright-core";
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 60_000);
 
 const onPath = process.env.PATH.split(delimiter).map((directory) => join(directory, "chromium"));
 const browser = await chromium.launch({
@@ -49,7 +49,11 @@ export function scenario(name, { env = {}, context = {}, failures = [] }, body) 
     );
     page.on("pageerror", (error) => errors.push(error.message));
     page.on("request", (request) => request.url().includes(url) || errors.push(`fetched ${request.url()}`));
-    page.on("dialog", (dialog) => dialog.accept());
+    const asked = [];
+    page.on("dialog", (dialog) => {
+      asked.push(dialog.message());
+      return dialog.accept();
+    });
 
     const api = async (path, json) => {
       const headers = { Authorization: `Bearer ${env.SLOTFLIP_ADMIN_KEYS}` };
@@ -64,6 +68,7 @@ export function scenario(name, { env = {}, context = {}, failures = [] }, body) 
     try {
       await body({
         page,
+        asked,
         api,
         open: async (pool, view = "") => {
           await api("/v1/pools", { id: "p", policy: "up", ...pool });

@@ -41,3 +41,5 @@ export const KEYS = {
   SLOTFLIP_ADMIN_KEYS: "admin-key-for-tests",
   SLOTFLIP_BOOKING_KEYS: "booking-key-for-tests",
 };
+
+export const ROOMS = { window_length: 2, slots: Array(8).fill({ resources: ["Room 1", "Room 2"] }) };

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { scenario } from "./harness.js";
-import { CLINIC } from "./pools.js";
+import { CLINIC, ROOMS } from "./pools.js";
 
 scenario(
   "create, book, meet a full window, cancel and move",
@@ -10,8 +10,9 @@ scenario(
   async ({ page, slot, press, sees }) => {
     await page.goto("/");
     await page.getByLabel("Name").fill("Runway");
+    await page.getByLabel("Numbered slots").check();
     await page.getByLabel("Slots", { exact: true }).fill("6");
-    await page.getByLabel("Policy").selectOption("down");
+    await page.getByRole("combobox", { name: "Policy" }).selectOption("down");
     await press("Create pool");
     await sees("Every request gets the highest free slot in its window.");
 
@@ -43,10 +44,9 @@ scenario(
   { failures: ["422"] },
   async ({ page, slot, press, sees }) => {
     await page.goto("/");
-    await page.getByLabel("Opening hours").check();
     await page.getByLabel("First day").fill("2036-06-02");
     await page.getByLabel("Last day").fill("2036-06-13");
-    await page.getByLabel("Doctors or rooms").fill("Room 1, Room 2");
+    await page.getByLabel("Practitioners or rooms").fill("Room 1, Room 2");
     await page.getByLabel("Time zone").fill("Asia/Edo");
     await press("Create pool");
     await sees("Asia/Edo is not an IANA time zone");
@@ -54,34 +54,37 @@ scenario(
     await press("Create pool");
 
     await sees("Monday 2 June 2036");
-    await page.getByRole("link", { name: "Week and statistics" }).click();
+    await page.getByRole("link", { name: "Week" }).click();
     await sees("Mon 2 Jun to Fri 6 Jun 2036");
-    assert.match(await slot(0).getAttribute("aria-label"), /^Mon 2 Jun, 09:00: 2 free/);
+    assert.match(await slot(0).getAttribute("aria-label"), /^Mon 2 Jun, 08:00: 2 free/);
     await press("Later slots");
     await sees("Mon 9 Jun to Fri 13 Jun 2036");
   },
 );
 
-scenario("a day is blocked for one room, and lifted", {}, async ({ page, open, slot, press, sees }) => {
-  await open(CLINIC);
-  await press("Tue 3 Jun");
-  await sees("Window: Tue 3 Jun");
-  await page.getByLabel("Doctor or room").selectOption("Room 1");
-  await press("Block");
-  await sees("Blocked Tue 3 Jun, 08:00 to 12:00.");
-  await page.getByLabel("Doctor or room").selectOption("Any or all");
-  await slot(4).click();
-  await press("Book");
-  await sees("Booked Tue 3 Jun, 08:00 · Room 2.");
-  await page.getByRole("button", { name: "Lift" }).click();
-  await slot(7).getByText("2 free").waitFor();
-});
+scenario(
+  "a window is blocked for one room, and lifted",
+  {},
+  async ({ page, open, field, slot, press, sees }) => {
+    await open(ROOMS);
+    await slot(4).click();
+    await field("Resource").selectOption("Room 1");
+    await press("Block");
+    await sees("Blocked slots 4–5.");
+    await field("Resource").selectOption("Any or all");
+    await slot(4).click();
+    await press("Book");
+    await sees("Booked slot 4 · Room 2.");
+    await page.getByRole("button", { name: "Lift" }).click();
+    await slot(5).getByText("2 free").waitFor();
+  },
+);
 
 scenario("the keyboard is enough", {}, async ({ page, open, slot, sees }) => {
-  await open(CLINIC);
+  await open(ROOMS);
   await slot(0).focus();
-  for (const key of ["ArrowRight", "ArrowDown", "Enter", "Tab", "Enter"]) await page.keyboard.press(key);
-  await sees("Booked Tue 3 Jun, 09:00 · Room 1.");
+  for (const key of ["ArrowRight", "ArrowRight", "Enter", "Tab", "Enter"]) await page.keyboard.press(key);
+  await sees("Booked slot 2 · Room 1.");
 });
 
 scenario(
@@ -162,13 +165,11 @@ scenario(
 );
 
 scenario(
-  "a day that crosses pages is blocked whole and once",
+  "a block whose answer is lost is made once",
   { failures: ["ERR_FAILED"] },
-  async ({ page, api, open, press, sees }) => {
-    const hours = [{ open: "08:00", close: "18:00" }];
-    await open({ schedule: { from: "2036-06-02", to: "2036-06-08", slot_minutes: 5, hours } });
-    await press("Sat 7 Jun");
-    await sees("Window: Sat 7 Jun, 08:00 to 18:00.");
+  async ({ page, api, open, slot, press, sees }) => {
+    await open(ROOMS);
+    await slot(2).click();
     const loseAnswer = (route) =>
       route.request().method() === "POST" ? route.fetch().then(() => route.abort()) : route.continue();
     await page.route("**/blocks", loseAnswer);
@@ -176,24 +177,13 @@ scenario(
     await sees("That may not have worked.");
     await page.unroute("**/blocks");
     await press("Block");
-    await sees("Blocked Sat 7 Jun, 08:00 to 18:00.");
+    await sees("Blocked slots 2–3.");
     assert.deepEqual(
       (await api("/v1/pools/p/blocks")).items.map((block) => block.window),
-      [{ first: 600, last: 719 }],
+      [{ first: 2, last: 3 }],
     );
   },
 );
-
-scenario("a repeated hour is told apart", {}, async ({ open, slot, press, sees }) => {
-  const hours = [{ open: "01:00", close: "04:00" }];
-  await open({
-    time_zone: "Europe/Berlin",
-    schedule: { from: "2036-10-26", to: "2036-10-26", slot_minutes: 60, hours },
-  });
-  await slot(2).click();
-  await press("Book");
-  await sees("Booked Sun 26 Oct, 02:00 (+01:00).");
-});
 
 scenario(
   "a pool that is replaced while open is shown afresh",

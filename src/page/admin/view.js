@@ -2,18 +2,15 @@
 
 /** @import { Caller, Pool } from "../types.js" */
 import { poolPath, post, send } from "../api/client.js";
-import { Heading } from "../pool/heading.js";
+import { countFields } from "../pool/count-fields.js";
+import { Heading, poolName } from "../pool/heading.js";
 import { SlotDirectory } from "../pool/slot-directory.js";
 import { referenceInput, resourceSelect, row, select } from "../ui/controls.js";
 import { field, h } from "../ui/dom.js";
-import { addDays, todayIn } from "../ui/time.js";
+import { todayIn } from "../ui/time.js";
 import { POLICIES, count } from "../ui/words.js";
-import { addCountTask, addHoursTask, extendTask } from "./growing.js";
 import { Secret } from "./secret.js";
 import { task } from "./task.js";
-
-/** How far ahead a diary's end is sought. */
-const CENTURY_DAYS = 36_525;
 
 /** @param {Pool} pool @param {Heading} heading @returns {HTMLElement} */
 function settingsTask(pool, heading) {
@@ -115,24 +112,52 @@ function erasureTask(pool) {
   return task({ title: "Erase a reference", about, verb: "Erase" }, erase, field("Reference", input));
 }
 
-/** @param {Pool} pool @param {SlotDirectory} directory @returns {Promise<HTMLElement[]>} */
-async function growingTasks(pool, directory) {
-  if (!pool.timed) return [addCountTask(pool)];
-  const today = todayIn(pool.time_zone);
-  const lastDate = (await directory.lastDateBefore(addDays(today, CENTURY_DAYS))) ?? today;
-  await directory.survey(lastDate < today ? lastDate : today);
-  return [extendTask(pool, lastDate), addHoursTask(pool, directory, lastDate)];
+/** @param {Pool} pool @returns {HTMLElement} */
+function growingTask(pool) {
+  const fields = countFields(pool.slot_count, Math.max(1, Math.floor(pool.places / pool.slot_count)));
+  async function add() {
+    /** @type {{ added_slots: number, added_places: number }} */
+    const added = await post(`${poolPath(pool.id)}/slots`, fields.read());
+    return `Added ${count(added.added_slots, "slot")} and ${count(added.added_places, "place")}.`;
+  }
+  return task(
+    {
+      title: "Add slots or places",
+      about: "Give the totals that the pool should have. Nothing is taken away.",
+      verb: "Add",
+    },
+    add,
+    fields.element,
+  );
+}
+
+/** @param {Pool} pool @returns {HTMLElement} */
+function deletionTask(pool) {
+  const typed = h("input", { required: true, autocomplete: "off" });
+  async function remove() {
+    if (typed.value.trim() !== poolName(pool).trim()) throw new Error("That is not this pool's name.");
+    await send("DELETE", poolPath(pool.id));
+    location.hash = "#/";
+    return null;
+  }
+  const about = "Its requests and its history go with it. This cannot be undone.";
+  return task(
+    { title: "Delete the pool", about, verb: "Delete" },
+    remove,
+    field("The pool's name, to confirm", typed),
+  );
 }
 
 /** @param {Pool} pool @param {Caller} caller @returns {Promise<HTMLElement>} */
 export async function adminView(pool, caller) {
   const [directory, heading] = [new SlotDirectory(pool), new Heading(pool, caller, "admin")];
-  const growing = await growingTasks(pool, directory);
-  const others = [
+  if (pool.timed) await directory.survey(await directory.nearestOpenDate(todayIn(pool.time_zone)));
+  const usual = [
     settingsTask(pool, heading),
-    pool.timed && calendarTask(pool, directory, caller),
-    erasureTask(pool),
+    pool.timed ? calendarTask(pool, directory, caller) : growingTask(pool),
   ];
-  const stacks = [growing, others].map((tasks) => h("div", { class: "stack" }, ...tasks));
+  const stacks = [usual, [erasureTask(pool), deletionTask(pool)]].map((tasks) =>
+    h("div", { class: "stack" }, ...tasks),
+  );
   return h("div", {}, heading.element, h("div", { class: "pair" }, ...stacks));
 }

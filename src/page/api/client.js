@@ -2,19 +2,24 @@
 
 /** @import { List } from "../types.js" */
 
+/** @typedef {Record<string, string | number | boolean | null | undefined>} Query What has no value is left out. */
+
 /** The longest list that one call gives. */
 export const MOST_PER_CALL = 1000;
 const STORED_KEY = "slotflip.key";
 const TRIES = 3;
 const PATIENCE_MS = 20_000;
 
-/** A problem that the service reported. Its message is the problem's `detail`. */
+/** A problem that the service reported. Its message is the problem's `detail`, without the pointer. */
 export class Problem extends Error {
-  /** @param {number} status @param {string} detail @param {string} [code] */
-  constructor(status, detail, code) {
-    super(detail);
+  /** @param {number} status @param {string} detail @param {{ code?: string, pointer?: string | null, requests?: string[] }} [more] */
+  constructor(status, detail, { code, pointer, requests } = {}) {
+    const cause = pointer ? detail.replace(`${pointer}: `, "") : detail;
+    super(cause.replace(/^[a-z]/, (letter) => letter.toUpperCase()));
     this.status = status;
     this.code = code;
+    this.pointer = pointer ?? "";
+    this.requests = requests ?? [];
   }
 }
 
@@ -71,22 +76,19 @@ export async function send(
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
-  throw new Problem(
-    response.status,
-    problem.detail ?? `The service answered ${response.status}.`,
-    problem.code,
-  );
+  throw new Problem(response.status, problem.detail ?? `The service answered ${response.status}.`, problem);
 }
 
 /**
  * @template T
  * @param {string} path
- * @param {Record<string, string | number>} [query]
+ * @param {Query} [query]
  * @param {AbortSignal} [unwanted] Ends the call early.
  * @returns {Promise<T>}
  */
 export async function get(path, query = {}, unwanted) {
-  const search = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)]));
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  const search = new URLSearchParams(given.map(([name, value]) => [name, String(value)]));
   const signal = unwanted && AbortSignal.any([unwanted, AbortSignal.timeout(PATIENCE_MS)]);
   return (await send("GET", search.size ? `${path}?${search}` : path, { signal })).json();
 }
@@ -95,7 +97,7 @@ export async function get(path, query = {}, unwanted) {
  * Reads a list part by part, until it ends or has `most` items.
  * @template T
  * @param {string} path
- * @param {Record<string, string | number>} query
+ * @param {Query} query
  * @param {number} most
  * @returns {Promise<T[]>}
  */
@@ -107,7 +109,7 @@ export async function getAll(path, query, most) {
   do {
     const limit = Math.min(most - items.length, MOST_PER_CALL);
     /** @type {List<T>} */
-    const part = await get(path, { ...query, limit, ...(cursor && { cursor }) });
+    const part = await get(path, { ...query, limit, cursor });
     items.push(...part.items);
     cursor = part.next_cursor;
   } while (cursor && items.length < most);

@@ -3,13 +3,25 @@
 /** @import { Request } from "../types.js" */
 /** @import { Wish } from "./wish-fields.js" */
 /** @import { Workspace } from "./workspace.js" */
-import { poolPath, post, postOnce, requestPath } from "../api/client.js";
-import { choice, inline, muted, referenceInput, row, select, submitButton } from "../ui/controls.js";
+import { hasCode, poolPath, post, postOnce, requestPath } from "../api/client.js";
+import {
+  choice,
+  inline,
+  muted,
+  referenceInput,
+  resourceSelect,
+  row,
+  select,
+  submitButton,
+} from "../ui/controls.js";
 import { button, field, form, h } from "../ui/dom.js";
-import { requestName } from "../ui/words.js";
+import { count, requestName } from "../ui/words.js";
+import { bookCourse } from "./course.js";
 import { givenTo, heldUntil } from "./describe.js";
 import { showRoom } from "./room.js";
 import { WishFields } from "./wish-fields.js";
+
+const MOST_VISITS = 25;
 
 /** In seconds. */
 const HOLDS = [
@@ -22,22 +34,59 @@ const HOLDS = [
 
 /** @param {Workspace} workspace @param {Wish} [wish] */
 export function showBooking(workspace, wish = {}) {
-  const { pool, dialog } = workspace;
+  const { pool, directory, dialog } = workspace;
   const [reference, hold, wait] = [
     referenceInput({ "data-first": true }),
     select(HOLDS),
     h("input", { type: "checkbox" }),
   ];
-  const fields = new WishFields(workspace, wish, choice(wait, "Wait if nothing is free"));
+  const [also, visits] = [
+    resourceSelect("Nothing else", directory.resources),
+    h("input", { type: "number", min: 1, max: MOST_VISITS, value: 1, required: true }),
+  ];
+  const fields = new WishFields(workspace, wish, also);
+  fields.picked.append(row(also.length > 2 && field("Also needs", also), field("Weekly visits", visits)));
+  fields.ranged.append(choice(wait, "Wait if nothing is free"));
+  const common = () => ({
+    reference: reference.value.trim() || null,
+    hold_seconds: Number(hold.value) || null,
+  });
+  /** The reference that the user has agreed to book again. @type {string | null} */
+  let repeated = null;
 
   /** @param {boolean} waits @returns {Promise<Request>} */
-  const ask = (waits) =>
-    postOnce(`${poolPath(pool.id)}/requests?override=${fields.overridesNotice}`, {
-      ...fields.read(),
-      reference: reference.value.trim() || null,
-      wait: waits,
-      hold_seconds: Number(hold.value) || null,
+  async function ask(waits) {
+    const body = { ...(await fields.read()), ...common(), wait: waits };
+    const query = `override=${fields.overridesNotice}&unique=${body.reference !== null && body.reference !== repeated}`;
+    return postOnce(`${poolPath(pool.id)}/requests?${query}`, body).catch((error) => {
+      if (!hasCode(error, "already_booked")) throw error;
+      if (!confirm(`${body.reference} has a booking already, or is waiting for one. Book another?`))
+        throw new Error(`${body.reference} has a booking already. Find shows it.`);
+      repeated = body.reference;
+      return ask(waits);
     });
+  }
+
+  /** @param {Request} unmatched */
+  const withdraw = (unmatched) => post(`${requestPath(pool, unmatched)}/cancel?override=true`);
+
+  async function bookSeveral() {
+    const own = { ...fields.terms(), ...common() };
+    if (also.value && !own.resources) throw new Error("Choose the practitioner too.");
+    const parts = also.value ? [own, { ...own, resources: [also.value] }] : [own];
+    const course = {
+      first: await fields.picker.chosen(),
+      visits: visits.valueAsNumber,
+      parts,
+      override: fields.overridesNotice,
+    };
+    const booked = await bookCourse(workspace, course).finally(() => fields.picker.refresh());
+    workspace.finish(
+      `Booked ${requestName(booked[0])}: ${count(course.visits, "visit")}.`,
+      `${booked.map(givenTo).join("; ")}.`,
+      booked[0].slot?.start,
+    );
+  }
 
   /** @param {Request} request */
   function finish(request) {
@@ -54,13 +103,19 @@ export function showBooking(workspace, wish = {}) {
 
   /** An unmatched request cannot start to wait, so a waiting one takes its place. @param {Request} unmatched */
   async function waitInstead(unmatched) {
-    await post(`${requestPath(pool, unmatched)}/cancel?override=true`);
+    await withdraw(unmatched);
     finish(await ask(true));
   }
 
   async function book() {
-    const request = await ask(wait.checked);
+    if (fields.isPicked && (also.value || visits.valueAsNumber > 1)) return bookSeveral();
+    const request = await ask(!fields.isPicked && wait.checked);
     if (request.status !== "unmatched") return finish(request);
+    if (fields.isPicked) {
+      await withdraw(request);
+      fields.picker.refresh();
+      throw new Error("Someone else has just taken that time. These are free now.");
+    }
     await showRoom(
       workspace,
       request,

@@ -4,7 +4,7 @@
 /** @import { Request } from "../types.js" */
 import { count, dayOf, joined, periodName, timeOf } from "../ui/words.js";
 
-/** @param {Request} request @returns {string} The time and doctor that it was given. */
+/** @param {Request} request @returns {string} The time and practitioner that it was given. */
 export const givenTo = ({ slot }) => (slot ? joined(periodName(slot), slot.resource) : "");
 
 /** @param {Request} request @param {SlotDirectory} directory @returns {string} */

@@ -4,7 +4,7 @@
 /** @import { Absence, Day } from "./read-day.js" */
 /** @import { Workspace } from "./workspace.js" */
 import { action, item, itemList, muted } from "../ui/controls.js";
-import { card, h } from "../ui/dom.js";
+import { fillIfChanged, h } from "../ui/dom.js";
 import { joined, number, placeName, requestName } from "../ui/words.js";
 import { absentName, liftAbsence } from "./absence.js";
 import { askedBy, heldUntil } from "./describe.js";
@@ -24,7 +24,7 @@ function requestItem(workspace, request, detail, tasks) {
 
 /** @param {Workspace} workspace @param {Absence} absence @returns {HTMLElement} */
 function absenceItem(workspace, { block, stranded }) {
-  const [who, when] = [absentName(block), workspace.directory.nameOf(block.window)];
+  const [who, when] = [absentName(block), workspace.directory.nameOfBlock(block)];
   const lift = action("Lift", `the absence of ${who}, ${when}`, () =>
     workspace.attempt(() => liftAbsence(workspace, block)),
   );
@@ -43,16 +43,42 @@ function absenceItem(workspace, { block, stranded }) {
   return element;
 }
 
-/** @param {string} title @param {HTMLElement[]} items @param {string} whenEmpty @returns {HTMLElement} */
-const list = (title, items, whenEmpty) =>
-  card(
-    title,
-    itemList(items, whenEmpty),
-    items.length === MOST_LISTED && muted(`These are the first ${MOST_LISTED}.`),
-  );
+/** On a narrow screen it starts folded, so that the diary is not far below. */
+class WorkList {
+  #count = h("span", { class: "badge" });
+  #body = h("div");
+  #whenEmpty;
 
-/** @param {Workspace} workspace @param {Day} day @returns {HTMLElement[]} */
-export function workLists(workspace, { absences, holds, waiting }) {
+  /** @param {string} title @param {string} whenEmpty */
+  constructor(title, whenEmpty) {
+    this.#whenEmpty = whenEmpty;
+    this.element = h(
+      "details",
+      { class: "card", open: matchMedia("(width > 60rem)").matches },
+      h("summary", {}, h("h2", {}, title), " ", this.#count),
+      this.#body,
+    );
+  }
+
+  /** @param {unknown} data What the items act on. @param {HTMLElement[]} items */
+  show(data, items) {
+    this.#count.textContent = number(items.length);
+    this.#count.hidden = !items.length;
+    fillIfChanged(
+      this.#body,
+      data,
+      h(
+        "div",
+        {},
+        itemList(items, this.#whenEmpty),
+        items.length === MOST_LISTED && muted(`These are the first ${MOST_LISTED}.`),
+      ),
+    );
+  }
+}
+
+/** @param {Workspace} workspace @returns {{ elements: HTMLElement[], show: (day: Day) => void }} */
+export function workLists(workspace) {
   /** @param {Request} request */
   const holdItem = (request) =>
     requestItem(workspace, request, `${placeName(request.slot)}\nHeld ${heldUntil(request)}`, {
@@ -65,13 +91,19 @@ export function workLists(workspace, { absences, holds, waiting }) {
       "Make room": showSeating,
       Remove: cancelVisit,
     });
-  return [
-    list(
-      "Absences",
-      absences.map((absence) => absenceItem(workspace, absence)),
-      "Nobody is away.",
-    ),
-    list("Holds", holds.map(holdItem), "Nothing waits to be confirmed."),
-    list("Waiting list", waiting.map(waitingItem), "Nobody is waiting."),
+  const lists = [
+    new WorkList("Absences", "Nobody is away."),
+    new WorkList("Holds", "Nothing waits to be confirmed."),
+    new WorkList("Waiting list", "Nobody is waiting."),
   ];
+  /** @param {Day} day */
+  function show({ absences, holds, waiting }) {
+    lists[0].show(
+      absences,
+      absences.map((absence) => absenceItem(workspace, absence)),
+    );
+    lists[1].show(holds, holds.map(holdItem));
+    lists[2].show(waiting, waiting.map(waitingItem));
+  }
+  return { elements: lists.map(({ element }) => element), show };
 }

@@ -4,7 +4,7 @@
 /** @import { Block, Pool, Request, Slot } from "../types.js" */
 import { getAll, poolPath } from "../api/client.js";
 import { strandedBy } from "../pool/stranded.js";
-import { addDays, dateOf, instantOf } from "../ui/time.js";
+import { addDays, dateOf, instantOf, todayIn } from "../ui/time.js";
 
 /** Two days of one-minute slots. */
 const MOST_SLOTS = 3000;
@@ -17,7 +17,7 @@ export const MOST_LISTED = 50;
  * @typedef {object} Day
  * @property {string} date
  * @property {Slot[]} slots
- * @property {Request[]} visits Those that have a place on this day, in order of time.
+ * @property {Request[]} visits Those that lie on this day, or reach into it, in order of time.
  * @property {boolean} cutShort Whether it has more requests than were read.
  * @property {Block[]} blocks
  * @property {Absence[]} absences Those that are not over, earliest first.
@@ -28,9 +28,11 @@ export const MOST_LISTED = 50;
 /** @param {Pool} pool @param {SlotDirectory} directory @param {Block[]} blocks @returns {Promise<Absence[]>} */
 function comingAbsences(pool, directory, blocks) {
   const coming = blocks.filter(
-    ({ window }) => instantOf(directory.periodOf(window)?.end ?? null) > Date.now(),
+    (block) => instantOf(directory.periodOfBlock(block)?.end ?? null) > Date.now(),
   );
-  coming.sort((a, b) => directory.compare(a.window.first, b.window.first));
+  /** @param {Block} block */
+  const start = (block) => instantOf(directory.periodOfBlock(block)?.start ?? null);
+  coming.sort((a, b) => start(a) - start(b));
   /** @param {Block} block */
   const withStranded = async (block) => ({ block, stranded: await strandedBy(pool, directory, block) });
   return Promise.all(coming.slice(0, MOST_LISTED).map(withStranded));
@@ -43,7 +45,7 @@ export async function readDay(pool, directory, date) {
   const [twoDays, blocks, holds, waiting] = await Promise.all([
     // The day's last slot may end after midnight.
     getAll(`${path}/slots`, { from: date, to: addDays(date, 1) }, MOST_SLOTS),
-    getAll(`${path}/blocks`, {}, MOST_BLOCKS),
+    getAll(`${path}/blocks`, { from: [date, todayIn(pool.time_zone)].sort()[0] }, MOST_BLOCKS),
     getAll(`${path}/requests`, { status: "pending", order: "slot" }, MOST_LISTED),
     getAll(`${path}/requests`, { status: "waiting" }, MOST_LISTED),
   ]);
@@ -51,10 +53,10 @@ export async function readDay(pool, directory, date) {
   await directory.lookUp([...waiting, ...blocks.toReversed()].map(({ window }) => window));
 
   const slots = twoDays.filter(({ start }) => dateOf(start) === date);
-  const to = slots.at(-1)?.end;
+  const to = slots.at(-1)?.end ?? date;
   /** @type {[Request[], Absence[]]} */
   const [requests, absences] = await Promise.all([
-    to ? getAll(`${path}/requests`, { from: date, to, order: "slot" }, MOST_REQUESTS) : [],
+    getAll(`${path}/requests`, { from: date, to, overlapping: true, order: "slot" }, MOST_REQUESTS),
     comingAbsences(pool, directory, blocks),
   ]);
   const visits = requests.filter(({ status }) => status === "assigned" || status === "pending");

@@ -15,7 +15,7 @@ const MOST_KEPT = 100;
 /** @param {Move} move @returns {string} */
 const moverName = ({ reference, from }) => reference || `the visit at ${placeName(from)}`;
 
-/** @param {Move} move @returns {string} With the day and the doctor only where they change. */
+/** @param {Move} move @returns {string} With the day and the practitioner only where they change. */
 function moveInWords(move) {
   const { from, to } = move;
   /** @param {Place} place */
@@ -107,9 +107,11 @@ export async function showRoom(workspace, request, title, ...otherwise) {
       /** @type {List<Room> & { exhaustive: boolean }} */
       const { items, exhaustive } = await get(path, { keep: kept.join(",") });
       const none = muted(
-        exhaustive
-          ? "No room can be made by moving up to three others within the times that they accepted."
-          : "No way was found, but the search was too large to finish.",
+        request.reason === "too_long"
+          ? "The visit is too long for those times, even in an empty diary."
+          : exhaustive
+            ? "No room can be made by moving up to three others within the times that they accepted."
+            : "No way was found, but the search was too large to finish.",
       );
       fill(
         ways,

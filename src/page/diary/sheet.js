@@ -1,23 +1,24 @@
-// Draws a day: times down the side, a column for each doctor, and a line at the present time.
+// Draws a day: times down the side, a column for each practitioner, and a line at the present time.
 
-/** @import { Slot } from "../types.js" */
+/** @import { Period } from "../types.js" */
 /** @import { Column, Entry } from "./columns.js" */
 import { useArrowKeys } from "../ui/arrow-keys.js";
 import { fill, h } from "../ui/dom.js";
 import { MINUTE_MS, clockOf, instantOf, minutesOf } from "../ui/time.js";
-import { requestName, timeOf } from "../ui/words.js";
+import { STEP_MINUTES } from "./columns.js";
+import { entryElement } from "./entry.js";
 
-/** The height of the day's shortest slot, and the most that any row takes. */
-const [SLOT_REM, MOST_ROW_REM] = [2.1, 8];
+/** The height of one slot, or of one step on a finer grid, and the most that any row takes. */
+const [STEP_REM, MOST_ROW_REM] = [1.6, 8];
 const BREAK_REM = 1.1;
-const TAGS = { hold: "Held", ring: "Ring" };
 
-/** The rows of a day. A new one starts wherever a slot starts or ends. */
+/** The rows of a day. A new one starts wherever one of its periods starts or ends. */
 class Rows {
-  /** @param {Slot[]} slots */
-  constructor(slots) {
-    this.slots = slots;
-    this.lines = [...new Set(slots.flatMap(({ start, end }) => [instantOf(start), instantOf(end)]))].sort(
+  /** @param {Period[]} periods @param {number} stepMinutes */
+  constructor(periods, stepMinutes) {
+    this.periods = periods;
+    this.stepMinutes = stepMinutes;
+    this.lines = [...new Set(periods.flatMap(({ start, end }) => [instantOf(start), instantOf(end)]))].sort(
       (a, b) => a - b,
     );
   }
@@ -29,14 +30,15 @@ class Rows {
 
   /** @returns {string} As CSS. A row is as high as it is long, except that a break is drawn short. */
   heights() {
-    const shortest = Math.min(...this.slots.map(minutesOf));
-    const periods = this.slots.map(({ start, end }) => [instantOf(start), instantOf(end)]);
+    const periods = this.periods.map(({ start, end }) => [instantOf(start), instantOf(end)]);
     const heights = this.lines.slice(1).map((to, row) => {
       const from = this.lines[row];
       const open = periods.some(([start, end]) => start <= from && to <= end);
-      return open ? Math.min((SLOT_REM * (to - from)) / MINUTE_MS / shortest, MOST_ROW_REM) : BREAK_REM;
+      return open
+        ? Math.min((STEP_REM * (to - from)) / MINUTE_MS / this.stepMinutes, MOST_ROW_REM)
+        : BREAK_REM;
     });
-    return heights.map((height) => `minmax(${height}rem, auto)`).join(" ");
+    return heights.map((height) => `${height}rem`).join(" ");
   }
 
   /** @param {HTMLElement} element @param {{ start: string | null, end: string | null }} period @returns {HTMLElement} */
@@ -51,7 +53,7 @@ class Rows {
 export class Sheet {
   element = h("div", { class: "sheet", role: "group", "aria-label": "Diary. Arrow keys move, Enter opens." });
   #now = h("div", { class: "now", role: "img", "aria-label": "The present time" });
-  #rows = new Rows([]);
+  #rows = new Rows([], 1);
   #shown = "";
   #open;
 
@@ -61,7 +63,7 @@ export class Sheet {
     useArrowKeys(this.element, "button");
   }
 
-  /** @param {Slot[]} slots @param {Column[]} columns */
+  /** @param {Period[]} slots @param {Column[]} columns */
   show(slots, columns) {
     // Drawing an unchanged day again could swallow a click.
     const state = JSON.stringify(columns);
@@ -70,10 +72,18 @@ export class Sheet {
     this.#showNow();
   }
 
-  /** @param {Slot[]} slots @param {Column[]} columns */
+  /** @param {Period[]} slots @param {Column[]} columns */
   #draw(slots, columns) {
-    this.#rows = new Rows(slots);
-    const clocks = slots.map(({ start }) =>
+    const step = slots.length ? Math.max(Math.min(...slots.map(minutesOf)), STEP_MINUTES) : STEP_MINUTES;
+    this.#rows = new Rows([...slots, ...columns.flatMap(({ entries }) => entries)], step);
+    // On a fine grid, only half hours and the starts of sessions are named.
+    const named = slots.filter(
+      (slot, index) =>
+        minutesOf(slot) >= STEP_MINUTES ||
+        /[03]0$/.test(clockOf(slot.start)) ||
+        slots[index - 1]?.end !== slot.start,
+    );
+    const clocks = named.map(({ start }) =>
       this.#rows.place(h("span", {}, clockOf(start)), { start, end: start }),
     );
     const drawn = [
@@ -82,7 +92,7 @@ export class Sheet {
     ];
     drawn.forEach((element, index) => (element.style.gridColumn = String(index + 1)));
     this.element.style.setProperty("--columns", String(columns.length));
-    this.element.style.gridTemplateRows = `auto ${this.#rows.heights()}`;
+    this.element.style.gridTemplateRows = `max-content ${this.#rows.heights()}`;
     fill(this.element, ...drawn, this.#now);
 
     const first = this.element.querySelector("button");
@@ -93,30 +103,13 @@ export class Sheet {
 
   /** @param {Column} column @returns {HTMLElement} */
   #column(column) {
-    const entries = column.entries.map((entry) => this.#rows.place(this.#entry(entry, column), entry));
-    return h("div", { class: "column" }, h("h3", {}, column.title), ...entries);
-  }
-
-  /** @param {Entry} entry @param {Column} column @returns {HTMLElement} */
-  #entry(entry, column) {
-    const { kind, start, end, request } = entry;
-    const [attributes, times] = [{ class: "entry", "data-kind": kind }, `${timeOf(start)}–${timeOf(end)}`];
-    if (kind === "closed") return h("div", attributes);
-    if (kind === "absent") return h("div", attributes, h("strong", {}, "Absent"), " ", h("small", {}, times));
-
-    const tag = (kind === "hold" || kind === "ring") && h("em", {}, TAGS[kind]);
-    const text = request
-      ? [h("strong", {}, requestName(request)), " ", tag, " ", h("small", {}, times)]
-      : [h("span", {}, "Free"), " ", h("small", {}, timeOf(start))];
-    // The key names the place, so the focus stays there when it is booked or cancelled.
-    const element = h(
-      "button",
-      { ...attributes, type: "button", tabindex: -1, "data-key": `${column.title} ${start}` },
-      ...text,
+    const entries = column.entries.map((entry) =>
+      this.#rows.place(
+        entryElement(entry, column.title, () => this.#open(entry, column)),
+        entry,
+      ),
     );
-    element.setAttribute("aria-label", `${element.textContent?.replace(/ +/g, " ")}, ${column.title}`);
-    element.addEventListener("click", () => this.#open(entry, column));
-    return element;
+    return h("div", { class: "column" }, h("h3", { title: column.title }, column.title), ...entries);
   }
 
   #showNow() {

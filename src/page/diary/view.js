@@ -1,6 +1,7 @@
 // A day's diary, with a receptionist's tasks around it.
 
 /** @import { Pool, ViewContext } from "../types.js" */
+/** @import { Entry } from "./columns.js" */
 /** @import { Day } from "./read-day.js" */
 /** @import { Workspace } from "./workspace.js" */
 import { Heading, poolAddress } from "../pool/heading.js";
@@ -10,24 +11,30 @@ import { arrows, inline, muted } from "../ui/controls.js";
 import { Dialog } from "../ui/dialog.js";
 import { button, fill, fillIfChanged, h } from "../ui/dom.js";
 import { Notice } from "../ui/notice.js";
-import { addDays, dateOf, isDate, minutesOf, todayIn } from "../ui/time.js";
-import { count, dayOf, joined, longDayOf, number } from "../ui/words.js";
+import { addDays, dateOf, instantOf, isDate, minutesOf, todayIn } from "../ui/time.js";
+import { count, dayOf, joined, lengthName, longDayOf, number } from "../ui/words.js";
 import { showAbsence } from "./absence.js";
 import { showBooking } from "./booking.js";
-import { MOST_COLUMNS, columnsOf } from "./columns.js";
+import { columnsOf, countsUnnamed, timesOf } from "./columns.js";
+import { countTable } from "./counts.js";
 import { workLists } from "./lists.js";
 import { readDay } from "./read-day.js";
 import { searchForm } from "./search.js";
 import { Sheet } from "./sheet.js";
+import { StaffFilter } from "./staff-filter.js";
 import { showVisit } from "./visit.js";
 
-/** @param {Day} day @param {number} columns @returns {string} */
-function summaryOf({ slots, visits, cutShort }, columns) {
-  const free = slots.reduce((sum, slot) => sum + slot.free, 0);
+const MOST_COLUMNS = 40;
+
+/** @param {Pool} pool @param {Day} day @param {number} columns @returns {string} */
+function summaryOf(pool, { slots, visits, cutShort }, columns) {
+  const minutes = slots.reduce((sum, slot) => sum + slot.free * minutesOf(slot), 0);
+  const isShortNotice = slots.some((slot) => slot.past && instantOf(slot.start) > Date.now());
   return joined(
     count(visits.length, "visit"),
-    `${number(free)} free`,
-    columns === MOST_COLUMNS && `only the first ${MOST_COLUMNS} columns are shown`,
+    (minutes > 0 || !isShortNotice) && `${number(minutes / 60)} hours free`,
+    isShortNotice && `within the notice of ${lengthName(pool.notice_minutes ?? 0)}, only staff can book`,
+    columns > MOST_COLUMNS && `only the first ${MOST_COLUMNS} columns are shown`,
     cutShort && "too many requests to show them all",
   );
 }
@@ -38,14 +45,13 @@ class Diary {
   #summary = h("small");
   #dateInput = h("input", { type: "date", "aria-label": "Go to date" });
   #closed = h("div", { class: "closed" });
-  #lists = h("div", { class: "stack" });
+  #counts = h("div");
   #outcome = new Notice();
-  #sheet = new Sheet(({ kind, request, ...period }, { resource }) => {
-    if (request) this.attempt(() => showVisit(this, request, kind === "ring"));
-    else showBooking(this, { start: period.start, slotMinutes: minutesOf(period), resource });
-  });
+  #sheet = new Sheet((entry, { resource }) => this.#open(entry, resource));
+  #lists;
+  #staff;
   #heading;
-  /** The date and the number of places for which the doctors were last read. */
+  /** The date and the number of places for which the practitioners were last read. */
   #surveyed = "";
 
   /** @param {Pool} pool @param {SlotDirectory} directory @param {ViewContext} context @param {string} date */
@@ -55,14 +61,16 @@ class Diary {
     this.date = date;
     this.watcher = new Watcher(pool, context, () => this.#read());
     this.#heading = new Heading(pool, context.caller, "day");
+    this.#lists = workLists(this);
+    this.#staff = new StaffFilter(pool, () => this.watcher.refresh());
     this.#outcome.element.classList.add("outcome-bar");
     this.#dateInput.addEventListener("change", () => this.#turnTo(this.#dateInput.value));
 
     const columns = h(
       "div",
       { class: "columns diary" },
+      h("div", { class: "side" }, searchForm(this), ...this.#lists.elements),
       this.#dayCard(),
-      h("div", { class: "stack side" }, searchForm(this), this.#lists),
     );
     /** @type {Dialog} */
     this.dialog = new Dialog(columns);
@@ -91,6 +99,12 @@ class Diary {
     this.#turnTo(time ? dateOf(time) : this.date);
   }
 
+  /** @param {Entry} entry @param {string | null} resource */
+  #open({ kind, request, start }, resource) {
+    if (request) this.attempt(() => showVisit(this, request, kind === "ring"));
+    else showBooking(this, { start, resource, isShortNotice: kind === "notice" });
+  }
+
   /** @returns {HTMLElement} */
   #dayCard() {
     /** @param {string} sign @param {string} label @param {number} days */
@@ -106,13 +120,14 @@ class Diary {
       button("New absence", () => showAbsence(this)),
       button("Print", () => print()),
     );
-    const head = h("div", { class: "pager" }, h("div", {}, this.#title, this.#summary), turning);
+    const head = h("div", { class: "pager" }, h("div", {}, this.#title, this.#summary), turning, tasks);
     return h(
       "section",
       { class: "card", "aria-label": "Day" },
       head,
-      tasks,
+      this.#staff.element,
       this.#sheet.element,
+      this.#counts,
       this.#closed,
     );
   }
@@ -130,23 +145,31 @@ class Diary {
     if (this.#surveyed !== `${date} ${pool.places}`) await directory.survey(date);
     this.#surveyed = `${date} ${pool.places}`;
     const day = await readDay(pool, directory, date);
-    const columns = columnsOf(day, directory);
-    const nearest = columns.length ? date : await directory.nearestOpenDate(date);
+    const [all, isCounted] = [columnsOf(day, directory), countsUnnamed(day)];
+    const isOpen = all.length > 0 || isCounted;
+    const nearest = isOpen ? date : await directory.nearestOpenDate(date);
     if (date !== this.date) return;
 
     this.#heading.show(date);
     if (this.#title.textContent !== longDayOf(date)) this.#title.textContent = longDayOf(date);
-    this.#summary.textContent = summaryOf(day, columns.length);
+    const columns = this.#staff.narrow(all);
+    this.#summary.textContent = summaryOf(pool, day, columns.length);
     // Setting it would undo a date that is half typed.
     if (document.activeElement !== this.#dateInput) this.#dateInput.value = date;
-    this.#sheet.show(day.slots, columns);
+    this.#sheet.show(day.slots.map(timesOf), columns.slice(0, MOST_COLUMNS));
+    fillIfChanged(
+      this.#counts,
+      isCounted && [day.visits, day.slots],
+      ...(isCounted ? [countTable(day, directory, (entry) => this.#open(entry, null))] : []),
+    );
+    this.#counts.hidden = !isCounted;
     this.#sheet.element.hidden = !columns.length;
-    this.#closed.hidden = columns.length > 0;
+    this.#closed.hidden = isOpen;
     const onward =
       nearest !== date &&
       button(`Go to ${dayOf(nearest)}`, () => this.#turnTo(nearest), { "data-key": "open day" });
     fill(this.#closed, muted("The diary has no places on this day."), onward);
-    fillIfChanged(this.#lists, [day.absences, day.holds, day.waiting], ...workLists(this, day));
+    this.#lists.show(day);
   }
 }
 

@@ -1,108 +1,90 @@
-// Asks when, with whom and for how long, in a clinic's words, and puts the answer into the API's.
+// Asks with whom, for how long and when, in a clinic's words, and puts the answer into the API's.
 
 /** @import { Workspace } from "./workspace.js" */
-import { choice, required, resourceSelect, row, select } from "../ui/controls.js";
+import { choice, resourceSelect, row } from "../ui/controls.js";
 import { field, h } from "../ui/dom.js";
-import { addDays, addMinutes, clockOf, dateOf, daysBetween } from "../ui/time.js";
+import { dateOf } from "../ui/time.js";
+import { lengthName } from "../ui/words.js";
+import { OpeningPicker } from "./openings.js";
+import { rangeFields } from "./ranges.js";
 
-/** As many as the API takes windows. */
-const MOST_DAYS = 100;
-const MOST_MINUTES = 1440;
-const SLOTS_OFFERED = [2, 3, 4, 5, 6];
-const NOON = "12:00";
+const USUAL_MINUTES = 15;
 
 /**
  * What the fields start with.
  * @typedef {object} Wish
- * @property {string} [start] The start of a free place that was picked.
- * @property {number} [slotMinutes] That place's length.
+ * @property {string} [start]
  * @property {string | null} [resource]
  * @property {number | null} [minutes]
+ * @property {boolean} [isShortNotice]
+ * @property {string} [insteadOf] The id of the request that is being moved.
  */
 
-/** @param {string} first @param {string} last @returns {string[]} */
-function datesFrom(first, last) {
-  const length = daysBetween(first, last) + 1;
-  if (length > MOST_DAYS) throw new Error(`Choose at most ${MOST_DAYS} days, or any time of day.`);
-  return Array.from({ length }, (_, day) => addDays(first, day));
-}
-
-/** @param {number} slotMinutes @param {number | null | undefined} chosen @returns {HTMLSelectElement} */
-function lengthSelect(slotMinutes, chosen) {
-  const lengths = new Set([...SLOTS_OFFERED.map((slots) => slots * slotMinutes), chosen ?? []].flat());
-  const offered = [...lengths].filter((minutes) => minutes <= MOST_MINUTES).sort((a, b) => a - b);
-  const options = offered.map((minutes) => [String(minutes), `${minutes} minutes`]);
-  return select([["", "One slot"], ...options], String(chosen ?? ""));
-}
-
-/** Keeps the last day from falling before the first. @param {string} date @returns {HTMLInputElement[]} */
-export function dayInputs(date) {
-  const [first, last] = [required("date", date), required("date", date)];
-  last.min = date;
-  first.addEventListener("input", () => {
-    if (last.value < first.value || last.value === last.min) last.value = first.value;
-    last.min = first.value;
-  });
-  return [first, last];
-}
+/** @param {number} minutes @returns {HTMLInputElement} */
+export const lengthInput = (minutes) =>
+  h("input", { type: "number", min: 1, max: 1440, value: minutes, required: true });
 
 export class WishFields {
-  #wish;
-  #slotMinutes;
-  #fixedWindows;
+  /** For more fields that go with a picked time, or with a range. */
+  picked = h("fieldset");
+  ranged = h("fieldset");
+  #modes = [0, 1].map(() => h("input", { type: "radio", name: "mode" }));
+  #soonest = h("input", { type: "checkbox" });
+  #override;
   #resource;
   #length;
-  #days;
-  #when;
-  #clocks;
-  #soonest = h("input", { type: "checkbox" });
-  #override = h("input", { type: "checkbox" });
+  #ranges;
 
-  /** @param {Workspace} workspace @param {Wish} wish @param {...HTMLElement} choices More tick boxes. */
-  constructor({ pool, directory, date }, wish, ...choices) {
-    this.#wish = wish;
-    this.#slotMinutes = wish.slotMinutes ?? directory.slotMinutes;
-    this.#fixedWindows = pool.window_length !== null;
+  /** @param {Workspace} workspace @param {Wish} wish @param {HTMLSelectElement} [also] Names what must be free at the same time. */
+  constructor({ pool, directory, date }, wish, also) {
+    const day = wish.start ? dateOf(wish.start) : date;
     this.#resource = resourceSelect("Anyone", directory.resources, wish.resource);
-    this.#length = lengthSelect(this.#slotMinutes, wish.minutes);
-    this.#days = dayInputs(date);
-    this.#clocks = [required("time", clockOf(wish.start ?? null) || "09:00"), required("time", NOON)];
-    const parts = {
-      any: "Any time",
-      mornings: "Mornings",
-      afternoons: "Afternoons",
-      between: "Between two times",
-      at: "At a set time",
-    };
-    this.#when = this.#fixedWindows
-      ? select([["around", "Around a time"]])
-      : select(Object.entries(parts), wish.start ? "at" : "any");
+    this.#length = lengthInput(wish.minutes ?? Math.max(directory.slotMinutes, USUAL_MINUTES));
+    this.#override = h("input", { type: "checkbox", checked: wish.isShortNotice });
+    this.#ranges = rangeFields(pool, day, wish.start);
+    this.picker = new OpeningPicker(pool, day, wish.start, () =>
+      [this.#resource.value || null, ...(also?.value ? [also.value] : [])].map((resource) => ({
+        resource,
+        minutes: this.#length.value || null,
+        override: this.overridesNotice,
+        instead_of: wish.insteadOf,
+      })),
+    );
+    this.picked.append(this.picker.element);
+    this.ranged.append(this.#ranges.element, choice(this.#soonest, "Soonest"));
 
-    const [start, end] = [field("Start", this.#clocks[0]), field("End", this.#clocks[1])];
-    const showClocks = () => {
-      start.hidden = this.#clocks[0].disabled = !["between", "at", "around"].includes(this.#when.value);
-      end.hidden = this.#clocks[1].disabled = this.#when.value !== "between";
+    const modes = h(
+      "div",
+      { class: "choices", role: "radiogroup", "aria-label": "When" },
+      choice(this.#modes[0], "Pick a time"),
+      choice(this.#modes[1], "Let the diary choose"),
+    );
+    // Such a pool takes no window of just one visit.
+    modes.hidden = pool.window_length !== null;
+    this.#modes[Number(modes.hidden)].checked = true;
+    const show = () => {
+      this.picked.hidden = this.picked.disabled = !this.isPicked;
+      this.ranged.hidden = this.ranged.disabled = this.isPicked;
+      if (this.isPicked) this.picker.refresh();
     };
-    this.#when.addEventListener("change", showClocks);
-    showClocks();
-
+    for (const control of [...this.#modes, this.#resource, this.#length, this.#override, also])
+      control?.addEventListener("input", show);
+    show();
     this.element = h(
       "fieldset",
       {},
-      row(this.#resource.length > 1 && field("Doctor", this.#resource), field("Length", this.#length)),
-      row(field("First day", this.#days[0]), field("Last day", this.#days[1])),
-      row(field("Time of day", this.#when), start, end),
-      this.#fixedWindows &&
-        h("small", {}, `This pool gives one of the ${pool.window_length} slots nearest that time.`),
-      h(
-        "div",
-        { class: "choices" },
-        choice(this.#soonest, "Soonest"),
-        ...choices,
-        pool.notice_minutes !== null &&
-          choice(this.#override, `Set aside the ${pool.notice_minutes} minutes' notice`),
-      ),
+      row(this.#resource.length > 1 && field("Practitioner", this.#resource), field("Minutes", this.#length)),
+      modes,
+      this.picked,
+      this.ranged,
+      pool.notice_minutes !== null &&
+        choice(this.#override, `Set aside the notice of ${lengthName(pool.notice_minutes)}`),
     );
+  }
+
+  /** @returns {boolean} */
+  get isPicked() {
+    return this.#modes[0].checked;
   }
 
   /** @returns {boolean} */
@@ -110,37 +92,20 @@ export class WishFields {
     return this.#override.checked;
   }
 
-  /** @returns {object} Fields of a request or a reschedule. What is not asked for is null, which clears it in a move. */
-  read() {
-    const windows = this.#windows();
+  /** @returns {{ resources: string[] | null, minutes: number, prefer: string | null }} What is not asked for is null, which clears it in a move. */
+  terms() {
     return {
-      // `windows` would weaken the pool's guarantee, even with one item.
-      ...(windows.length === 1 ? { window: windows[0] } : { windows }),
       resources: this.#resource.value ? [this.#resource.value] : null,
-      minutes: Number(this.#length.value) || null,
-      prefer: this.#soonest.checked ? "earliest" : null,
+      minutes: this.#length.valueAsNumber,
+      prefer: !this.isPicked && this.#soonest.checked ? "earliest" : null,
     };
   }
 
-  /** @returns {object[]} A date alone is that day's start in `from`, and its end in `to`. */
-  #windows() {
-    const [first, last] = this.#days.map((input) => input.value);
-    const when = this.#when.value;
-    if (when === "any") return [{ from: first, to: last }];
-    return datesFrom(first, last).map((date) => {
-      if (when === "mornings") return { from: date, to: `${date}T${NOON}` };
-      if (when === "afternoons") return { from: `${date}T${NOON}`, to: date };
-      const from = this.#startOn(date);
-      if (when === "around") return { around: from };
-      if (when === "between") return { from, to: `${date}T${this.#clocks[1].value}` };
-      const slots = Math.ceil(Number(this.#length.value) / this.#slotMinutes) || 1;
-      return { from, to: addMinutes(from, slots * this.#slotMinutes) };
-    });
-  }
-
-  /** A picked place keeps its offset, since its time may come twice when the clocks go back. @param {string} date */
-  #startOn(date) {
-    const [{ start }, clock] = [this.#wish, this.#clocks[0].value];
-    return start && dateOf(start) === date && clockOf(start) === clock ? start : `${date}T${clock}`;
+  /** @returns {Promise<object>} Fields of a request or a reschedule. */
+  async read() {
+    const opening = this.isPicked && (await this.picker.chosen());
+    const windows = opening ? [{ from: opening.start, to: opening.end }] : this.#ranges.read();
+    // `windows` would weaken the pool's guarantee, even with one item.
+    return { ...(windows.length === 1 ? { window: windows[0] } : { windows }), ...this.terms() };
   }
 }

@@ -1,31 +1,72 @@
-// Creates a pool from a count of slots or from opening hours.
+// Creates a pool from opening hours or from a count of slots.
 
 /** @import { Caller, Pool } from "../types.js" */
 import { post, randomId } from "../api/client.js";
+import { HoursEditor } from "../hours/editor.js";
+import { countFields } from "../pool/count-fields.js";
 import { poolAddress } from "../pool/heading.js";
-import { countFields, hoursFields } from "../pool/slot-fields.js";
-import { choice, required, select, submitButton, whole } from "../ui/controls.js";
+import { choice, inline, muted, required, row, select, submitButton, whole } from "../ui/controls.js";
 import { field, form, h } from "../ui/dom.js";
 import { Notice } from "../ui/notice.js";
 import { addDays, mondayOf } from "../ui/time.js";
 import { POLICIES } from "../ui/words.js";
 
-/** @returns {import("../pool/slot-fields.js").Fields} */
+/** @typedef {{ element: HTMLFieldSetElement, read: () => object }} Fields */
+
+/** @returns {Fields} */
 function scheduled() {
   const monday = mondayOf(addDays(new Date().toISOString(), 7));
-  const { element, read } = hoursFields({ from: monday, to: addDays(monday, 4), slotMinutes: 30 });
-  const zone = required("text", Intl.DateTimeFormat().resolvedOptions().timeZone);
+  const lines = [{ names: [], places: 1, days: [0, 1, 2, 3, 4], open: "08:00", close: "12:00" }];
+  const editor = new HoursEditor(monday, addDays(monday, 88), { slotMinutes: 5, gapMinutes: 0, lines });
+  const [zone, policy, notice] = [
+    required("text", Intl.DateTimeFormat().resolvedOptions().timeZone),
+    select(Object.entries(POLICIES), "learn"),
+    whole(null),
+  ];
   zone.setAttribute("list", "zones");
   const zones = Intl.supportedValuesOf("timeZone").map((value) => h("option", { value }));
-  element.append(field("Time zone", zone), h("datalist", { id: "zones" }, ...zones));
-  return { element, read: () => ({ ...read(), time_zone: zone.value.trim() }) };
+  const element = h(
+    "fieldset",
+    {},
+    editor.element,
+    row(field("Time zone", zone), field("Notice in hours", notice), field("Policy", policy)),
+    h("datalist", { id: "zones" }, ...zones),
+    muted(
+      "When a patient can come at several times, Learn gives the one that later patients are least likely to need, on the earliest day that has one.",
+    ),
+  );
+  return {
+    element,
+    read: () => ({
+      ...editor.read(),
+      time_zone: zone.value.trim(),
+      policy: policy.value,
+      notice_minutes: 60 * notice.valueAsNumber || null,
+    }),
+  };
+}
+
+/** @returns {Fields} */
+function numbered() {
+  const [counts, length, policy] = [countFields(24, 1), whole(null), select(Object.entries(POLICIES))];
+  const element = h(
+    "fieldset",
+    {},
+    counts.element,
+    row(
+      field("Window length", length, "Optional. Flip's guarantee needs every window to be equally long."),
+      field("Policy", policy),
+    ),
+  );
+  return {
+    element,
+    read: () => ({ ...counts.read(), window_length: length.valueAsNumber || null, policy: policy.value }),
+  };
 }
 
 /** @param {Caller} caller @returns {HTMLElement} */
 export function poolForm(caller) {
-  const [name, length, notice] = [h("input", { maxlength: 256 }), whole(null), new Notice()];
-  const policy = select(Object.entries(POLICIES));
-  const parts = [countFields(24), scheduled()];
+  const [name, notice, parts] = [h("input", { maxlength: 256 }), new Notice(), [scheduled(), numbered()]];
   const kinds = parts.map((_, index) => h("input", { type: "radio", name: "kind", checked: index === 0 }));
   const showChosen = () => {
     parts.forEach(({ element }, index) => (element.hidden = element.disabled = !kinds[index].checked));
@@ -37,33 +78,29 @@ export function poolForm(caller) {
   const id = required("text", caller.pools ? "" : `pool-${randomId().slice(0, 10)}`);
   const create = async () => {
     const layout = parts[kinds.findIndex((kind) => kind.checked)].read();
-    const windowLength = length.value ? length.valueAsNumber : null;
-    const body = {
+    /** @type {Pool} */
+    const pool = await post("/v1/pools", {
       id: id.value.trim(),
       name: name.value.trim() || null,
-      policy: policy.value,
-      window_length: windowLength,
       ...layout,
-    };
-    /** @type {Pool} */
-    const pool = await post("/v1/pools", body);
+    }).catch(HoursEditor.explain);
     location.hash = pool.timed ? poolAddress(pool, "day") : poolAddress(pool);
   };
   return form(
     { class: "stack" },
     () => notice.guard(create),
-    field("Name", name),
-    caller.pools && field("Id", id, `This key may create ${caller.pools.join(", ")}.`),
+    row(
+      field("Name", name),
+      caller.pools && field("Id", id, `This key may create ${caller.pools.join(", ")}.`),
+    ),
     h(
       "div",
       { class: "choices", role: "radiogroup", "aria-label": "Made from" },
-      choice(kinds[0], "Numbered slots"),
-      choice(kinds[1], "Opening hours"),
+      choice(kinds[0], "Opening hours"),
+      choice(kinds[1], "Numbered slots"),
     ),
     ...parts.map((part) => part.element),
-    field("Window length", length, "Optional. Flip's guarantee needs every window to be equally long."),
-    field("Policy", policy),
     notice.element,
-    submitButton("Create pool"),
+    inline(submitButton("Create pool")),
   );
 }

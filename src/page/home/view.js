@@ -51,14 +51,14 @@ export async function homeView(caller) {
   return h(
     "div",
     {},
-    h("h1", {}, "Slots, given at once and for good"),
+    h("h1", {}, "Diaries, and who gets which slot"),
     h(
       "p",
       { class: "lead" },
-      "A request names a window of slots. Always giving the earliest free one can waste half of them, and so can " +
-        "always giving the latest. So each pool tosses one coin to choose between the two. ",
+      "A pool is one diary. A request says which times suit it, and the pool gives it one, or lets it wait. " +
+        "Its policy decides which: the simplest, Flip, tosses one coin between always the earliest and always the latest. ",
       isAdminOfAll(caller) && h("a", { href: "#/flip" }, "See why that works, in a minute."),
     ),
-    h("div", { class: "columns wide-side" }, pools, card("New pool", poolForm(caller))),
+    h("div", { class: "stack" }, pools, card("New pool", poolForm(caller))),
   );
 }

@@ -6,6 +6,18 @@ import { hasCode, post, postOnce, requestPath } from "../api/client.js";
 import { placeName, requestName } from "../ui/words.js";
 
 /**
+ * Makes a call, and again with `override` if it comes too late and the user agrees.
+ * @param {string} question
+ * @param {(override: boolean) => Promise<Request>} call
+ * @returns {Promise<Request | null>}
+ */
+export const despiteNotice = (question, call) =>
+  call(false).catch((error) => {
+    if (!hasCode(error, "too_late")) throw error;
+    return confirm(question) ? call(true) : null;
+  });
+
+/**
  * Asks first, and asks again if the pool's notice stands in the way.
  * @param {Pool} pool
  * @param {Request} request
@@ -15,12 +27,9 @@ export async function cancelRequest(pool, request) {
   const [name, path] = [requestName(request), `${requestPath(pool, request)}/cancel?follow=true`];
   if (!confirm(`Cancel ${name}${request.slot ? `, ${placeName(request.slot)}` : ""}?`)) return null;
   /** @type {Request | null} */
-  const ended = await post(path).catch((error) => {
-    if (!hasCode(error, "too_late")) throw error;
-    return confirm(`The notice for ${name} has passed. Cancel anyway?`)
-      ? post(`${path}&override=true`)
-      : null;
-  });
+  const ended = await despiteNotice(`The notice for ${name} has passed. Cancel anyway?`, (override) =>
+    post(`${path}&override=${override}`),
+  );
   if (!ended) return null;
   return [
     `Cancelled ${name}.`,

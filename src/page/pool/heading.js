@@ -15,7 +15,7 @@ export class Heading {
   #title = h("h1");
   #links;
 
-  /** @param {Pool} pool @param {Caller} caller @param {"day" | "week" | "admin"} current */
+  /** @param {Pool} pool @param {Caller} caller @param {"day" | "week" | "statistics" | "hours" | "admin"} current */
   constructor(pool, caller, current) {
     this.#pool = pool;
     /** @param {typeof current} view @param {string} label */
@@ -23,7 +23,9 @@ export class Heading {
       h("a", { href: poolAddress(pool, view), "aria-current": view === current && "page" }, label);
     this.#links = {
       day: pool.timed && link("day", "Day"),
-      week: link("week", `${pool.timed ? "Week" : "Slots"} and statistics`),
+      week: link("week", pool.timed ? "Week" : "Slots and statistics"),
+      statistics: pool.timed && link("statistics", "Statistics"),
+      hours: pool.timed && isAdmin(caller) && link("hours", "Hours"),
       admin: isAdmin(caller) && link("admin", "Admin"),
     };
     const views = h("nav", { class: "views", "aria-label": "Views" }, ...Object.values(this.#links));

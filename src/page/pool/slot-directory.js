@@ -1,7 +1,7 @@
 // What is known of a pool's slots: their times, which never change, and who works in them.
 // Added slots take later indexes whatever their times, so order is never read off an index.
 
-/** @import { List, Named, Pool, Slot, Window } from "../types.js" */
+/** @import { Block, List, Named, Pool, Slot, Window } from "../types.js" */
 import { MOST_PER_CALL, get, poolPath } from "../api/client.js";
 import { addDays, dateOf, daysBetween, instantOf, minutesOf } from "../ui/time.js";
 import { noteClockChanges, periodName } from "../ui/words.js";
@@ -9,6 +9,10 @@ import { noteClockChanges, periodName } from "../ui/words.js";
 const MOST_REMEMBERED = 50_000;
 const MOST_LOOKUPS = 100;
 const MOST_RESOURCES = 500;
+
+/** @param {Slot} slot @returns {string[]} Those who work in it. */
+export const namesOf = ({ resources, withdrawn_seats: withdrawn }) =>
+  resources?.flatMap((name, seat) => (name === null || withdrawn.includes(seat) ? [] : [name])) ?? [];
 
 export class SlotDirectory {
   /** The length of the first slot of the latest survey. */
@@ -24,7 +28,7 @@ export class SlotDirectory {
     this.#pool = pool;
   }
 
-  /** @returns {string[]} The doctors or rooms of every slot seen so far. */
+  /** @returns {string[]} The practitioners or rooms of every slot seen so far. */
   get resources() {
     return [...this.#resources];
   }
@@ -41,23 +45,26 @@ export class SlotDirectory {
   remember(slots) {
     noteClockChanges(slots);
     if (this.#known.size > MOST_REMEMBERED) this.#known.clear();
-    for (const { index, label, start, end, resources } of slots) {
+    for (const slot of slots) {
+      const { index, label, start, end } = slot;
       this.#known.set(index, { index, label, start, end });
-      for (const name of resources ?? []) {
-        if (name !== null && this.#resources.size < MOST_RESOURCES) this.#resources.add(name);
+      for (const name of namesOf(slot)) {
+        if (this.#resources.size < MOST_RESOURCES) this.#resources.add(name);
       }
     }
   }
 
-  /** Reads ahead, to learn of doctors who work on other days. @param {string} from */
+  /** Reads ahead, to learn of practitioners who work on other days. @param {string} from */
   async survey(from) {
     const [first] = await this.list({ from, limit: MOST_PER_CALL / 2 });
     if (first) this.slotMinutes = minutesOf(first);
   }
 
-  /** Learns the times of these windows' ends, those listed first before the others. @param {Window[]} windows */
+  /** Learns the times of these windows' ends, those listed first before the others. @param {(Window | null)[]} windows */
   async lookUp(windows) {
-    const ends = new Set(this.#pool.timed ? windows.flatMap(({ first, last }) => [first, last]) : []);
+    const ends = new Set(
+      this.#pool.timed ? windows.flatMap((window) => (window ? [window.first, window.last] : [])) : [],
+    );
     const missing = [...ends].filter((index) => !this.#known.has(index)).slice(0, MOST_LOOKUPS);
     await Promise.all(missing.map((first) => this.list({ first, limit: 1 })));
   }
@@ -72,7 +79,19 @@ export class SlotDirectory {
   nameOf(window) {
     const [period, { first, last }] = [this.periodOf(window), window];
     if (period) return periodName(period);
+    if (this.#pool.timed) return "hours that have since changed";
     return first === last ? `slot ${first}` : `slots ${first}–${last}`;
+  }
+
+  /** @param {Block} block @returns {{ start: string, end: string } | null} */
+  periodOfBlock({ from, to, window }) {
+    return from && to ? { start: from, end: to } : window && this.periodOf(window);
+  }
+
+  /** @param {Block} block @returns {string} */
+  nameOfBlock(block) {
+    const period = this.periodOfBlock(block);
+    return period ? periodName(period) : block.window ? this.nameOf(block.window) : "";
   }
 
   /** @param {number} a @param {number} b @returns {number} Negative if slot `a` comes first. */
@@ -97,7 +116,7 @@ export class SlotDirectory {
    */
   async lastDateBefore(date) {
     const [earliest] = await this.list({ limit: 1 });
-    let [low, high] = [dateOf(earliest.start), date];
+    let [low, high] = [dateOf(earliest?.start ?? date), date];
     if (low >= date) return null;
     while (daysBetween(low, high) > 1) {
       const middle = addDays(low, Math.floor(daysBetween(low, high) / 2));

@@ -1,6 +1,6 @@
 // Keeps a view current: it waits on the pool's feed of changes, and reads the view again after any.
 
-/** @import { Change, List, Pool, Stats, ViewContext } from "../types.js" */
+/** @import { Pool, ViewContext } from "../types.js" */
 import { Problem, get, pause, poolPath } from "../api/client.js";
 import { Notice, causeOf } from "../ui/notice.js";
 import { MINUTE_MS } from "../ui/time.js";
@@ -9,6 +9,8 @@ const WAIT_SECONDS = 10;
 /** So that a busy pool is read again a few times a second at most. */
 const REST_MS = 300;
 const RETRY_MS = 3000;
+/** No event comes after it, so the answer has only the pool's latest `seq`. */
+const LAST_SEQ = 2 ** 32 - 1;
 
 export class Watcher {
   trouble = new Notice();
@@ -30,7 +32,7 @@ export class Watcher {
 
   /** Reads the view for the first time, and throws if that fails. */
   async start() {
-    this.#seq = await this.#latestSeq();
+    this.#seq = await this.#latestSeq({ after: LAST_SEQ });
     await this.#readInTurn();
     this.#follow();
   }
@@ -65,26 +67,23 @@ export class Watcher {
   }
 
   async #awaitChange() {
-    const query = { after: this.#seq, wait: this.#readAt ? WAIT_SECONDS : 0 };
-    /** @type {List<Change>} */
-    const changes = await get(`${this.#path}/changes`, query, this.#context.left);
+    const seq = await this.#latestSeq({ after: this.#seq, wait: this.#readAt ? WAIT_SECONDS : 0, limit: 1 });
     /** @type {Pool} */
     const current = await get(this.#path);
     // Deleted and made again: what is on screen is another pool's.
     if (current.created_at !== this.#pool.created_at) return this.#context.startOver();
     Object.assign(this.#pool, current);
-    const seq = changes.next_cursor ? await this.#latestSeq() : changes.items.at(-1)?.seq;
     // A slot that starts is no event, so a quiet pool is still read once a minute.
-    if (seq || Date.now() - this.#readAt > MINUTE_MS) await this.#readInTurn();
-    this.#seq = seq ?? this.#seq;
+    if (seq !== this.#seq || Date.now() - this.#readAt > MINUTE_MS) await this.#readInTurn();
+    this.#seq = seq;
     this.trouble.clear();
   }
 
-  /** @returns {Promise<number>} */
-  async #latestSeq() {
-    /** @type {Stats} */
-    const stats = await get(`${this.#path}/stats`);
-    return stats.seq;
+  /** @param {Record<string, number>} query @returns {Promise<number>} */
+  async #latestSeq(query) {
+    /** @type {{ seq: number }} */
+    const { seq } = await get(`${this.#path}/changes`, query, this.#context.left);
+    return seq;
   }
 
   /** @param {unknown} error */

@@ -34,5 +34,23 @@ export const daysBetween = (from, to) => (instantOf(dateOf(to)) - instantOf(date
 /** @param {string | null} time @returns {string} The date of the Monday that starts its week. */
 export const mondayOf = (time) => addDays(time, -((new Date(dateOf(time)).getUTCDay() + 6) % 7));
 
+/** @param {string | null} time @param {number} [months] @returns {string} The first date of its month, or of a later one. */
+export function monthOf(time, months = 0) {
+  const first = new Date(`${time?.slice(0, 7)}-01`);
+  first.setUTCMonth(first.getUTCMonth() + months);
+  return dateOf(first.toJSON());
+}
+
+/** @param {string | null} time @returns {number} From 0 for Monday. */
+export const weekdayOf = (time) => daysBetween(mondayOf(time), time);
+
+/** @param {string} first @param {string} last @returns {string[]} Both, and the dates between them. */
+export const datesFrom = (first, last) =>
+  Array.from({ length: daysBetween(first, last) + 1 }, (_, day) => addDays(first, day));
+
+/** @param {{ start: string | null, end: string | null }} one @param {{ start: string | null, end: string | null }} other @returns {boolean} */
+export const overlap = (one, other) =>
+  instantOf(one.start) < instantOf(other.end) && instantOf(other.start) < instantOf(one.end);
+
 /** @param {string} timeZone @returns {string} Today's date there. Swedish writes dates as ISO 8601 does. */
 export const todayIn = (timeZone) => new Date().toLocaleDateString("sv", { timeZone });

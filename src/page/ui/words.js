@@ -3,6 +3,8 @@
 /** @import { Named, Place, Pool, Request } from "../types.js" */
 import { addDays, clockOf, dateOf } from "./time.js";
 
+export const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+
 export const POLICIES = {
   flip: "Flip: a coin picks up or down",
   up: "Up: the earliest free slot",
@@ -34,6 +36,14 @@ export const number = (value) => value.toLocaleString("en", { maximumFractionDig
 /** @param {number} value @param {string} noun @returns {string} */
 export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 
+/** @param {number} minutes @returns {string} */
+export const lengthName = (minutes) =>
+  minutes >= 120 && minutes % 60 === 0 ? count(minutes / 60, "hour") : count(minutes, "minute");
+
+/** @param {string} date @returns {string} */
+export const monthName = (date) =>
+  new Date(date).toLocaleDateString("en-GB", { month: "long", year: "numeric", timeZone: "UTC" });
+
 /** @param {string | null} time @returns {string} */
 export const dayOf = (time) => DAY.format(new Date(dateOf(time))).replace(",", "");
 
@@ -47,7 +57,7 @@ export const joined = (...facts) => facts.filter(Boolean).join(" · ");
 /** The dates on which slots were seen with two offsets. @type {Set<string>} */
 const clockChanges = new Set();
 
-/** Times on a day when the clocks change get their offset, since one may come twice. @param {Named[]} slots */
+/** Times on a day when the clocks change get their offset, since one may come twice. @param {{ start: string | null, end: string | null }[]} slots */
 export function noteClockChanges(slots) {
   for (const { start, end } of slots) {
     if (start?.slice(-6) !== end?.slice(-6)) clockChanges.add(dateOf(end));

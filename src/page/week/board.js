@@ -12,9 +12,7 @@ function standing({ free, held: taken, capacity, blocked, past }) {
   if (past) return { state: "past", text: "past" };
   if (free > 0) return { state: "open", text: `${number(free)} free` };
   if (capacity === 0) return { state: "past", text: "closed" };
-  return blocked > 0 && taken < capacity
-    ? { state: "blocked", text: "blocked" }
-    : { state: "full", text: "full" };
+  return blocked > 0 && taken === 0 ? { state: "blocked", text: "blocked" } : { state: "full", text: "full" };
 }
 
 export class Board {
@@ -33,7 +31,7 @@ export class Board {
 
   /**
    * @param {SlotDirectory} directory
-   * @param {(index: number, extend: boolean) => unknown} pick
+   * @param {(slot: Slot, extend: boolean) => unknown} pick
    * @param {(date: string) => unknown} pickDay
    */
   constructor(directory, pick, pickDay) {
@@ -91,9 +89,10 @@ export class Board {
   /** @param {Slot[]} slots */
   #layOut(slots) {
     this.#cells.clear();
-    for (const { index, label, start } of slots) {
+    for (const slot of slots) {
+      const { index, label, start } = slot;
       const attributes = { class: "cell", "data-slot": index, tabindex: index === slots[0].index ? 0 : -1 };
-      const cell = button("", (event) => this.#pick(index, event.shiftKey), attributes);
+      const cell = button("", (event) => this.#pick(slot, event.shiftKey), attributes);
       // The space keeps the two apart in the text that speech input matches.
       fill(cell, (label || !start) && h("small", {}, label || String(index)), " ", h("span"));
       this.#cells.set(index, cell);
@@ -120,9 +119,9 @@ export class Board {
       return h("tr", {}, h("th", { scope: "row" }, clock), ...cells);
     });
     /** @param {string} date */
-    const wholeDay = (date) =>
-      button(dayOf(date), () => this.#pickDay(date), { class: "quiet", title: "Choose the whole day" });
-    const head = h("tr", {}, h("td"), ...dates.map((date) => h("th", { scope: "col" }, wholeDay(date))));
+    const dayButton = (date) =>
+      button(dayOf(date), () => this.#pickDay(date), { class: "quiet", title: "Open the day" });
+    const head = h("tr", {}, h("td"), ...dates.map((date) => h("th", { scope: "col" }, dayButton(date))));
     return h("table", { class: "week" }, h("thead", {}, head), h("tbody", {}, ...rows));
   }
 }

@@ -2,12 +2,11 @@
 // Only those are ever fetched, so a pool's size does not matter.
 
 /** @import { SlotDirectory } from "../pool/slot-directory.js" */
-/** @import { Pool, Slot, Window } from "../types.js" */
-import { MOST_PER_CALL } from "../api/client.js";
+/** @import { Pool, Slot } from "../types.js" */
 import { arrows } from "../ui/controls.js";
 import { button, form, h } from "../ui/dom.js";
 import { Notice } from "../ui/notice.js";
-import { addDays, dateOf, instantOf, mondayOf } from "../ui/time.js";
+import { dateOf, instantOf, mondayOf } from "../ui/time.js";
 import { dayOf, number } from "../ui/words.js";
 
 const STRETCH = 96;
@@ -89,6 +88,7 @@ export class Pager {
       this.#page(this.#start),
       this.#directory.list({ limit: 1 }),
     ]);
+    if (!slots.length) throw new Error("This pool has no hours left here.");
     const [first, last] = [slots[0], slots[slots.length - 1]];
     this.#shown = slots;
     const nextWeek = next?.start && mondayOf(next.start) !== mondayOf(first.start);
@@ -106,16 +106,6 @@ export class Pager {
   /** @param {number} index @returns {boolean} */
   shows(index) {
     return this.#shown.some((slot) => slot.index === index);
-  }
-
-  /** Every slot that starts on a date, on this page or not. @param {string} date @returns {Promise<Window>} */
-  async wholeDay(date) {
-    const slots = await this.#directory.list({ from: date, limit: MOST_PER_CALL });
-    // A day of one-minute slots needs a second call.
-    const first = slots[slots.length - 1].index;
-    slots.push(...(await this.#directory.list({ first, to: addDays(date, 1), limit: MOST_PER_CALL })));
-    const last = slots.findLast((slot) => dateOf(slot.start) === date) ?? slots[0];
-    return { first: slots[0].index, last: last.index };
   }
 
   /** @param {() => Promise<Start>} findStart */

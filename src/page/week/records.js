@@ -5,16 +5,15 @@
 /** @import { WindowForm } from "./window-form.js" */
 import { action, item, muted } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { count, isLive, placeName, requestName, statusName } from "../ui/words.js";
+import { count, placeName, requestName, statusName } from "../ui/words.js";
 
 const LISTED_BOTTLENECKS = 4;
 const NAMED_IN_A_BLOCK = 10;
 
-/** @param {Request[]} requests @param {SlotDirectory} directory @param {WindowForm} windowForm @returns {HTMLElement} */
-export function requestTable(requests, directory, windowForm) {
+/** @param {Request[]} requests @param {SlotDirectory} directory @param {(request: Request) => HTMLElement[]} actionsFor @returns {HTMLElement} */
+export function requestTable(requests, directory, actionsFor) {
   if (!requests.length) return muted("None.");
   const rows = requests.map((request) => {
-    const [name, live] = [`request ${request.seq}`, isLive(request)];
     return h(
       "tr",
       { "data-status": request.status },
@@ -22,12 +21,7 @@ export function requestTable(requests, directory, windowForm) {
       h("td", { class: "status" }, statusName(request)),
       h("td", {}, placeName(request.slot), h("small", {}, `asked for ${directory.nameOf(request.window)}`)),
       h("td", {}, request.reference),
-      h(
-        "td",
-        { class: "actions" },
-        live && action("Move", name, () => windowForm.startMoving(request)),
-        live && action("Cancel", name, () => windowForm.cancel(request)),
-      ),
+      h("td", { class: "actions" }, ...actionsFor(request)),
     );
   });
   const head = ["No.", "Status", "Slot", "Reference", "Actions"].map((title) =>
@@ -40,13 +34,16 @@ export function requestTable(requests, directory, windowForm) {
  * @param {List<Block>} blocks
  * @param {Request[][]} stranded The bookings inside each.
  * @param {SlotDirectory} directory
- * @param {WindowForm} windowForm
+ * @param {WindowForm | null} windowForm
  * @returns {HTMLElement}
  */
 export function blockList(blocks, stranded, directory, windowForm) {
-  if (!blocks.items.length) return muted("None. To block a longer stretch, shift-click its last slot.");
+  if (!blocks.items.length)
+    return muted(
+      windowForm ? "None. To block a longer stretch, shift-click its last slot." : "None this week.",
+    );
   const items = blocks.items.map((block, index) => {
-    const title = directory.nameOf(block.window);
+    const title = directory.nameOfBlock(block);
     const names = stranded[index].slice(0, NAMED_IN_A_BLOCK).map(requestName);
     const whose = names.length
       ? `: ${names.join(", ")}${names.length < block.still_assigned_count ? ", …" : ""}`
@@ -55,7 +52,7 @@ export function blockList(blocks, stranded, directory, windowForm) {
     return item(
       title,
       detail,
-      action("Lift", `the block on ${title}`, () => windowForm.lift(block)),
+      windowForm && action("Lift", `the block on ${title}`, () => windowForm.lift(block)),
     );
   });
   return h(
@@ -76,6 +73,7 @@ export function blockList(blocks, stranded, directory, windowForm) {
 export function bottleneckList(stats, ranges, directory, pager) {
   const live = stats.assigned + stats.unmatched;
   const short = live - stats.optimum_at_most;
+  if (live === 0) return muted("None.");
   if (live === stats.optimum) return muted("None: with hindsight, every request would fit.");
   if (short === 0) return muted("None is proven.");
   const items = ranges.slice(0, LISTED_BOTTLENECKS).map((range) => {
@@ -84,7 +82,7 @@ export function bottleneckList(stats, ranges, directory, pager) {
     const detail = `${count(range.requests, "request")} for ${count(range.places, "place")}`;
     return item(title, detail, offScreen && action("Show", title, () => pager.reveal(range.first)));
   });
-  const where = items.length ? "" : " No bottleneck lies on screen or later.";
+  const where = items.length ? "" : " No stretch of slots from those on screen on is short by itself.";
   const summary = muted(
     `No policy could serve ${stats.optimum_is_exact ? "" : "at least "}${count(short, "request")}, for lack of places.${where}`,
   );

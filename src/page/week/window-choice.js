@@ -1,8 +1,7 @@
-// The window that is being chosen, on the board or by typing its ends.
+// The window of numbered slots that is being chosen, on the board or by typing its ends.
 
 /** @import { SlotDirectory } from "../pool/slot-directory.js" */
 /** @import { Pool, Window } from "../types.js" */
-import { MOST_PER_CALL } from "../api/client.js";
 import { field, fill, h } from "../ui/dom.js";
 
 export class WindowChoice {
@@ -15,8 +14,6 @@ export class WindowChoice {
   /** Where the window began. @type {number | null} */
   #anchor = null;
   #awaitingEnd = false;
-  /** The latest pick that needs the service's answer. @type {Promise<Window> | null} */
-  #loading = null;
 
   /** @param {Pool} pool @param {SlotDirectory} directory @param {(window: Window | null) => void} chosen */
   constructor(pool, directory, chosen) {
@@ -32,37 +29,27 @@ export class WindowChoice {
     return Number.isNaN(first + last) ? null : { first, last };
   }
 
-  /** Ends the choosing, once any pick has loaded. @returns {Promise<Window>} */
-  async finish() {
-    const window = (await this.#loading) ?? this.window;
+  /** Ends the choosing. @returns {Window} */
+  finish() {
+    const window = this.window;
     if (!window) throw new Error("Choose a window first.");
     this.#awaitingEnd = false;
     return window;
   }
 
   /** @param {number} index @param {boolean} extend */
-  async pick(index, extend) {
+  pick(index, extend) {
     const length = this.#pool.window_length;
     if (this.#anchor !== null && (extend || this.#awaitingEnd)) {
-      const [first, last] = [this.#anchor, index].sort((a, b) => this.#directory.compare(a, b));
+      const [first, last] = [this.#anchor, index].sort((a, b) => a - b);
       this.#awaitingEnd = false;
       return this.#set({ first, last });
     }
     [this.#anchor, this.#awaitingEnd] = [index, length === null];
     if (length === null) return this.#set({ first: index, last: index });
-    await this.load(this.#windowFrom(index, length));
-  }
-
-  /** @param {Promise<Window>} loading */
-  async load(loading) {
-    [this.#loading, this.#awaitingEnd] = [loading, false];
-    const window = await loading.catch((error) => {
-      this.clear();
-      throw error;
-    });
-    if (this.#loading !== loading) return;
-    this.#anchor = window.first;
-    this.#set(window);
+    const first = Math.min(index, this.#pool.slot_count - length);
+    this.#anchor = first;
+    this.#set({ first, last: first + length - 1 });
   }
 
   clear() {
@@ -79,18 +66,8 @@ export class WindowChoice {
     if (this.summary.textContent !== text) fill(this.summary, text);
   }
 
-  /** @param {number} index @param {number} length @returns {Promise<Window>} */
-  async #windowFrom(index, length) {
-    const listable = this.#pool.timed && length <= MOST_PER_CALL;
-    const slots = listable ? await this.#directory.list({ first: index, limit: length }) : [];
-    if (slots.length === length) return { first: index, last: slots[length - 1].index };
-    const first = Math.min(index, this.#pool.slot_count - length);
-    return { first, last: first + length - 1 };
-  }
-
   /** @param {Window | null} window */
   #set(window) {
-    this.#loading = null;
     this.#ends[0].value = String(window?.first ?? "");
     this.#ends[1].value = String(window?.last ?? "");
     this.#announce();

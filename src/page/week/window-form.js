@@ -1,4 +1,4 @@
-// Books, moves or blocks by a window of slots, and cancels or lifts from the lists.
+// Books, moves or blocks by a window of numbered slots, and cancels or lifts from the lists.
 
 /** @import { SlotDirectory } from "../pool/slot-directory.js" */
 /** @import { Block, Pool, Request } from "../types.js" */
@@ -23,7 +23,7 @@ export class WindowForm {
   notice = new Notice();
   #reference = referenceInput();
   #resource = h("select", {}, h("option", { value: "" }, "Any or all"));
-  #resourceField = field("Doctor or room", this.#resource);
+  #resourceField = field("Resource", this.#resource);
   #submit = submitButton("Book");
   #keep = button("Keep it where it is", () => this.reset(), { hidden: true });
 
@@ -37,9 +37,8 @@ export class WindowForm {
     this.choice = new WindowChoice(pool, directory, (window) => board.mark(window, null));
     this.progress = h("div", { class: "progress" }, this.choice.summary, this.notice.element);
     const block = button("Block", () => this.#act(() => this.#block()));
-    // The browser's own check would turn down a window that is still loading.
     this.element = form(
-      { class: "window-form", "aria-label": "Book or block", novalidate: true },
+      { class: "window-form", "aria-label": "Book or block" },
       () => this.#act(() => (this.#moving ? this.#move(this.#moving) : this.#book())),
       ...this.choice.fields,
       this.#resourceField,
@@ -96,13 +95,13 @@ export class WindowForm {
     this.#changed();
   }
 
-  async #wanted() {
-    const window = await this.choice.finish();
+  #wanted() {
+    const window = this.choice.finish();
     return { window, resources: this.#resource.value ? [this.#resource.value] : null };
   }
 
   async #book() {
-    const body = { ...(await this.#wanted()), reference: this.#reference.value.trim() || null };
+    const body = { ...this.#wanted(), reference: this.#reference.value.trim() || null };
     /** @type {Request} */
     const request = await postOnce(`${this.#path}/requests`, body);
     if (request.slot) {
@@ -119,7 +118,7 @@ export class WindowForm {
 
   /** @param {Request} old */
   async #move(old) {
-    const request = await moveRequest(this.#pool, old, await this.#wanted());
+    const request = await moveRequest(this.#pool, old, this.#wanted());
     this.#setMoving(null);
     this.#settle(request, "Moved to");
   }
@@ -132,7 +131,7 @@ export class WindowForm {
   }
 
   async #block() {
-    const [window, resource] = [await this.choice.finish(), this.#resource.value || null];
+    const [window, resource] = [this.choice.finish(), this.#resource.value || null];
     if (!confirm(`Block ${resource ?? "all places"}, ${this.#directory.nameOf(window)}?`)) return;
     /** @type {Block} */
     const block = await postOnce(`${this.#path}/blocks`, { window, resource });
@@ -141,7 +140,7 @@ export class WindowForm {
       ? `Nobody is moved: it still has ${count(inside, "booking")}, named under Blocks.`
       : "";
     this.choice.clear();
-    this.notice.show("good", `Blocked ${this.#directory.nameOf(block.window)}.`, more);
+    this.notice.show("good", `Blocked ${this.#directory.nameOfBlock(block)}.`, more);
   }
 
   /** Only adds, so that turning a page never changes what is chosen. @param {string[]} names */

@@ -4,6 +4,10 @@
 import { h } from "../ui/dom.js";
 import { number } from "../ui/words.js";
 
+/** What the statistics of a period count. */
+export const WHOLLY_INSIDE =
+  "Requests that were cancelled, or that also accepted a time on other dates, are left out.";
+
 /** Rounded down, so as never to claim too much. @param {number} share @returns {string} */
 const percent = (share) => `${number(Math.floor(1000 * share + 1e-9) / 10)}%`;
 
@@ -22,6 +26,7 @@ export function score(pool, stats) {
     !exact && bar("At most", bound, "best"),
     bar(exact ? "Optimum" : "Best known", optimum, "best"),
     bar("This pool", assigned, "own"),
+    policies.learn !== undefined && bar("Learn", policies.learn),
     bar("Up", policies.up),
     bar("Down", policies.down),
     bar("Flip, mean", policies.flip),
@@ -40,13 +45,6 @@ export function score(pool, stats) {
   return [
     stats.ratio !== null && h("p", { class: "headline" }, h("strong", {}, share), served),
     stats.ratio !== null && chart,
-    stats.minutes !== null &&
-      stats.unmatched > 0 &&
-      h(
-        "small",
-        {},
-        `Beside everyone who has a place, at most ${number(stats.more_at_most)} more would fit.`,
-      ),
     !stats.policies_are_exact && h("small", {}, "The policies count longer visits where they stand."),
     h(
       "dl",
