@@ -23,16 +23,19 @@ const TURN: Duration = Duration::from_millis(2);
 const STEPS_A_TURN: usize = 200_000;
 /// How long another thread is given to take over.
 const HANDOVER: Duration = Duration::from_micros(200);
-/// Half of the runtime's spare threads, since the one that takes over must be among them.
-const MOST_ASIDE: usize = 256;
 
-static ASIDE: AtomicUsize = AtomicUsize::new(0);
+/// How many more tasks may keep their thread. Pools get half of the runtime's spare threads, since
+/// the one that takes over must be among them.
+static FOR_POOLS: AtomicUsize = AtomicUsize::new(256);
+/// Each of these may be building an answer of megabytes, which no budget counts until it is whole.
+static FOR_CONNECTIONS: AtomicUsize = AtomicUsize::new(8);
 
 #[derive(Clone, Copy)]
 struct Turn {
     /// When the clock was first read.
     began: Option<Instant>,
     handovers: u32,
+    threads_left: &'static AtomicUsize,
 }
 
 thread_local! {
@@ -65,9 +68,7 @@ fn look(steps: usize) {
         || steps > STEPS_A_TURN && turn.handovers == 0;
     let may = || {
         turn.handovers > 0
-            || ASIDE
-                .fetch_update(Relaxed, Relaxed, |count| (count < MOST_ASIDE).then_some(count + 1))
-                .is_ok()
+            || turn.threads_left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok()
     };
     if is_due && Handle::current().runtime_flavor() == RuntimeFlavor::MultiThread && may() {
         turn.handovers += 1;
@@ -78,18 +79,26 @@ fn look(steps: usize) {
 }
 
 /// For every task that works on a pool.
-pub async fn metered<T>(task: impl Future<Output = T>) -> T {
+pub fn metered<T>(task: impl Future<Output = T>) -> impl Future<Output = T> {
+    metered_among(&FOR_POOLS, task)
+}
+
+pub fn metered_connection<T>(task: impl Future<Output = T>) -> impl Future<Output = T> {
+    metered_among(&FOR_CONNECTIONS, task)
+}
+
+async fn metered_among<T>(threads_left: &'static AtomicUsize, task: impl Future<Output = T>) -> T {
     struct EndOfTurn;
     impl Drop for EndOfTurn {
         fn drop(&mut self) {
-            if CURRENT.take().is_some_and(|turn| turn.handovers > 0) {
-                ASIDE.fetch_sub(1, Relaxed);
+            if let Some(turn) = CURRENT.take().filter(|turn| turn.handovers > 0) {
+                turn.threads_left.fetch_add(1, Relaxed);
             }
         }
     }
     let mut task = pin!(task);
     poll_fn(|context| {
-        CURRENT.set(Some(Turn { began: None, handovers: 0 }));
+        CURRENT.set(Some(Turn { began: None, handovers: 0, threads_left }));
         let _end = EndOfTurn;
         task.as_mut().poll(context)
     })
@@ -121,11 +130,14 @@ pub async fn job<T: Send + 'static>(
 /// than wait for another thread's, since waiting would keep a serving thread too.
 #[inline]
 pub fn once<T>(cell: &OnceLock<T>, steps: usize, make: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        spend(steps);
-        let value = make();
-        cell.get_or_init(|| value)
-    })
+    cell.get().unwrap_or_else(|| make_once(cell, steps, make))
+}
+
+#[cold]
+fn make_once<T>(cell: &OnceLock<T>, steps: usize, make: impl FnOnce() -> T) -> &T {
+    spend(steps);
+    let value = make();
+    cell.get_or_init(|| value)
 }
 
 #[cfg(test)]

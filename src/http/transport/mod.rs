@@ -59,7 +59,7 @@ pub async fn serve(
     let closing = CancellationToken::new();
     let start = |stream, closing: &CancellationToken, permit: Option<OwnedSemaphorePermit>| {
         let talk = connection::serve(stream, router.clone(), limits, closing.child_token());
-        connections.spawn(async move { (work::metered(talk).await, permit) });
+        connections.spawn(async move { (work::metered_connection(talk).await, permit) });
     };
     let room = Arc::new(Semaphore::new(limits.most));
     let accepting = async {
