@@ -6,11 +6,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::allocator::error::until_fresh;
 use crate::allocator::memory::READ_EVENTS;
 use crate::allocator::{Allocator, Error, Export};
-use crate::pool::{Call, Command, Event, RequestState};
+use crate::pool::{Call, Command, Event, RequestState, limits};
 use crate::store::SEGMENT_EVENTS;
 
-/// About how many are rewritten at a time. On SQLite, every pool waits meanwhile.
-const SEGMENTS_A_COMMIT: usize = 32;
+/// What one event can list. On SQLite, every pool waits while they are rewritten.
+const SEGMENTS_A_COMMIT: usize = limits::ERASED / SEGMENT_EVENTS as usize;
 
 impl Allocator {
     /// Returns how many requests had the reference.

@@ -9,7 +9,7 @@ use crate::support::{Database, Postgres, Run, Server, slotflip};
 
 on_both_stores!(
     a_reference_goes_from_every_answer_and_its_keys_still_work,
-    a_kill_in_the_middle_leaves_all_or_none
+    a_repeat_finishes_an_erasure_that_a_kill_cut_short
 );
 
 const SECRET: &str = "visit-of-someone";
@@ -81,7 +81,7 @@ fn a_reference_goes_from_every_answer_and_its_keys_still_work(server: &mut Serve
     slotflip(&["check", "--database", &server.database.location], "").succeeds();
 }
 
-fn a_kill_in_the_middle_leaves_all_or_none(server: &mut Server) {
+fn a_repeat_finishes_an_erasure_that_a_kill_cut_short(server: &mut Server) {
     server.create(clinic());
     for round in 0..6 {
         let reference = format!("round-{round}");
@@ -96,11 +96,10 @@ fn a_kill_in_the_middle_leaves_all_or_none(server: &mut Server) {
         let _erasing = crate::connections::begin(server, &call);
         std::thread::sleep(std::time::Duration::from_millis(20 + 25 * round));
         server.restart();
-        let journal = server.text(&format!("/v1/pools/p/journal?after={}", 3003 * round));
-        let (left, erased) =
-            (journal.matches(&reference).count(), journal.matches(r#""erase""#).count());
-        assert!([(3000, 0), (0, 3)].contains(&(left, erased)), "{left} left after {erased} events");
-        erase(server, "p", &reference);
+        let journal = server.text("/v1/pools/p/journal");
+        slotflip(&["verify", "-"], &journal).succeeds();
+        assert_eq!(erase(server, "p", &reference), journal.matches(&reference).count());
+        assert!(!server.text("/v1/pools/p/journal").contains(&reference));
     }
 }
 

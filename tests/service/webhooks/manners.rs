@@ -43,8 +43,8 @@ fn one_that_takes_only_20_kb_gets_every_change() {
     let receiver = turn_on(&mut server);
     server.post("/v1/pools/p/blocks", json!({"window": {"first": 0, "last": 0}})).is(201);
     server.post("/v1/pools/p/erasures", json!({"reference": "visit-1042"})).is(200);
-    let attempts = receiver.up_to("p", 3004);
+    let attempts = receiver.up_to("p", 3005);
     assert!(attempts.iter().all(|attempt| attempt.body.len() < 20_000));
     assert_eq!(attempts[0].message["data"]["block"]["still_assigned_count"], 3000);
-    assert_eq!(super::sent(&attempts, "/data/erased_count"), json!([null, 1000, 1000, 1000]));
+    assert_eq!(super::sent(&attempts, "/data/erased_count"), json!([null, 991, 992, 992, 25]));
 }
