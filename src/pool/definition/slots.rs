@@ -131,6 +131,7 @@ impl Slots {
     }
 
     /// A lane for each resource, by its index, and a last one for the unnamed places.
+    #[inline]
     pub fn lanes(&self) -> &Lanes {
         let unnamed = self.resources.len() as u32;
         let lane_of = |place| self.resource_index(place).unwrap_or(unnamed);

@@ -11,8 +11,9 @@ use crate::matching::{Vacancies, Window};
 
 /// A part of the list ends once its search has taken about this many steps: a few milliseconds.
 const MOST_WORK: usize = 200_000;
-/// How many slots are searched at a time, in all lanes.
+/// How many slots are searched at first, in all lanes. Later parts double, up to `MOST_PLACES`.
 const PART: u32 = 96;
+const MOST_PLACES: u32 = 4096;
 
 #[derive(Debug, Clone)]
 pub struct OpeningsQuery {
@@ -80,26 +81,28 @@ impl Pool {
                     .is_some_and(|window| slots.open().places_in(window).len() == length as usize)
             })
         };
+        let longest = (MOST_PLACES / (search.lanes.len() as u32).max(1)).max(PART);
         let mut found = Vec::<Opening>::new();
         let mut next = first.max(resume);
         while let Some(slot) = search.next_free(next)
             && let Some(period) = slots.period(slot)
         {
-            let day = zone.day(zone.date_of(period.start));
-            let [day_start, day_end] = [day.start, day.end].map(|at| slots.starting_before(at));
+            // Without `per_day`, all the rest is one day.
+            let [day_start, day_end] = query.per_day.map_or([slot, within.end], |_| {
+                let day = zone.day(zone.date_of(period.start));
+                [day.start, day.end].map(|at| slots.starting_before(at))
+            });
             let day_end = day_end.max(slot + 1).min(within.end);
             let mut left = query.per_day.map_or(usize::MAX, |most| most as usize);
             // Those that earlier parts have listed count towards their day.
-            next = if query.per_day.is_some() && day_start < resume {
-                day_start.max(first)
-            } else {
-                slot
-            };
+            next = if day_start < resume { day_start.max(first) } else { slot };
+            let mut length = PART;
             while next < day_end && left > 0 {
                 if search.work > MOST_WORK && next > resume {
                     return Ok((found, Some(slots.index(next - 1))));
                 }
-                let part = next..day_end.min(next + PART);
+                let part = next..day_end.min(next + length);
+                length = (2 * length).min(longest);
                 next = part.end;
                 for opening in
                     search.openings(part).filter(|opening| is_wanted(opening.period)).take(left)
@@ -174,8 +177,8 @@ impl Search<'_> {
                     .starts()
                     .map(|offsets| (lanes.slot(offsets.start), lane, offsets.start, visits)),
             );
-            self.work +=
-                4 + self.free.count_in(lanes.offsets_in(lane, stretch.starts)).min(PART) as usize;
+            let free = self.free.count_in(lanes.offsets_in(lane, stretch.starts));
+            self.work += 4 + part.len().min(free as usize);
         }
         starts.sort_unstable_by_key(|&(slot, _, offset, _)| (slot, lanes.place(offset)));
         let mut starts = starts.into_iter().peekable();
