@@ -61,10 +61,11 @@ scenario(
     await press("Book");
     await sees("Booked ana: Tue 10 Jun, 09:30 to 10:15 · Physio A.");
 
+    await button("ana 09:30–10:15, Physio A").waitFor();
     await press("Free 11:00, Physio B");
     await field("Reference").fill("ana");
     await press("Book");
-    await sees("Booked ana: Mon 2 Jun, 11:00 to 11:15 · Physio B.");
+    await sees("Booked ana: Tue 10 Jun, 11:00 to 11:15 · Physio B.");
     assert.match(asked.pop(), /ana has a booking already/);
 
     await page.goto("/#/pools/p/day/2036-06-03");

@@ -28,16 +28,19 @@ fn run_without_warnings(command: &mut Command) {
     run.succeeds();
 }
 
-/// Runs a script that books, retries, moves, confirms and cancels in the pool `p`.
+/// Runs a script that books, retries, moves, confirms and cancels in the pool `p`, and then books
+/// a course and changes the hours.
 fn see_a_booking_through(script: &mut Command) {
     let server = Server::start(&Database::sqlite(), &[("ADMIN_KEYS", ADMIN)]);
     run_without_warnings(script.env("URL", format!("http://{}", server.address)).env("KEY", ADMIN));
     let changes = holding(&server, ADMIN).all("/v1/pools/p/changes");
     let types: Vec<_> = changes.iter().map(|change| change["type"].as_str().unwrap()).collect();
+    let (booking, course) = types.split_at(4);
     assert_eq!(
-        types,
+        booking,
         ["request.created", "request.created", "request.confirmed", "request.cancelled"]
     );
+    assert_eq!(course, ["request.created", "request.created", "pool.changed"]);
 }
 
 #[test]
