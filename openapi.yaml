@@ -5,7 +5,7 @@ info:
     Gives each request a place in its window, and never gives one twice.
 
     A request is answered 201 whether or not a place was free: read its `status`. A body is read as JSON whatever its `Content-Type`. A field with no value is null, never absent. Expect new fields and new enum values. Keys are needed only if the service was started with some. Any path answers 405 `method_not_allowed` to a method that is not listed for it.
-  version: 0.2.0
+  version: 0.3.0
 paths:
   /healthz:
     get:
