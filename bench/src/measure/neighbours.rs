@@ -120,9 +120,9 @@ pub fn measure(binary: &Path, seconds: u8, samples: &mut Samples) -> Result<()> 
     Ok(())
 }
 
-/// A call is due every 2 ms, and its time counts from then, so a stall shows in all that it delays.
+/// A call is due every 10 ms, and its time counts from then, so a stall shows in all that it delays.
 fn quiet_p99(service: &Service, length: Duration) -> Result<f64> {
-    const INTERVAL: Duration = Duration::from_millis(2);
+    const INTERVAL: Duration = Duration::from_millis(10);
     let (began, mut times) = (Instant::now(), Vec::new());
     let day = format!("from={FIRST_DAY}&to={FIRST_DAY}");
     for call in (0..).take_while(|&call| call * INTERVAL < length) {

@@ -109,8 +109,11 @@ impl Workload {
         let create = |body| service.post("/v1/pools", &body).map(|_| Vec::new());
         let untimed = json!({"id": id, "slots": SLOTS / self.pools(), "window_length": WINDOW});
         match self {
-            Self::Hot | Self::Keyed | Self::Stats | Self::OneConnection | Self::ManyPools => {
-                create(untimed)
+            Self::Hot | Self::Keyed | Self::Stats | Self::OneConnection => create(untimed),
+            // One booking loads the pool. `Crowd` measures loading.
+            Self::ManyPools => {
+                create(untimed)?;
+                service.book(id, [json!({"window": {"first": 0, "last": WINDOW - 1}})])
             }
             Self::Read(thousands) => {
                 let mut ids = create(untimed)?;
