@@ -28,7 +28,7 @@ const HANDOVER: Duration = Duration::from_micros(200);
 /// the one that takes over must be among them.
 static FOR_POOLS: AtomicUsize = AtomicUsize::new(256);
 /// Each of these may be building an answer of megabytes, which no budget counts until it is whole.
-static FOR_CONNECTIONS: AtomicUsize = AtomicUsize::new(8);
+static FOR_CONNECTIONS: AtomicUsize = AtomicUsize::new(2);
 
 #[derive(Clone, Copy)]
 struct Turn {

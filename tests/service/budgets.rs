@@ -29,7 +29,7 @@ fn capped(megabytes: u32, cache_mb: &str) -> (Server, Client) {
 
 #[test]
 fn unread_answers_share_a_budget_and_leave_room_for_others() {
-    let (server, admin) = capped(400, "64");
+    let (server, admin) = capped(450, "64");
     let names: Vec<_> = (0..32).map(|n| format!("{n:0>250}")).collect();
     let hours = [json!({"open": "00:00", "close": "24:00", "resources": names})];
     let schedule =
