@@ -132,27 +132,20 @@ impl Allocator {
         let (pool, mut copy): (_, Pool) = seen.await??;
         let (command, wanted, now) = (laid_out.command(), Arc::clone(&laid_out.wanted), self.now());
         let tried = self.scan(laid_out.id, || {
-            match if applies {
+            let outcome = if applies {
                 copy.execute(&command, Call::default(), now)
             } else {
                 Ok(Outcome::Recorded(Vec::new()))
-            } {
-                Ok(outcome) => (
-                    Ok(SlotsReport::of(Arc::clone(copy.definition()), &outcome)),
-                    copy.stranded(&wanted, now),
-                ),
-                Err(refusal) => {
-                    let addition = copy
-                        .addition_for(&wanted, now)
-                        .ok()
-                        .flatten()
-                        .filter(|_| refusal.reason == Reason::PlacesInUse);
-                    (
-                        Err(refusal),
-                        addition.map(|addition| copy.in_the_way_of(&addition)).unwrap_or_default(),
-                    )
+            };
+            let seqs = match &outcome {
+                Ok(_) => copy.stranded(&wanted, now),
+                Err(refusal) if refusal.reason == Reason::PlacesInUse => {
+                    let addition = copy.addition_for(&wanted, now).ok().flatten();
+                    addition.map(|addition| copy.in_the_way_of(&addition)).unwrap_or_default()
                 }
-            }
+                Err(_) => Vec::new(),
+            };
+            (outcome.map(|outcome| SlotsReport::of(Arc::clone(copy.definition()), &outcome)), seqs)
         });
         let (report, mut seqs) = tried.await?;
         let count = seqs.len();
