@@ -60,13 +60,21 @@ local function doctor(doctors)
   return format(',"resources":["Doctor %d"]', random(0, doctors - 1))
 end
 
+local function desk_key(pool)
+  return format("Authorization: Bearer %s\r\n", given.key[pool + 1])
+end
+
+local function list_day(pool, key)
+  local day = given.day[random(5)]
+  return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
+end
+
 -- Of five calls, one lists a day, one cancels and three book, each with its pool's own key.
 local function mix()
   local pool, dice = random(0, pools - 1), random(5)
-  local key = format("Authorization: Bearer %s\r\n", given.key[pool + 1])
+  local key = desk_key(pool)
   if dice == 1 then
-    local day = given.day[random(5)]
-    return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
+    return list_day(pool, key)
   elseif dice == 2 then
     return post(any_request(pool) .. "/cancel", key, "")
   end
@@ -82,10 +90,9 @@ end
 -- Of ten calls, three list a day's openings, five book, one cancels and one lists a day.
 local function desk()
   local pool, dice, minutes = random(0, pools - 1), random(10), 15 * random(4)
-  local key = format("Authorization: Bearer %s\r\n", given.key[pool + 1])
+  local key = desk_key(pool)
   if dice == 1 then
-    local day = given.day[random(5)]
-    return get(format("/v1/pools/p%d/requests?from=%s&to=%s&order=slot", pool, day, day), key)
+    return list_day(pool, key)
   elseif dice == 2 then
     return post(any_request(pool) .. "/cancel", key, "")
   elseif dice <= 5 then
