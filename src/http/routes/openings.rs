@@ -3,6 +3,7 @@
 use axum::extract::RawQuery;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::extract::{Cursor, Limit, Override, PoolPath, Query, QueryTime};
@@ -26,7 +27,8 @@ struct OpeningView<'a> {
     /// How many such visits could be booked.
     free: u32,
     /// Whose they would be. Unnamed places have no entry.
-    resources: Vec<&'a str>,
+    #[schema(value_type = Vec<String>)]
+    resources: SmallVec<[&'a str; 2]>,
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -10,4 +10,4 @@ mod visits;
 
 pub use accepted::{Accepted, Stretch};
 pub use chooser::{Chooser, Picked};
-pub use visits::Visits;
+pub use visits::{Fit, Visits};

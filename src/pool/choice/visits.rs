@@ -22,6 +22,17 @@ pub struct Visits<'a> {
     minutes: Option<u16>,
 }
 
+/// The visits that can start in one slot.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    /// The slot's places, from the first free one on.
+    pub starts: Range<u32>,
+    /// A place in their last slot.
+    pub last: u32,
+    /// How many slots each takes.
+    pub count: u32,
+}
+
 impl<'a> Visits<'a> {
     pub fn new(
         slots: &'a Slots,
@@ -107,31 +118,41 @@ impl<'a> Visits<'a> {
         }
     }
 
-    /// For each slot in which a visit can start, in order, its places from the first free one on.
-    /// A run of free slots is walked once, however many visits fit in it.
     pub fn starts(self) -> impl Iterator<Item = Range<u32>> {
+        self.fits().map(|fit| fit.starts)
+    }
+
+    /// In order. A run of free slots is walked once, however many visits fit in it.
+    pub fn fits(self) -> impl Iterator<Item = Fit> {
         let mut next = self.first_start;
-        // The end of the last slot tried, and how far the run that it is in is known to go.
-        let mut known: Option<(Moment, u32)> = None;
+        // The end of the last slot tried, and the `last` and `count` that it got to.
+        let mut known = (Moment::MIN, 0, 0);
         std::iter::from_fn(move || {
             loop {
                 let start = self.free.free().first_in(next..self.end_of_starts)?;
                 next = self.after_slot(start);
                 work::spend(2);
                 let (Some(minutes), Some(period)) = (self.minutes, self.period(start)) else {
-                    return Some(start..next);
+                    return Some(Fit { starts: start..next, last: start, count: 1 });
                 };
                 let goal = period.start.plus_minutes(minutes.into());
-                let continues = known.filter(|&(end, _)| end == period.start);
-                let mut tip = continues.map_or(start, |(_, tip)| tip.max(start));
-                while !self.reaches(tip, goal)
-                    && let Some(following) = self.following(tip)
+                let (mut last, mut count) = match known {
+                    (end, last, count @ 2..) if end == period.start => (last, count - 1),
+                    _ => (start, 1),
+                };
+                let mut end = self.period(last)?.end;
+                while end < goal
+                    && let Some(following) = self.following(last, end)
                 {
-                    tip = following;
+                    ((last, end), count) = (following, count + 1);
                 }
-                known = Some((period.end, tip));
-                if self.reaches(tip, goal) {
-                    return Some(start..next);
+                known = (period.end, last, count);
+                if end >= goal {
+                    return Some(Fit { starts: start..next, last, count });
+                }
+                // No later start in this run fits either. Skip it, unless other places lie within it.
+                if last < start + count {
+                    next = next.max(last + 1);
                 }
             }
         })
@@ -139,33 +160,32 @@ impl<'a> Visits<'a> {
 
     /// The places of the visit that starts at `start`, which `pick` gave.
     pub fn visit_from(self, start: u32) -> impl Iterator<Item = u32> {
-        let goal = self
-            .minutes
-            .zip(self.period(start))
-            .map(|(minutes, p)| p.start.plus_minutes(minutes.into()));
-        std::iter::successors(Some(start), move |&at| {
-            goal.filter(|&goal| !self.reaches(at, goal)).and_then(|_| self.following(at))
+        let period = self.period(start).unwrap_or(Period { start: Moment::MIN, end: Moment::MIN });
+        let goal = period.start.plus_minutes(self.minutes.unwrap_or(0).into());
+        std::iter::successors(Some((start, period.end)), move |&(at, end)| {
+            (end < goal).then(|| self.following(at, end))?
         })
+        .map(|(offset, _)| offset)
     }
 
-    /// The first free place in the slot that starts as that of `offset` ends.
-    fn following(self, offset: u32) -> Option<u32> {
-        work::spend(2);
-        let end = self.period(offset)?.end;
-        let mut next = offset;
-        loop {
-            next = self.free.free().first_in(self.after_slot(next)..self.end)?;
-            match self.period(next)?.start.cmp(&end) {
-                // Unnamed places can be in slots that overlap.
-                Ordering::Less => {}
-                Ordering::Equal => return Some(next),
+    /// The first free place after `offset` in a slot that starts at `start`, and that slot's end.
+    #[inline]
+    fn following(self, offset: u32, start: Moment) -> Option<(u32, Moment)> {
+        let mut next = offset + 1;
+        while next < self.end {
+            work::spend(1);
+            let period = self.period(next)?;
+            next = match period.start.cmp(&start) {
                 Ordering::Greater => return None,
-            }
+                Ordering::Equal if self.free.free().contains(next) => {
+                    return Some((next, period.end));
+                }
+                Ordering::Equal => self.free.free().first_in(next..self.end)?,
+                // Unnamed places share slots, which can also overlap.
+                Ordering::Less => self.free.free().first_in(self.after_slot(next)..self.end)?,
+            };
         }
-    }
-
-    fn reaches(self, offset: u32, goal: Moment) -> bool {
-        self.period(offset).is_some_and(|period| period.end >= goal)
+        None
     }
 
     fn after_slot(self, offset: u32) -> u32 {

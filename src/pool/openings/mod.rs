@@ -5,7 +5,9 @@ mod tests;
 
 use std::ops::Range;
 
-use super::choice::{Stretch, Visits};
+use smallvec::SmallVec;
+
+use super::choice::{Fit, Stretch, Visits};
 use super::{At, Moment, Notice, Period, Pool, Reason, Refusal, Slots, TimeSpec, limits};
 use crate::matching::{Vacancies, Window};
 
@@ -39,7 +41,7 @@ pub struct Opening {
     pub count: u32,
     /// How many such visits could be booked.
     pub free: u32,
-    pub resources: Vec<u32>,
+    pub resources: SmallVec<[u32; 4]>,
 }
 
 impl Pool {
@@ -169,43 +171,34 @@ impl Search<'_> {
     fn openings(&mut self, part: Range<u32>) -> impl Iterator<Item = Opening> {
         let lanes = self.slots.lanes();
         let stretch = Stretch { starts: Window::new(part.start, part.end - 1), last: self.end - 1 };
-        let mut starts = Vec::new();
+        let Self { slots, free, minutes, .. } = *self;
+        let visits_in = move |lane| Visits::new(slots, free, lane, stretch, minutes);
+        let mut fits = Vec::new();
         for &lane in &self.lanes {
-            let visits = Visits::new(self.slots, self.free, lane, stretch, self.minutes);
-            starts.extend(
-                visits
-                    .starts()
-                    .map(|offsets| (lanes.slot(offsets.start), lane, offsets.start, visits)),
-            );
-            let free = self.free.count_in(lanes.offsets_in(lane, stretch.starts));
+            let of_lane = visits_in(lane).fits();
+            fits.extend(of_lane.map(|fit| (lanes.slot(fit.starts.start), lane, fit)));
+            let free = free.count_in(lanes.offsets_in(lane, stretch.starts));
             self.work += 4 + part.len().min(free as usize);
         }
-        starts.sort_unstable_by_key(|&(slot, _, offset, _)| (slot, lanes.place(offset)));
-        let mut starts = starts.into_iter().peekable();
+        fits.sort_unstable_by_key(|(_, _, fit)| lanes.place(fit.starts.start));
+        let mut fits = fits.into_iter().peekable();
         std::iter::from_fn(move || {
-            let &(slot, _, offset, visits) = starts.peek()?;
-            let (count, last) = visits
-                .visit_from(offset)
-                .fold((0, slot), |(count, _), offset| (count + 1, lanes.slot(offset)));
-            let mut opening = Opening {
-                slot,
-                period: self.slots.extent(Window::new(slot, last))?,
-                count,
-                free: 0,
-                resources: Vec::new(),
-            };
+            let &(slot, _, Fit { last, count, .. }) = fits.peek()?;
+            let period = slots.extent(Window::new(slot, lanes.slot(last)))?;
+            let mut opening = Opening { slot, period, count, free: 0, resources: SmallVec::new() };
             self.work += count as usize;
-            while let Some((_, lane, offset, visits)) = starts.next_if(|start| start.0 == slot) {
-                if (lane as usize) < self.slots.resources.len() {
+            while let Some((_, lane, fit)) = fits.next_if(|fit| fit.0 == slot) {
+                if (lane as usize) < slots.resources.len() {
                     opening.resources.push(lane);
                     opening.free += 1;
                 } else {
                     let free_in = |offset| {
-                        self.free.count_in(
+                        free.count_in(
                             lanes.offsets_in(lane, Window::of_length(lanes.slot(offset), 1)),
                         )
                     };
-                    opening.free += visits.visit_from(offset).map(free_in).min().unwrap_or(0);
+                    let visit = visits_in(lane).visit_from(fit.starts.start);
+                    opening.free += visit.map(free_in).min().unwrap_or(0);
                 }
             }
             Some(opening)
