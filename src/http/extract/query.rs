@@ -27,12 +27,9 @@ impl<T: DeserializeOwned> Query<T> {
     /// Reads a query in which `name` may be repeated, and gives its values beside the rest.
     pub fn with_repeated(name: &str, query: &str) -> Result<(T, Vec<String>), Problem> {
         let (repeated, rest): (Vec<_>, Vec<_>) =
-            form_urlencoded::parse(query.as_bytes()).partition(|(key, _)| key == name);
-        let rest = form_urlencoded::Serializer::new(String::new()).extend_pairs(rest).finish();
-        Ok((
-            Self::parse(&rest)?.0,
-            repeated.into_iter().map(|(_, value)| value.into_owned()).collect(),
-        ))
+            query.split('&').partition(|pair| pair.split('=').next() == Some(name));
+        let values = repeated.iter().flat_map(|pair| form_urlencoded::parse(pair.as_bytes()));
+        Ok((Self::parse(&rest.join("&"))?.0, values.map(|(_, value)| value.into_owned()).collect()))
     }
 
     fn parse(query: &str) -> Result<Self, Problem> {
