@@ -75,7 +75,7 @@ pub struct Matching<'a, Accepts> {
 
 impl<'a, Accepts: Fn(u32, &mut Vec<Run>)> Matching<'a, Accepts> {
     pub fn new(lanes: &'a Lanes, free: PlaceSet, accepts: Accepts) -> Self {
-        let places = lanes.places().len();
+        let places = lanes.places() as usize;
         let movable = TwoWaySet::new(lanes, PlaceSet::from_fn(places as u32, |_| false));
         let free = TwoWaySet::new(lanes, free);
         Self {

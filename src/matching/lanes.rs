@@ -9,24 +9,23 @@
 
 use std::ops::Range;
 
+use super::packed::Packed;
 use super::{Line, PlaceSet, Window};
 use crate::work;
 
 #[derive(Debug)]
 pub struct Lanes {
     /// By offset.
-    places: Vec<u32>,
+    places: Packed,
     /// By offset.
-    slots: Vec<u32>,
+    slots: Packed,
     /// By place.
-    offsets: Vec<u32>,
+    offsets: Packed,
     /// Each lane's first offset, and then the number of places.
     starts: Vec<u32>,
 }
 
 impl Lanes {
-    pub const BYTES_PER_PLACE: usize = 12;
-
     /// `lane_of` gives each place a lane below `count`.
     pub fn new(line: &Line, count: u32, lane_of: impl Fn(u32) -> u32) -> Self {
         work::spend(2 * line.places() as usize);
@@ -37,14 +36,15 @@ impl Lanes {
         for lane in 1..starts.len() {
             starts[lane] += starts[lane - 1];
         }
-        let (mut next, empty) = (starts.clone(), || vec![0; line.places() as usize]);
-        let mut lanes = Self { places: empty(), slots: empty(), offsets: empty(), starts };
+        let (mut next, below) = (starts.clone(), |limit| Packed::new(line.places(), limit));
+        let [places, slots, offsets] = [line.places(), line.slots(), line.places()].map(below);
+        let mut lanes = Self { places, slots, offsets, starts };
         for slot in 0..line.slots() {
             for place in line.places_of(slot) {
                 let offset = &mut next[lane_of(place) as usize];
-                lanes.places[*offset as usize] = place;
-                lanes.slots[*offset as usize] = slot;
-                lanes.offsets[place as usize] = *offset;
+                lanes.places.set(*offset, place);
+                lanes.slots.set(*offset, slot);
+                lanes.offsets.set(place, *offset);
                 *offset += 1;
             }
         }
@@ -55,20 +55,27 @@ impl Lanes {
         self.starts.len() as u32 - 1
     }
 
-    pub fn places(&self) -> &[u32] {
-        &self.places
+    pub fn places(&self) -> u32 {
+        self.starts[self.count() as usize]
     }
 
+    #[inline]
     pub fn place(&self, offset: u32) -> u32 {
-        self.places[offset as usize]
+        self.places.get(offset)
     }
 
+    #[inline]
     pub fn slot(&self, offset: u32) -> u32 {
-        self.slots[offset as usize]
+        self.slots.get(offset)
     }
 
+    #[inline]
     pub fn offset(&self, place: u32) -> u32 {
-        self.offsets[place as usize]
+        self.offsets.get(place)
+    }
+
+    pub const fn heap_bytes(&self) -> usize {
+        self.places.heap_bytes() + self.slots.heap_bytes() + self.offsets.heap_bytes()
     }
 
     pub fn offsets_in(&self, lane: u32, window: Window) -> Range<u32> {
@@ -79,36 +86,45 @@ impl Lanes {
 
     /// The first of `offsets`, which are in one lane, that is in `slot` or a later one.
     pub fn first_from(&self, slot: u32, offsets: Range<u32>) -> u32 {
-        self.first_near(slot, offsets, 0)
+        if offsets.is_empty() {
+            return offsets.start;
+        }
+        // A resource has at most one place in a slot, and most have one in each.
+        let guess = offsets.start.saturating_add(slot.saturating_sub(self.slot(offsets.start)));
+        self.first_near(slot, offsets.clone(), guess.min(offsets.end))
     }
 
-    /// How far into a lane `slot` would be if its places were spread evenly, as most are.
-    fn guess(&self, slot: u32, lane: &Range<u32>) -> usize {
-        let slots = &self.slots[lane.start as usize..lane.end as usize];
-        slots.first().zip(slots.last()).map_or(0, |(&first, &last)| {
-            let before = u64::from(slot.clamp(first, last) - first);
-            (before * slots.len() as u64 / u64::from(last - first + 1)) as usize
-        })
+    /// Where in a lane `slot` would be if its places were spread evenly, as most are.
+    fn guess(&self, slot: u32, lane: &Range<u32>) -> u32 {
+        if lane.is_empty() {
+            return lane.start;
+        }
+        let (first, last) = (self.slot(lane.start), self.slot(lane.end - 1));
+        let before = u64::from(slot.clamp(first, last) - first);
+        lane.start + (before * lane.len() as u64 / u64::from(last - first + 1)) as u32
     }
 
     /// Searches outwards from `guess` in doubling steps. Halving a long lane instead would miss
     /// the processor's cache at nearly every step.
-    fn first_near(&self, slot: u32, offsets: Range<u32>, guess: usize) -> u32 {
-        let slots = &self.slots[offsets.start as usize..offsets.end as usize];
+    fn first_near(&self, slot: u32, offsets: Range<u32>, guess: u32) -> u32 {
         let (mut low, mut high, mut step) = (guess, guess, 1);
-        while low > 0 && slots[low - 1] >= slot {
-            (low, high, step) = (low.saturating_sub(step), low, 2 * step);
+        while low > offsets.start && self.slot(low - 1) >= slot {
+            (low, high, step) = (low.saturating_sub(step).max(offsets.start), low, 2 * step);
         }
-        while high < slots.len() && slots[high] < slot {
-            (low, high, step) = (high + 1, slots.len().min(high + step), 2 * step);
+        while high < offsets.end && self.slot(high) < slot {
+            (low, high, step) = (high + 1, offsets.end.min(high + step), 2 * step);
         }
-        offsets.start + (low + slots[low..high].partition_point(|&other| other < slot)) as u32
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if self.slot(middle) < slot { (middle + 1, high) } else { (low, middle) };
+        }
+        low
     }
 
     /// The offsets of the members of `set`.
     pub fn arrange(&self, set: &PlaceSet) -> PlaceSet {
-        work::spend(self.places.len());
-        PlaceSet::from_fn(self.places.len() as u32, |offset| set.contains(self.place(offset)))
+        work::spend(self.places() as usize);
+        PlaceSet::from_fn(self.places(), |offset| set.contains(self.place(offset)))
     }
 }
 

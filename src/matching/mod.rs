@@ -15,6 +15,7 @@ mod lanes;
 mod learn;
 mod line;
 mod offline;
+mod packed;
 mod place_set;
 mod rank_tree;
 mod ranks;

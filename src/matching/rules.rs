@@ -69,10 +69,11 @@ impl Vacancies {
     pub fn by_lane(&self, lanes: &Lanes) -> Self {
         let free = lanes.arrange(&self.free);
         match &self.ranks {
-            Some(tree) => {
-                Self::ranked(free, lanes.places().iter().map(|&place| tree.rank(place)).collect())
-            }
-            None if self.counts.is_some() => Self::counted(free, lanes.places().len() as u32),
+            Some(tree) => Self::ranked(
+                free,
+                (0..lanes.places()).map(|at| tree.rank(lanes.place(at))).collect(),
+            ),
+            None if self.counts.is_some() => Self::counted(free, lanes.places()),
             None => Self::new(free),
         }
     }

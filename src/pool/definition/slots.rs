@@ -178,7 +178,7 @@ impl Slots {
             });
             runs.max().unwrap_or(0)
         };
-        work::once(&self.derived.longest_visits, lanes.places().len(), || {
+        work::once(&self.derived.longest_visits, lanes.places() as usize, || {
             (0..lanes.count()).map(of_lane).collect()
         })[lane as usize]
     }
@@ -317,11 +317,7 @@ impl Slots {
             + size_of::<Moment>() * self.reach.capacity()
             + self.indexes.heap_bytes()
             + self.place_ids.heap_bytes()
-            + self
-                .derived
-                .lanes
-                .get()
-                .map_or(0, |lanes| Lanes::BYTES_PER_PLACE * lanes.places().len())
+            + self.derived.lanes.get().map_or(0, |lanes| lanes.heap_bytes())
             + 64 * (self.labels.len() + self.resources.len())
     }
 }

@@ -34,7 +34,7 @@ impl Board {
     pub fn new(slots: &Slots, free: &PlaceSet) -> Self {
         let lanes = slots.lanes();
         let free = lanes.arrange(free);
-        let places = lanes.places().len();
+        let places = lanes.places() as usize;
         let mut cells = Vec::with_capacity(places);
         let mut cell_of = Vec::with_capacity(places);
         let following: Vec<_> = (0..slots.line.slots()).map(|slot| slots.following(slot)).collect();
