@@ -85,6 +85,11 @@ impl<'a> Assembler<'a> {
         Ok((seats.len() as u32, seats.into_iter().collect()))
     }
 
+    /// Spares the copies that growing would leave behind, for this many named places.
+    pub(super) fn reserve(&mut self, places: usize) {
+        self.slots.seats.reserve_exact(places);
+    }
+
     /// Adds the next slot. Timed ones must come sorted by start, then end.
     pub fn push(&mut self, draft: Draft<'_>) -> Result<(), Refusal> {
         let previous = self.slots.periods.last().copied();
