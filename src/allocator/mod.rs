@@ -26,7 +26,6 @@ mod writing;
 
 use std::sync::{Arc, Weak};
 
-use futures_util::future::OptionFuture;
 use parking_lot::RwLock;
 use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
@@ -46,6 +45,8 @@ use crate::work;
 
 /// How many long jobs, such as statistics, run at once. Each is for another pool.
 const JOBS: usize = 8;
+/// How many bodies are laid out as slots at once. Each can take 250 MiB.
+const LAYOUTS: usize = 2;
 
 /// Tells the time. Tests supply their own.
 pub type Clock = Box<dyn Fn() -> Moment + Send + Sync>;
@@ -112,6 +113,7 @@ pub struct Allocator {
     table: Arc<PoolTable>,
     memory: Memory,
     jobs: Arc<Semaphore>,
+    layouts: Arc<Semaphore>,
     /// Work that must finish even if its caller hangs up.
     tasks: TaskTracker,
 }
@@ -135,6 +137,7 @@ impl Allocator {
             table,
             memory,
             jobs: Arc::new(Semaphore::new(JOBS)),
+            layouts: Arc::new(Semaphore::new(LAYOUTS)),
             tasks: TaskTracker::new(),
         })
     }
@@ -165,15 +168,22 @@ impl Allocator {
     /// Runs work that can take seconds, after the pool's earlier jobs. It stops if its caller leaves.
     async fn job<T: Send + 'static>(
         &self,
-        id: Option<&str>,
+        id: &str,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Error> {
-        let entry = id.map(|id| self.table.entry(id)).transpose()?;
-        let turn =
-            OptionFuture::from(entry.as_ref().map(|entry| Arc::clone(&entry.job).lock_owned()))
-                .await;
+        let entry = self.table.entry(id)?;
+        let turn = Arc::clone(&entry.job).lock_owned().await;
         let permit = Arc::clone(&self.jobs).acquire_owned().await;
         work::job(move || (work(), turn, permit, entry).0).await.map_err(Error::internal)
+    }
+
+    /// As `job`, for laying slots out.
+    async fn layout<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        let permit = Arc::clone(&self.layouts).acquire_owned().await;
+        work::job(move || (work(), permit).0).await.map_err(Error::internal)
     }
 
     /// Runs work that is linear in a pool or in a body, after the pool's earlier scans.

@@ -30,8 +30,7 @@ impl Allocator {
         let share = self.reserve_for_analysis(id).await?;
         let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
         let period = snapshot.definition.slots_between(from, to)?;
-        self.job(Some(id), move || (read(&mut Analysis::new(snapshot.within(period))), share).0)
-            .await
+        self.job(id, move || (read(&mut Analysis::new(snapshot.within(period))), share).0).await
     }
 
     /// Reads an analysis that covers every answer given before this call. Callers who arrive
@@ -45,8 +44,7 @@ impl Allocator {
         let entry = self.table.entry(id)?;
         let mut kept = Arc::clone(&entry.analysis).lock_owned().await;
         if kept.as_ref().is_some_and(|cached| cached.current_at >= asked) {
-            let done =
-                self.job(Some(id), move || kept.as_mut().map(|cached| read(&mut cached.analysis)));
+            let done = self.job(id, move || kept.as_mut().map(|cached| read(&mut cached.analysis)));
             return done.await?.ok_or_else(|| Error::internal("an analysis went missing"));
         }
 
@@ -58,7 +56,7 @@ impl Allocator {
         // Memory is reserved first, because a snapshot keeps the pool's memory even if it is unloaded.
         self.memory.reserve(&share, self.inspect(id, Analysis::heap_bytes_for).await?).await?;
         let snapshot = self.inspect(id, |pool| Snapshot::of(pool, self.now())).await?;
-        self.job(Some(id), move || {
+        self.job(id, move || {
             // An addition makes a new definition too.
             let same_pool =
                 |old: &Analysis| Arc::ptr_eq(&old.snapshot.definition, &snapshot.definition);

@@ -22,7 +22,7 @@ impl Allocator {
     pub async fn create(&self, spec: PoolSpec) -> Result<(Profile, bool), Error> {
         let draw = draw().map_err(Error::internal)?;
         let now = self.now();
-        let laid_out = self.job(None, move || {
+        let laid_out = self.layout(move || {
             let names = spec.check_names();
             let definition = Definition::new(spec, draw, now)?;
             Ok::<_, Error>((PoolRow::encode(&definition)?, definition, names))

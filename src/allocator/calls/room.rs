@@ -44,7 +44,7 @@ impl Allocator {
         let search = search?;
         let keep: Vec<_> = query.keep.iter().map(|id| id.seq()).collect();
         let ways = self
-            .job(Some(id), move || (search.ways(query.most_moves, query.limit, &keep), memory).0)
+            .job(id, move || (search.ways(query.most_moves, query.limit, &keep), memory).0)
             .await??;
 
         let items = self.with_requests(&pool, &ways.items, |&seq| seq).await?;

@@ -95,10 +95,13 @@ impl Allocator {
         &self,
         id: &'a str,
         field: &'static str,
-        lay_out: impl FnOnce(&Definition) -> Result<WantedSlots, Refusal>,
+        lay_out: impl FnOnce(&Definition) -> Result<WantedSlots, Refusal> + Send + 'static,
     ) -> Result<LaidOut<'a>, Error> {
         let pool = self.view(id, LoadedPool::handle).await?;
-        let wanted = self.scan(id, || lay_out(&pool.definition)).await??.into();
+        let (entry, definition) = (self.table.entry(id)?, Arc::clone(&pool.definition));
+        // So that one pool never has every layout.
+        let _turn = entry.scan.lock().await;
+        let wanted = self.layout(move || lay_out(&definition)).await??.into();
         Ok(LaidOut { id, pool, wanted, field })
     }
 
