@@ -27,8 +27,9 @@ const HANDOVER: Duration = Duration::from_micros(200);
 /// How many more tasks may keep their thread. Pools get half of the runtime's spare threads, since
 /// the one that takes over must be among them.
 static FOR_POOLS: AtomicUsize = AtomicUsize::new(256);
-/// Each of these may be building an answer of megabytes, which no budget counts until it is whole.
-static FOR_CONNECTIONS: AtomicUsize = AtomicUsize::new(2);
+/// Each takes megabytes that no budget counts. Few keep one for long: a scan for each pool, and
+/// the large answers whose turn it is.
+static FOR_CONNECTIONS: AtomicUsize = AtomicUsize::new(8);
 
 #[derive(Clone, Copy)]
 struct Turn {

@@ -1,7 +1,9 @@
 //! Successful answers.
 
+mod long;
 mod problem;
 
+pub use long::long;
 pub use problem::{CONTENT_TYPE, Code, Logged, Problem};
 
 use axum::body::Body;
@@ -10,9 +12,8 @@ use axum::response::Response;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::http::gate::SMALL;
+use crate::allocator::Page;
 use crate::http::headers::IDEMPOTENCY_REPLAYED;
-use crate::work;
 
 /// Most requests take a little less than this as JSON.
 const ITEM_BYTES: usize = 640;
@@ -32,13 +33,15 @@ pub fn ok(body: &impl Serialize) -> Reply {
     json(StatusCode::OK, body)
 }
 
-pub fn list<T: Serialize>(
-    items: impl IntoIterator<Item = T>,
-    next: Option<impl ToString>,
+pub async fn list<'a, I: Sync, T: Serialize>(
+    page: &'a Page<I, impl ToString + Sync>,
+    view: impl Fn(&'a I) -> T + Send,
 ) -> Reply {
-    let list =
-        List { items: items.into_iter().collect(), next_cursor: next.map(|next| next.to_string()) };
-    with_room_for(list.items.len(), StatusCode::OK, &list)
+    let list = move || List {
+        items: page.items.iter().map(&view).collect(),
+        next_cursor: page.next.as_ref().map(ToString::to_string),
+    };
+    long(StatusCode::OK, page.items.len(), list).await
 }
 
 pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> Reply {
@@ -49,21 +52,15 @@ pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> R
 }
 
 pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
-    with_room_for(1, status, body)
+    let mut bytes = Vec::with_capacity(ITEM_BYTES);
+    serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
+    Ok(json_document(status, bytes))
 }
 
-/// For a body that is mostly this many requests.
-pub fn with_room_for(items: usize, status: StatusCode, body: &impl Serialize) -> Reply {
-    work::spend(100 * items);
-    let mut bytes = Vec::with_capacity(ITEM_BYTES * items);
-    serde_json::to_writer(&mut bytes, body).map_err(Problem::internal)?;
-    // What an answer takes beyond this is counted by its length.
-    if bytes.capacity() > SMALL {
-        bytes.shrink_to_fit();
-    }
+fn json_document(status: StatusCode, bytes: Vec<u8>) -> Response {
     let mut response = document("application/json", bytes);
     *response.status_mut() = status;
-    Ok(response)
+    response
 }
 
 pub fn mark_replay(mut response: Response, replayed: bool) -> Response {

@@ -76,7 +76,7 @@ pub async fn list_blocks(app: App, path: PoolPath, Query(query): Query<BlocksQue
     let after = query.cursor.map_or(0, |cursor| cursor.0);
     let times = (query.from.map(|from| from.0), query.to.map(|to| to.0));
     let (pool, page) = app.allocator.blocks(&path.pool, times, after, query.limit.0).await?;
-    reply::list(page.items.iter().map(|report| BlockView::new(&pool.definition, report)), page.next)
+    reply::list(&page, |report| BlockView::new(&pool.definition, report)).await
 }
 
 /// Read a block

@@ -60,12 +60,12 @@ pub async fn list_changes(app: App, path: PoolPath, Query(query): Query<ChangesQ
         }
     }
     let (pool, page) = app.allocator.changes(&path.pool, after, query.limit.0).await?;
-    let changes = Changes {
+    let changes = || Changes {
         items: page.items.iter().map(|change| ChangeView::new(&pool.definition, change)).collect(),
         next_cursor: page.next.map(|seq| seq.to_string()),
         seq: pool.seq(),
     };
-    reply::with_room_for(changes.items.len(), StatusCode::OK, &changes)
+    reply::long(StatusCode::OK, page.items.len(), changes).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -124,7 +124,7 @@ pub async fn list_keys(
         .iter()
         .filter(|key| Some(position(key)) > after && caller.grant.pools.covers(&key.grant.pools));
     let page = Page::of(listed, query.limit.0, |key| position(key));
-    reply::list(page.items.into_iter().map(|key| KeyView::from(&**key)), page.next)
+    reply::list(&page, |&key| KeyView::from(&**key)).await
 }
 
 #[derive(Serialize, ToSchema)]

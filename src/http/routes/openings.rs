@@ -98,13 +98,13 @@ pub async fn list_openings(
     };
     let (pool, page) = app.allocator.openings(&path.pool, query, wanted.instead_of).await?;
     let (slots, zone) = (&pool.definition.slots, &pool.definition.profile.time_zone);
-    let view = |Opening { slot, period, count, free, resources }| OpeningView {
+    let view = |&Opening { slot, period, count, free, ref resources }: &Opening| OpeningView {
         index: slots.index(slot),
         start: zone.show(period.start),
         end: zone.show(period.end),
         count,
         free,
-        resources: resources.into_iter().map(|index| &*slots.resources[index as usize]).collect(),
+        resources: resources.iter().map(|&index| &*slots.resources[index as usize]).collect(),
     };
-    reply::list(page.items.into_iter().map(view), page.next)
+    reply::list(&page, view).await
 }

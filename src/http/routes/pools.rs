@@ -114,7 +114,7 @@ pub async fn list_pools(
 ) -> Reply {
     let after = query.after()?.map(|PoolId(id)| id).unwrap_or_default();
     let page = app.allocator.pools(&caller.grant.pools, &after, query.limit.0).await?;
-    reply::list(page.items.iter().map(PoolView::from), page.next)
+    reply::list(&page, PoolView::from).await
 }
 
 /// Read a pool

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use crate::allocator::{Filter, ListOrder, ListPosition};
+use crate::allocator::{Filter, ListOrder, ListPosition, Page};
 use crate::http::extract::{Cursor, Limit, Pair, PoolPath, Query, QueryTime};
 use crate::http::reply::{self, List, Reply};
 use crate::http::state::App;
@@ -61,8 +61,7 @@ pub async fn list_requests(app: App, path: PoolPath, Query(query): Query<Request
     let cursor =
         cursor.map(|Cursor(Pair(seq, place))| ListPosition { seq, place: place.map(PlaceId) });
     let (pool, page) = app.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
-    reply::list(
-        page.items.iter().map(|request| RequestView::new(&pool.definition, request)),
-        page.next.map(|at| Pair::<_, '-', _>(at.seq, at.place.map(|id| id.0))),
-    )
+    let next = page.next.map(|at| Pair::<_, '-', _>(at.seq, at.place.map(|id| id.0)));
+    let page = Page { items: page.items, next };
+    reply::list(&page, |request| RequestView::new(&pool.definition, request)).await
 }

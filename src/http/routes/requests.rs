@@ -97,11 +97,8 @@ pub async fn create_batch(
     }
     let command = batch.checked().at("requests")?;
     let decided = app.allocator.book(&path.pool, command, key.on(flag.call)).await?;
-    let answer = reply::with_room_for(
-        decided.requests.len(),
-        StatusCode::CREATED,
-        &Batch { items: &decided },
-    )?;
+    let batch = || Batch { items: &decided };
+    let answer = reply::long(StatusCode::CREATED, decided.requests.len(), batch).await?;
     Ok(reply::mark_replay(answer, decided.replayed))
 }
 

@@ -1,5 +1,6 @@
 //! `/v1/pools/{pool}/requests/{id}/room`
 
+use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -106,7 +107,8 @@ impl FindQuery {
 pub async fn find_room(app: App, path: RequestPath, Query(query): Query<FindQuery>) -> Reply {
     let (pool, ways) = app.allocator.find_room(&path.pool, path.id, query.checked()?).await?;
     let items = ways.items.iter().map(|way| Room::new(&pool.definition, way)).collect();
-    reply::ok(&Rooms { items, next_cursor: None, exhaustive: ways.is_exhaustive })
+    let rooms = Rooms { items, next_cursor: None, exhaustive: ways.is_exhaustive };
+    reply::long(StatusCode::OK, rooms.items.len(), || &rooms).await
 }
 
 /// An item of `GET room`, as it was given. Only the fields named here are read.

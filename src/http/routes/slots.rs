@@ -47,14 +47,21 @@ struct Slot<'a> {
     /// The resources that are bookable now.
     free_resources: Vec<&'a str>,
     /// The seats that a change of hours took away. `resources` still names them, and `held` counts bookings on them.
-    withdrawn_seats: Vec<u32>,
+    withdrawn_seats: &'a [u32],
 }
 
 impl<'a> Slot<'a> {
-    fn new(pool: &'a Definition, slot: u32, occupancy: Occupancy) -> Self {
+    fn new(pool: &'a Definition, slot: u32, occupancy: &'a Occupancy) -> Self {
         let slots = &pool.slots;
-        let Occupancy { capacity, free, taken, blocked, past, free_resources, withdrawn_seats } =
-            occupancy;
+        let &Occupancy {
+            capacity,
+            free,
+            taken,
+            blocked,
+            past,
+            ref free_resources,
+            ref withdrawn_seats,
+        } = occupancy;
         let (start, end) = pool.times(slot).unzip();
         Self {
             index: slots.index(slot),
@@ -147,8 +154,7 @@ pub async fn list_slots(app: App, path: PoolPath, Query(query): Query<SlotsQuery
         (Arc::clone(pool.definition()), query.select(pool, app.allocator.now()))
     });
     let (pool, page) = seen.await?;
-    let Page { items, next } = page?;
-    reply::list(items.into_iter().map(|(slot, occupancy)| Slot::new(&pool, slot, occupancy)), next)
+    reply::list(&page?, |(slot, occupancy)| Slot::new(&pool, *slot, occupancy)).await
 }
 
 #[derive(Serialize, ToSchema)]

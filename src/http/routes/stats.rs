@@ -125,6 +125,5 @@ pub async fn list_bottlenecks(
         };
         Page::of(rest.map(by_index), query.limit.0, |range| range.last)
     });
-    let page = page.await?;
-    reply::list(page.items, page.next)
+    reply::list(&page.await?, |range| range).await
 }

@@ -1,0 +1,110 @@
+//! Answers with many items. No budget counts one until it is whole, so only a few large ones are
+//! written at a time. The others wait without a thread, and without what they had written.
+
+use std::io::{self, Write};
+
+use axum::http::StatusCode;
+use serde::Serialize;
+use tokio::sync::{Semaphore, SemaphorePermit};
+
+use super::{ITEM_BYTES, Problem, Reply, json_document};
+use crate::http::gate::SMALL;
+use crate::work;
+
+/// An answer that grows past this needs a turn. A thousand requests do not.
+const LARGE: usize = 1 << 20;
+static TURNS: Semaphore = Semaphore::const_new(2);
+
+/// For a body that is mostly this many items. It may be asked for twice.
+pub async fn long<T: Serialize>(
+    status: StatusCode,
+    items: usize,
+    body: impl Fn() -> T + Send,
+) -> Reply {
+    written(status, items, move |json| Ok(serde_json::to_writer(json, &body())?)).await
+}
+
+/// The same, for a body that writes its own JSON.
+pub async fn written(
+    status: StatusCode,
+    items: usize,
+    write: impl Fn(&mut Buffer) -> io::Result<()> + Send,
+) -> Reply {
+    let mut turn = None;
+    loop {
+        work::spend(100 * items);
+        let mut buffer = Buffer { bytes: Vec::with_capacity(LARGE.min(ITEM_BYTES * items)), turn };
+        match write(&mut buffer) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => drop(buffer),
+            result => return result.map(|()| buffer.finish(status)).map_err(Problem::internal),
+        }
+        turn = Some(TURNS.acquire().await.map_err(Problem::internal)?);
+    }
+}
+
+pub struct Buffer {
+    bytes: Vec<u8>,
+    turn: Option<SemaphorePermit<'static>>,
+}
+
+impl Buffer {
+    #[cold]
+    fn grow(&mut self, more: usize) -> io::Result<()> {
+        if self.bytes.len() + more > LARGE && self.turn.is_none() {
+            self.turn = Some(TURNS.try_acquire().or(Err(io::ErrorKind::WouldBlock))?);
+        }
+        self.bytes.reserve(more);
+        work::spend((self.bytes.capacity() - self.bytes.len()) / 4);
+        Ok(())
+    }
+
+    fn finish(mut self, status: StatusCode) -> axum::response::Response {
+        // What an answer takes beyond this is counted by its length.
+        if self.bytes.capacity() > SMALL {
+            self.bytes.shrink_to_fit();
+        }
+        json_document(status, self.bytes)
+    }
+}
+
+impl Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if bytes.len() > self.bytes.capacity() - self.bytes.len() {
+            self.grow(bytes.len())?;
+        }
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::pin::pin;
+
+    use axum::body::to_bytes;
+    use futures_util::FutureExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn only_a_large_answer_waits_for_a_turn_and_it_then_comes_whole() {
+        let answer = |length| long(StatusCode::OK, 1, move || vec![7; length]);
+        let others = TURNS.acquire_many(2).await.unwrap();
+        let mut large = pin!(answer(2 * LARGE));
+        assert!(large.as_mut().now_or_never().is_none());
+        assert!(answer(LARGE / 4).now_or_never().is_some_and(|reply| reply.is_ok()));
+
+        drop(others);
+        let body = to_bytes(large.await.ok().unwrap().into_body(), usize::MAX).await.unwrap();
+        assert!(serde_json::from_slice::<Vec<u8>>(&body).unwrap() == vec![7; 2 * LARGE]);
+    }
+}
