@@ -6,13 +6,14 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::accepted::Stretch;
-use crate::matching::{Preference, Vacancies, Window};
+use crate::matching::{Lanes, Preference, Vacancies, Window};
 use crate::pool::{Moment, Period, Slots};
 use crate::work;
 
 #[derive(Clone, Copy)]
 pub struct Visits<'a> {
-    slots: &'a Slots,
+    periods: &'a [Period],
+    lanes: &'a Lanes,
     free: &'a Vacancies,
     /// A visit starts in `first_start..end_of_starts`, and lies before `end`.
     first_start: u32,
@@ -42,25 +43,34 @@ impl<'a> Visits<'a> {
         minutes: Option<u16>,
     ) -> Self {
         work::spend(5);
-        let all = slots.lanes().offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
+        let lanes = slots.lanes();
+        let all = lanes.offsets_in(lane, Window::new(stretch.starts.first, stretch.last));
         let is_cut = stretch.starts.last < stretch.last;
-        let end_of_starts = if is_cut {
-            slots.lanes().first_from(stretch.starts.last + 1, all.clone())
-        } else {
-            all.end
-        };
-        Self { slots, free, first_start: all.start, end_of_starts, end: all.end, minutes }
+        let end_of_starts =
+            if is_cut { lanes.first_from(stretch.starts.last + 1, all.clone()) } else { all.end };
+        Self {
+            periods: &slots.periods,
+            lanes,
+            free,
+            first_start: all.start,
+            end_of_starts,
+            end: all.end,
+            minutes,
+        }
     }
 
     #[must_use]
     pub fn starting_in(self, window: Window) -> Self {
-        let first_from =
-            |slot| self.slots.lanes().first_from(slot, self.first_start..self.end_of_starts);
+        let first_from = |slot| self.lanes.first_from(slot, self.first_start..self.end_of_starts);
         Self {
             first_start: first_from(window.first),
             end_of_starts: first_from(window.last + 1),
             ..self
         }
+    }
+
+    pub fn free_starts(self) -> u32 {
+        self.free.count_in(self.first_start..self.end_of_starts)
     }
 
     /// The preferred place at which a visit can start.
@@ -189,11 +199,10 @@ impl<'a> Visits<'a> {
     }
 
     fn after_slot(self, offset: u32) -> u32 {
-        let lanes = self.slots.lanes();
-        lanes.first_from(lanes.slot(offset) + 1, offset + 1..self.end)
+        self.lanes.first_from(self.lanes.slot(offset) + 1, offset + 1..self.end)
     }
 
     fn period(self, offset: u32) -> Option<Period> {
-        self.slots.period(self.slots.lanes().slot(offset))
+        self.periods.get(self.lanes.slot(offset) as usize).copied()
     }
 }

@@ -175,10 +175,9 @@ impl Search<'_> {
         let visits_in = move |lane| Visits::new(slots, free, lane, stretch, minutes);
         let mut fits = Vec::new();
         for &lane in &self.lanes {
-            let of_lane = visits_in(lane).fits();
-            fits.extend(of_lane.map(|fit| (lanes.slot(fit.starts.start), lane, fit)));
-            let free = free.count_in(lanes.offsets_in(lane, stretch.starts));
-            self.work += 4 + part.len().min(free as usize);
+            let visits = visits_in(lane);
+            fits.extend(visits.fits().map(|fit| (lanes.slot(fit.starts.start), lane, fit)));
+            self.work += 4 + part.len().min(visits.free_starts() as usize);
         }
         fits.sort_unstable_by_key(|(_, _, fit)| lanes.place(fit.starts.start));
         let mut fits = fits.into_iter().peekable();
