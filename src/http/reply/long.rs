@@ -4,11 +4,13 @@
 use std::io::{self, Write};
 
 use axum::http::StatusCode;
+use axum::response::Response;
 use serde::Serialize;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::{ITEM_BYTES, Problem, Reply, json_document};
 use crate::http::gate::SMALL;
+use crate::pool::LocalTime;
 use crate::work;
 
 /// An answer that grows past this needs a turn. A thousand requests do not.
@@ -21,7 +23,7 @@ pub async fn long<T: Serialize>(
     items: usize,
     body: impl Fn() -> T + Send,
 ) -> Reply {
-    written(status, items, move |json| Ok(serde_json::to_writer(json, &body())?)).await
+    written(status, items, move |json| json.value(&body())).await
 }
 
 /// The same, for a body that writes its own JSON.
@@ -48,6 +50,17 @@ pub struct Buffer {
 }
 
 impl Buffer {
+    pub fn value(&mut self, value: &impl Serialize) -> io::Result<()> {
+        Ok(serde_json::to_writer(self, value)?)
+    }
+
+    /// As `value`, without looking for characters to escape.
+    pub fn time(&mut self, time: LocalTime) -> io::Result<()> {
+        self.write_all(b"\"")?;
+        time.append_to(&mut self.bytes);
+        self.write_all(b"\"")
+    }
+
     #[cold]
     fn grow(&mut self, more: usize) -> io::Result<()> {
         if self.bytes.len() + more > LARGE && self.turn.is_none() {
@@ -58,7 +71,7 @@ impl Buffer {
         Ok(())
     }
 
-    fn finish(mut self, status: StatusCode) -> axum::response::Response {
+    fn finish(mut self, status: StatusCode) -> Response {
         // What an answer takes beyond this is counted by its length.
         if self.bytes.capacity() > SMALL {
             self.bytes.shrink_to_fit();

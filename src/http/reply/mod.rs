@@ -3,8 +3,10 @@
 mod long;
 mod problem;
 
-pub use long::long;
+pub use long::{Buffer, long};
 pub use problem::{CONTENT_TYPE, Code, Logged, Problem};
+
+use std::io::{self, Write};
 
 use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode, header};
@@ -21,7 +23,8 @@ const ITEM_BYTES: usize = 640;
 pub type Reply = Result<Response, Problem>;
 
 /// Part of a list.
-#[derive(Serialize, ToSchema)]
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "`list` writes it an item at a time")]
 pub struct List<T> {
     items: Vec<T>,
     /// Pass it as `cursor` for the next part; null on the last.
@@ -37,11 +40,27 @@ pub async fn list<'a, I: Sync, T: Serialize>(
     page: &'a Page<I, impl ToString + Sync>,
     view: impl Fn(&'a I) -> T + Send,
 ) -> Reply {
-    let list = move || List {
-        items: page.items.iter().map(&view).collect(),
-        next_cursor: page.next.as_ref().map(ToString::to_string),
+    list_with(page, move |item, json| json.value(&view(item))).await
+}
+
+/// The same, for items that `write` turns into JSON.
+pub async fn list_with<'a, I: Sync>(
+    page: &'a Page<I, impl ToString + Sync>,
+    write: impl Fn(&'a I, &mut Buffer) -> io::Result<()> + Send,
+) -> Reply {
+    let list = move |json: &mut Buffer| {
+        json.write_all(br#"{"items":["#)?;
+        for (index, item) in page.items.iter().enumerate() {
+            if index > 0 {
+                json.write_all(b",")?;
+            }
+            write(item, json)?;
+        }
+        json.write_all(br#"],"next_cursor":"#)?;
+        json.value(&page.next.as_ref().map(ToString::to_string))?;
+        json.write_all(b"}")
     };
-    long(StatusCode::OK, page.items.len(), list).await
+    long::written(StatusCode::OK, page.items.len(), list).await
 }
 
 pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> Reply {

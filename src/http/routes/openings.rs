@@ -1,18 +1,21 @@
 //! `/v1/pools/{pool}/openings`
 
+use std::io::{self, Write};
+
 use axum::extract::RawQuery;
+use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::extract::{Cursor, Limit, Override, PoolPath, Query, QueryTime};
-use crate::http::reply::{self, List, Reply};
+use crate::http::reply::{self, Buffer, List, Reply};
 use crate::http::state::App;
 use crate::pool::{Id, LocalTime, Opening, OpeningsQuery};
 
 /// A start at which a visit could be booked now.
-#[derive(Serialize, ToSchema)]
+#[derive(ToSchema)]
+#[cfg_attr(test, derive(serde::Serialize))]
 #[schema(as = Opening, examples(json!({
     "index": 12, "start": "2036-06-02T09:00:00+02:00", "end": "2036-06-02T09:45:00+02:00", "count": 9,
     "free": 1, "resources": ["Adler"]
@@ -29,6 +32,20 @@ struct OpeningView<'a> {
     /// Whose they would be. Unnamed places have no entry.
     #[schema(value_type = Vec<String>)]
     resources: SmallVec<[&'a str; 2]>,
+}
+
+impl OpeningView<'_> {
+    /// Writing is most of a call's work, and `Serialize` takes nearly twice as long over it.
+    fn write(&self, json: &mut Buffer) -> io::Result<()> {
+        let Self { index, start, end, count, free, resources } = self;
+        json.write_all(br#"{"index":"#).and_then(|()| json.value(index))?;
+        json.write_all(br#","start":"#).and_then(|()| json.time(*start))?;
+        json.write_all(br#","end":"#).and_then(|()| json.time(*end))?;
+        json.write_all(br#","count":"#).and_then(|()| json.value(count))?;
+        json.write_all(br#","free":"#).and_then(|()| json.value(free))?;
+        json.write_all(br#","resources":"#).and_then(|()| json.value(resources))?;
+        json.write_all(b"}")
+    }
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -106,5 +123,35 @@ pub async fn list_openings(
         free,
         resources: resources.iter().map(|&index| &*slots.resources[index as usize]).collect(),
     };
-    reply::list(&page, view).await
+    reply::list_with(&page, |opening, json| view(opening).write(json)).await
+}
+
+#[cfg(test)]
+mod tests {
+    use axum::body::to_bytes;
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::allocator::Page;
+    use crate::pool::Zone;
+
+    #[tokio::test]
+    async fn openings_are_written_as_serde_would_write_them() {
+        let zone = Zone::try_from("America/St_Johns".to_owned()).unwrap();
+        let time = |text: &str| zone.show(text.parse::<jiff::Timestamp>().unwrap().into());
+        let [start, end] = ["2036-06-02T09:00:00.25Z", "2036-12-02T09:45:00Z"].map(time);
+        let items = [&[][..], &["\"Ä\\\n", "B"]].map(|names| OpeningView {
+            index: 12,
+            start,
+            end,
+            count: 9,
+            free: 2,
+            resources: names.into(),
+        });
+        let page = Page { items: items.into(), next: Some(7) };
+        let answer = reply::list_with(&page, OpeningView::write).await.ok().unwrap();
+        let body = to_bytes(answer.into_body(), usize::MAX).await.unwrap();
+        let written: Value = serde_json::from_slice(&body).unwrap();
+        assert_eq!(written, json!({"items": page.items, "next_cursor": "7"}));
+    }
 }

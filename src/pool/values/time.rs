@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use jiff::civil::{Date, DateTime, Time};
-use jiff::fmt::temporal::Pieces;
+use jiff::fmt::temporal::{DateTimePrinter, Pieces};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
-use jiff::{SignedDuration, Timestamp, TimestampDisplayWithOffset};
+use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Every date in these years has a next day, and an RFC 3339 form in every zone.
@@ -95,7 +95,7 @@ impl Zone {
         // RFC 3339 has no seconds in offsets, which some zones had until 1972.
         let minutes = self.0.to_offset(timestamp).seconds() / 60;
         let offset = Offset::from_seconds(minutes * 60).unwrap_or(Offset::UTC);
-        LocalTime(timestamp.display_with_offset(offset))
+        LocalTime((timestamp, offset))
     }
 
     pub fn offset_micros(&self, moment: Moment) -> i64 {
@@ -182,11 +182,21 @@ impl From<Zone> for String {
 /// RFC 3339, with the offset of the pool's zone.
 #[derive(Debug, Clone, Copy, utoipa::ToSchema)]
 #[schema(as = Time, value_type = String, format = DateTime, examples("2036-06-02T09:00:00+02:00"))]
-pub struct LocalTime(TimestampDisplayWithOffset);
+pub struct LocalTime((Timestamp, Offset));
+
+impl LocalTime {
+    /// As `Display` does, but quicker.
+    pub fn append_to(self, text: &mut Vec<u8>) {
+        let (timestamp, offset) = self.0;
+        // A `Vec` takes whatever it is given.
+        let _ = DateTimePrinter::new().print_timestamp_with_offset(&timestamp, offset, text);
+    }
+}
 
 impl Display for LocalTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        let (timestamp, offset) = self.0;
+        timestamp.display_with_offset(offset).fmt(f)
     }
 }
 
