@@ -9,8 +9,7 @@
 
 use std::ops::Range;
 
-use super::packed::Packed;
-use super::{Line, PlaceSet, Window};
+use super::{Line, Packed, PlaceSet, Window};
 use crate::work;
 
 #[derive(Debug)]
@@ -36,7 +35,7 @@ impl Lanes {
         for lane in 1..starts.len() {
             starts[lane] += starts[lane - 1];
         }
-        let (mut next, below) = (starts.clone(), |limit| Packed::new(line.places(), limit));
+        let (mut next, below) = (starts.clone(), |limit| Packed::zeros(line.places(), limit));
         let [places, slots, offsets] = [line.places(), line.slots(), line.places()].map(below);
         let mut lanes = Self { places, slots, offsets, starts };
         for slot in 0..line.slots() {
@@ -55,8 +54,8 @@ impl Lanes {
         self.starts.len() as u32 - 1
     }
 
-    pub fn places(&self) -> u32 {
-        self.starts[self.count() as usize]
+    pub const fn places(&self) -> u32 {
+        self.places.len()
     }
 
     #[inline]

@@ -29,6 +29,7 @@ pub use lanes::Lanes;
 pub use learn::{Candidate, Demand, Lesson, Supply};
 pub use line::{Line, Window};
 pub use offline::{Bottleneck, Hindsight};
+pub use packed::Packed;
 pub use place_set::PlaceSet;
 pub use ranks::{GENERATOR, Random, Seed};
 pub use rules::{Preference, Rule, Vacancies};

@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::names::Names;
-use super::slots::{Derived, UNNAMED};
+use super::slots::Derived;
 use super::{Assembler, Draft, Slots, WantedSlots, invalid};
 use crate::pool::{Moment, Period, PlaceId, Refusal, Zone, limits};
 use crate::work;
@@ -297,12 +297,19 @@ impl Slots {
         }
         let first_place = self.line.places_before(start);
         self.line.splice(start, &rest.line);
-        splice_column(&mut self.labels, start, rest.labels, None);
+        self.labels.truncate(start as usize);
+        if !rest.labels.is_empty() {
+            self.labels.resize(start as usize, None);
+            self.labels.extend(rest.labels);
+        }
         self.periods.truncate(start as usize);
         self.periods.extend(rest.periods);
-        splice_column(&mut self.seats, first_place, rest.seats, UNNAMED);
-        if !self.seats.is_empty() {
-            self.seats.resize(self.line.places() as usize, UNNAMED);
+        self.seats.resize(first_place.min(self.seats.len()));
+        if !(self.seats.is_empty() && rest.seats.is_empty()) {
+            self.seats.resize(self.line.places());
+            (first_place..)
+                .zip(rest.seats.iter())
+                .for_each(|(place, seat)| self.seats.set(place, seat));
         }
         self.resources = rest.resources;
         self.indexes.splice(start, &indexes);
@@ -314,14 +321,5 @@ impl Slots {
         let label = self.label(slot).map(Into::into);
         let capacity = self.line.places_of(slot).len() as u32;
         Draft { label, period: self.period(slot), capacity, seats, ..Draft::default() }
-    }
-}
-
-/// A column that nothing uses stays empty.
-fn splice_column<T: Clone>(column: &mut Vec<T>, start: u32, rest: Vec<T>, nothing: T) {
-    column.truncate(start as usize);
-    if !rest.is_empty() {
-        column.resize(start as usize, nothing);
-        column.extend(rest);
     }
 }

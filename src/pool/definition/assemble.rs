@@ -2,7 +2,6 @@
 
 use indexmap::IndexSet;
 
-use super::slots::UNNAMED;
 use super::{Slots, invalid};
 use crate::matching::Line;
 use crate::pool::{At, Period, Reason, Refusal, Zone, limits};
@@ -85,11 +84,6 @@ impl<'a> Assembler<'a> {
         Ok((seats.len() as u32, seats.into_iter().collect()))
     }
 
-    /// Spares the copies that growing would leave behind, for this many named places.
-    pub(super) fn reserve(&mut self, places: usize) {
-        self.slots.seats.reserve_exact(places);
-    }
-
     /// Adds the next slot. Timed ones must come sorted by start, then end.
     pub fn push(&mut self, draft: Draft<'_>) -> Result<(), Refusal> {
         let previous = self.slots.periods.last().copied();
@@ -121,8 +115,8 @@ impl<'a> Assembler<'a> {
                 if draft.gone.get((place - before) as usize) != Some(&true) {
                     self.occupy(resource, draft.period)?;
                 }
-                self.slots.seats.resize(place as usize, UNNAMED);
-                self.slots.seats.push(resource);
+                self.slots.seats.resize(places);
+                self.slots.seats.set(place, resource.saturating_add(1));
             }
         }
         Ok(())
@@ -131,7 +125,7 @@ impl<'a> Assembler<'a> {
     pub fn finish(mut self) -> Slots {
         let places = self.ends.last().copied().unwrap_or(0);
         if !self.slots.seats.is_empty() {
-            self.slots.seats.resize(places as usize, UNNAMED);
+            self.slots.seats.resize(places);
         }
         let slots = self.ends.len() as u32;
         let capacity = self.ends.first().copied().unwrap_or(0);

@@ -85,7 +85,6 @@ fn lay_out_on(
         }
     }
     starts.sort_unstable();
-    assembler.reserve(starts.iter().map(|&(_, index)| shifts[index].seats.len()).sum());
     for (start, index) in starts {
         let Shift { capacity, ref seats, .. } = shifts[index];
         let period = Some(Period { start, end: start.plus_minutes(length) });

@@ -10,12 +10,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::numbering::Numbering;
 use super::positive;
-use crate::matching::{Lanes, Line, PlaceSet, Vacancies, Window};
+use crate::matching::{Lanes, Line, Packed, PlaceSet, Vacancies, Window};
 use crate::pool::{At, Moment, Period, PlaceId, Refusal, invalid, limits};
 use crate::work;
-
-/// Marks a seat that has no resource.
-pub(super) const UNNAMED: u32 = u32::MAX;
 
 /// A column that no slot uses is empty.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -26,8 +23,8 @@ pub struct Slots {
     /// By slot; empty unless the pool is timed. They are sorted, and apart from retired ones, starts and ends both rise strictly.
     pub periods: Vec<Period>,
     pub resources: Vec<String>,
-    /// By place: an index into `resources`, or `UNNAMED`.
-    pub seats: Vec<u32>,
+    /// By place: which of `resources` serves it, counted from 1; 0 if none does.
+    pub seats: Packed,
     pub indexes: Numbering,
     pub place_ids: Numbering,
     /// By `PlaceId`, up to the last that was ever withdrawn.
@@ -90,12 +87,11 @@ impl Slots {
             }
             _ => return false,
         };
-        let is_known = |&seat: &u32| seat == UNNAMED || (seat as usize) < self.resources.len();
         (1..=limits::SLOTS).contains(&slots)
             && places <= limits::PLACES.into()
             && [0, slots as usize].contains(&self.periods.len())
-            && [0, places as usize].contains(&self.seats.len())
-            && self.seats.iter().all(is_known)
+            && [0, places].contains(&self.seats.len().into())
+            && self.seats.iter().all(|seat| seat as usize <= self.resources.len())
             && self.periods.iter().all(|period| period.start < period.end)
             && self.periods.is_sorted_by(|a, b| a.start < b.start && a.end < b.end)
     }
@@ -245,7 +241,7 @@ impl Slots {
 
     /// The index in `resources` of the one that serves `place`.
     pub fn resource_index(&self, place: u32) -> Option<u32> {
-        self.seats.get(place as usize).copied().filter(|&index| index != UNNAMED)
+        self.seats.get(place).checked_sub(1)
     }
 
     pub fn resource(&self, place: u32) -> Option<&str> {
@@ -270,8 +266,8 @@ impl Slots {
     /// The places of `slot`, if any of them has a resource.
     pub fn named_places(&self, slot: u32) -> Option<Range<u32>> {
         let places = self.line.places_of(slot);
-        let seats = self.seats.get(places.start as usize..places.end as usize)?;
-        seats.iter().any(|&seat| seat != UNNAMED).then_some(places)
+        (!self.seats.is_empty() && places.clone().any(|place| self.seats.get(place) > 0))
+            .then_some(places)
     }
 
     /// For each place of `slot`, its resource; empty if none has one.
@@ -312,7 +308,7 @@ impl Slots {
     pub fn heap_bytes(&self) -> usize {
         self.line.heap_bytes()
             + size_of::<Period>() * self.periods.capacity()
-            + size_of::<u32>() * self.seats.capacity()
+            + self.seats.heap_bytes()
             + self.withdrawn.capacity()
             + size_of::<Moment>() * self.reach.capacity()
             + self.indexes.heap_bytes()
