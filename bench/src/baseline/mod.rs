@@ -25,7 +25,8 @@ pub enum Kind {
     Redis,
     Postgres,
     Pooled,
-    Openings,
+    Gaps,
+    FreeSlots,
 }
 
 enum Backend {
@@ -68,7 +69,8 @@ pub fn run(kind: Kind, url: &str) -> Result<()> {
                 booking(Backend::Postgres(postgres::Backend::fill(url, false).await?))
             }
             Kind::Pooled => booking(Backend::Postgres(postgres::Backend::fill(url, true).await?)),
-            Kind::Openings => openings::router(url).await?,
+            Kind::Gaps => openings::router(url, false).await?,
+            Kind::FreeSlots => openings::router(url, true).await?,
         };
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         println!("listening on http://{}", listener.local_addr()?);

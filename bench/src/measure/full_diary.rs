@@ -9,7 +9,7 @@ use crate::processes::Service;
 
 const DOCTORS: u32 = 10;
 const WEEKS: u32 = 13;
-const SLOTS_A_DAY: i32 = 96;
+pub const SLOTS_A_DAY: i32 = 96;
 
 pub struct Visit {
     pub doctor: String,

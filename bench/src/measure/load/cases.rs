@@ -13,7 +13,8 @@ pub enum Target {
     Statement,
     /// `Statement` through a pooler.
     PooledStatement,
-    Query,
+    /// The baseline of this name, for openings.
+    Query(&'static str),
     Pooled,
     Sqlite,
     Postgres,
@@ -58,7 +59,8 @@ pub const CASES: &[Case] = &[
     case("desk", "SQLite, 1,000 practices, a desk's calls", Sqlite, PracticeMix),
     case("pg-practices", "PostgreSQL, 1,000 practices, plain bookings", Postgres, Practices),
     case("pg-desk", "PostgreSQL, 1,000 practices, a desk's calls", Postgres, PracticeMix),
-    case("query", "(d) PostgreSQL, a month of openings in one query", Query, Openings),
+    case("gaps", "(d) PostgreSQL, a month of openings from its bookings", Query("gaps"), Openings),
+    case("query", "(e) the same from a table of free slots", Query("free-slots"), Openings),
     case("openings", "SQLite, a month of openings", Sqlite, Openings),
     case("pg-openings", "PostgreSQL, a month of openings", Postgres, Openings),
     case("crowd", "SQLite, 10,000 clinics, `--cache-mb 64`", Sqlite, Crowd("64")),

@@ -37,7 +37,7 @@ impl Case {
         let database = match self.target {
             Target::Bare | Target::Sqlite => Database::sqlite(),
             Target::Redis => Database::redis(disk),
-            Target::Statement | Target::Query | Target::Postgres | Target::Balanced(_) => {
+            Target::Statement | Target::Query(_) | Target::Postgres | Target::Balanced(_) => {
                 Database::postgres(disk, false)
             }
             Target::PooledStatement | Target::Pooled => Database::postgres(disk, true),
@@ -86,7 +86,7 @@ impl Case {
             Target::Redis => vec![Service::baseline("redis", location)?],
             Target::Statement => vec![Service::baseline("postgres", location)?],
             Target::PooledStatement => vec![Service::baseline("pooled", location)?],
-            Target::Query => vec![Service::baseline("openings", location)?],
+            Target::Query(name) => vec![Service::baseline(name, location)?],
             Target::Sqlite | Target::Postgres | Target::Pooled => vec![slotflip()?],
             Target::Balanced(replicas) => {
                 (0..replicas).map(|_| slotflip()).collect::<Result<_>>()?
@@ -98,7 +98,7 @@ impl Case {
         if self.is_slotflip() {
             return self.workload.prepare(service);
         }
-        if self.target == Target::Query {
+        if let Target::Query(_) = self.target {
             return Ok(String::new());
         }
         // A baseline that gave a slot twice would not be doing the same job.
