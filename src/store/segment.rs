@@ -89,6 +89,10 @@ impl SegmentRow {
 pub struct Segments(pub(super) Vec<Segment>);
 
 impl Segments {
+    pub fn bytes(&self) -> usize {
+        self.0.iter().map(|segment| segment.bytes.len()).sum()
+    }
+
     pub fn push(&mut self, event: &Event) -> Result<(), Error> {
         // Encoded in place if it is sure to be small, which spares most events an allocation.
         let is_small = !matches!(event.change, Change::AddSlots { .. } | Change::Erase(_));

@@ -55,7 +55,9 @@ async fn any_range_reads_back_while_the_intake_is_filed_and_after_reopening() {
     let mut pools = [create(&store, "a").await, create(&store, "b").await];
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..120 {
-        grow(&store, &mut pools[random.usize(..2)], random.usize(1..300)).await;
+        // The largest go past the intake.
+        let count = if round % 30 == 7 { 1100 } else { random.usize(1..300) };
+        grow(&store, &mut pools[random.usize(..2)], count).await;
         if round % 25 == 0 {
             drop(store);
             store = open(&file).await;

@@ -34,6 +34,7 @@ const READERS: usize = 4;
 /// So many events lie on a few pages.
 const BRIEF_EVENTS: usize = 256;
 /// How long to go on trying to empty the log while a reader, such as a backup, is in the way.
+const LARGE_COMMIT_BYTES: usize = 256 << 10;
 const LOG_TRIES: u32 = 12;
 const LOG_PAUSE: Duration = Duration::from_millis(200);
 
@@ -102,8 +103,9 @@ impl Sqlite {
     }
 
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
-        let stored = if commit.erasure.is_some() {
-            self.writer()?.run(move |writer| writer.erase(head, &commit)).await
+        // In the intake, a large commit would be written, filed and wiped while others wait.
+        let stored = if commit.erasure.is_some() || commit.events.bytes() > LARGE_COMMIT_BYTES {
+            self.writer()?.run(move |writer| writer.file_at_once(head, &commit)).await
         } else {
             self.writer()?.append(head.key, commit).await
         };

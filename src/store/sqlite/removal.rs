@@ -7,7 +7,8 @@ use rusqlite::OptionalExtension;
 use super::file::BUSY_TIMEOUT;
 use super::rows::{self, DELETED};
 use super::writer::Writer;
-use crate::store::{Commit, Error, Head, PoolKey};
+use crate::pool::Erasure;
+use crate::store::{Error, Head, PoolKey};
 
 /// How many segments of a deleted pool go in one commit, which other pools wait for.
 const PURGE_SEGMENTS: u32 = 128;
@@ -47,25 +48,20 @@ impl Writer {
         })
     }
 
-    /// Stores `commit`, and in the same transaction rewrites what its erasure reaches into.
-    pub fn erase(&self, head: Head, commit: &Commit) -> Result<(), Error> {
-        self.file_intake()?;
-        self.quarantine.check(head.key)?;
-        self.transaction(|| {
-            let sql = "UPDATE segments SET events = ?3, notes = ?4, checksum = ?5 WHERE pool = ?1 AND first_seq = ?2";
-            let key = head.key;
-let mut done = 0;
-            while let Some(erasure) = &commit.erasure
-                && let Some(seq) = erasure.next_after(done).filter(|&seq| seq <= head.seq)
-            {
-                let row = rows::filed(&self.db, key, &(seq..=seq))?.pop();
-                let new = row.ok_or_else(|| Error::Corrupt(format!("event {seq} is missing")))?.check(key)?.scrubbed(erasure)?;
-                self.db.prepare_cached(sql)?.execute((key.0, new.first_seq, &new.bytes.events, &new.bytes.notes, new.checksum(key)))?;
-                done = new.last_seq.max(seq);
-            }
-            self.file(key, &commit.events)?;
-            self.update_facts(key, commit)
-        })
+    /// Rewrites the segments up to `head` that `erasure` reaches into. Call it in a transaction.
+    pub fn scrub(&self, Head { key, seq: last, .. }: Head, erasure: &Erasure) -> Result<(), Error> {
+        let sql = "UPDATE segments SET events = ?3, notes = ?4, checksum = ?5 WHERE pool = ?1 AND first_seq = ?2";
+        let mut done = 0;
+        while let Some(seq) = erasure.next_after(done).filter(|&seq| seq <= last) {
+            let row = rows::filed(&self.db, key, &(seq..=seq))?.pop();
+            let row = row.ok_or_else(|| Error::Corrupt(format!("event {seq} is missing")))?;
+            let new = row.check(key)?.scrubbed(erasure)?;
+            let values =
+                (key.0, new.first_seq, &new.bytes.events, &new.bytes.notes, new.checksum(key));
+            self.db.prepare_cached(sql)?.execute(values)?;
+            done = new.last_seq.max(seq);
+        }
+        Ok(())
     }
 
     /// Old copies of pages are in the log. Every pool waits meanwhile, so this gives up soon if a

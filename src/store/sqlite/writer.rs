@@ -4,18 +4,18 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Instant;
 
-use rusqlite::{Connection, OptionalExtension};
+use rusqlite::Connection;
 use tokio::sync::{mpsc, oneshot};
 
 use super::claim::WriteClaim;
-use super::deliveries;
 use super::intake::Intake;
 use super::quarantine::Quarantine;
+use super::{deliveries, rows};
 use crate::metrics::Metrics;
 use crate::pool::Update;
 use crate::store::pool_row::encode_profile;
 use crate::store::segment::Segment;
-use crate::store::{Commit, Error, PoolKey, PoolRow, Segments};
+use crate::store::{Commit, Error, Head, PoolKey, PoolRow, Segments};
 
 /// Senders wait when this is full; each pool has at most one append under way.
 const QUEUE: usize = 1024;
@@ -122,15 +122,16 @@ impl Writer {
 
     pub fn create(&self, pool: &PoolRow, commit: &Commit) -> Result<bool, Error> {
         self.transaction(|| {
-            let sql = "INSERT INTO pools (id, profile, slots) VALUES (?1, ?2, ?3)
-                       ON CONFLICT (id) DO NOTHING RETURNING key";
-            let row = (&pool.id, &pool.profile, &pool.slots);
-            let key = self.db.query_row(sql, row, |row| row.get(0).map(PoolKey)).optional()?;
-            let Some(key) = key else { return Ok(false) };
+            if rows::key(&self.db, &pool.id)?.is_some() {
+                return Ok(false);
+            }
+            // The checksums cover the key, and adding them later would write the slots again.
+            let sql = "SELECT max((SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'pools'), coalesce(max(key), 0)) + 1 FROM pools";
+            let key = PoolKey(self.db.query_row(sql, [], |row| row.get(0))?);
             let (profile, definition) = pool.checksums(key);
-            let sql =
-                "UPDATE pools SET profile_checksum = ?2, definition_checksum = ?3 WHERE key = ?1";
-            self.db.execute(sql, (key.0, profile, definition))?;
+            let sql = "INSERT INTO pools (key, id, profile, slots, profile_checksum, definition_checksum)
+                       VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
+            self.db.execute(sql, (key.0, &pool.id, &pool.profile, &pool.slots, profile, definition))?;
             self.file(key, &commit.events)?;
             // An imported history is no news to a webhook's receiver.
             deliveries::mark(&self.db, key, commit.events.events())?;
@@ -162,6 +163,20 @@ impl Writer {
         Ok(())
     }
 
+    /// Stores one pool's `commit` past the intake, with whatever it erases.
+    pub fn file_at_once(&self, head: Head, commit: &Commit) -> Result<(), Error> {
+        self.file_intake()?;
+        self.quarantine.check(head.key)?;
+        let began = Instant::now();
+        self.transaction(|| {
+            commit.erasure.iter().try_for_each(|erasure| self.scrub(head, erasure))?;
+            self.file(head.key, &commit.events)?;
+            self.update_facts(head.key, commit)
+        })?;
+        self.metrics.record_commit(commit.events.events(), began);
+        Ok(())
+    }
+
     /// Moves the intake into `segments`, where each pool's short runs become long ones.
     pub fn file_intake(&self) -> Result<(), Error> {
         self.shared_transaction(|| {
@@ -190,14 +205,14 @@ impl Writer {
         Ok(())
     }
 
-    pub fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
+    fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
         self.insert(INTO_SEGMENTS, key, events)?;
         let seq = events.0.last().map_or(0, |segment| segment.last_seq);
         self.db.prepare_cached("REPLACE INTO heads VALUES (?1, ?2)")?.execute((key.0, seq))?;
         Ok(())
     }
 
-    pub fn update_facts(&self, key: PoolKey, commit: &Commit) -> Result<(), Error> {
+    fn update_facts(&self, key: PoolKey, commit: &Commit) -> Result<(), Error> {
         match commit.deadline {
             Update::Keep => 0,
             Update::Set(None) => {
