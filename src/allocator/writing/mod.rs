@@ -1,7 +1,7 @@
 //! The path of every change to a pool.
 //!
 //! A handler only queues its command, since a dropped connection can end a handler at any
-//! `await`. The pool's writer, a task of its own, takes all that waits, decides in order,
+//! `await`. The pool's writer, a task of its own, takes what waits, decides in order,
 //! commits once, and answers. It never sleeps for a batch to fill.
 
 mod contention;
@@ -61,7 +61,7 @@ impl Allocator {
     async fn write(self: Arc<Self>, entry: Arc<PoolEntry>) {
         loop {
             let mut cache = entry.cache.lock().await;
-            let jobs = entry.queue.take_all();
+            let jobs = entry.queue.take();
             if jobs.is_empty() {
                 return;
             }

@@ -5,7 +5,7 @@ use tokio::sync::oneshot;
 
 use crate::allocator::memory::Basis;
 use crate::allocator::{Error, PoolHandle};
-use crate::pool::{Call, Command, Outcome};
+use crate::pool::{Call, Command, Outcome, limits};
 
 pub struct Job {
     pub command: Command,
@@ -45,11 +45,41 @@ impl Queue {
         Ok(!std::mem::replace(&mut queue.has_writer, true))
     }
 
-    /// Everything that waits. If that is nothing, the writer must stop.
-    pub fn take_all(&self) -> Vec<Job> {
+    /// What waits, up to the weight of one full batch, since on SQLite all pools wait for a commit.
+    /// If that is nothing, the writer must stop.
+    pub fn take(&self) -> Vec<Job> {
         let mut queue = self.0.lock();
         queue.has_writer = !queue.jobs.is_empty();
-        queue.weight = 0;
-        std::mem::take(&mut queue.jobs)
+        let (mut count, mut weight) = (0, 0);
+        while let Some(job) = queue.jobs.get(count)
+            && (count == 0 || weight + job.weight() <= limits::BATCH)
+        {
+            (count, weight) = (count + 1, weight + job.weight());
+        }
+        queue.weight -= weight;
+        let rest = queue.jobs.split_off(count);
+        std::mem::replace(&mut queue.jobs, rest)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matching::Window;
+    use crate::pool::WantedWindow;
+
+    #[test]
+    fn a_round_takes_jobs_in_order_up_to_one_full_batch() {
+        let queue = Queue::default();
+        for length in [1, 2, limits::BATCH, limits::BATCH - 1, 1, 1] {
+            let command =
+                Command::Batch(vec![WantedWindow::from(Window::new(0, 0)).into(); length]);
+            let job =
+                Job { command, call: Call::default(), basis: None, reply: oneshot::channel().0 };
+            queue.push(job, usize::MAX).unwrap();
+        }
+        let rounds = [(); 5].map(|()| queue.take().iter().map(Job::weight).collect::<Vec<_>>());
+        assert_eq!(rounds, [&[1, 2][..], &[limits::BATCH], &[limits::BATCH - 1, 1], &[1], &[]]);
+        assert_eq!(queue.0.lock().weight, 0);
     }
 }
