@@ -83,12 +83,15 @@ impl Allocator {
         call: Call,
     ) -> Result<(SlotsReport, Vec<Id>, usize), Error> {
         let laid_out = &self.lay_out(id, "schedule", move |pool| pool.lay_out_hours(hours)).await?;
-        let mut made = None;
-        if !is_dry_run {
-            made = Some(until_fresh(|| self.commit_slots(laid_out, call)).await?);
+        if is_dry_run {
+            return until_fresh(|| self.rehearse(laid_out, true)).await;
         }
-        let (report, ids, count) = until_fresh(|| self.rehearse(laid_out, is_dry_run)).await?;
-        Ok((made.unwrap_or(report), ids, count))
+        let report = until_fresh(|| self.commit_slots(laid_out, call)).await?;
+        if report.definition.profile.withdrawn == 0 {
+            return Ok((report, Vec::new(), 0));
+        }
+        let (_, ids, count) = until_fresh(|| self.rehearse(laid_out, false)).await?;
+        Ok((report, ids, count))
     }
 
     async fn lay_out<'a>(
