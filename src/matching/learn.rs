@@ -218,17 +218,17 @@ impl Demand {
         let position = self.days.locate(window.first).1.min(REACH.1) as usize;
         let class = &mut self.classes[bits(window.length() - 1)];
         class.begun.resize(class.begun.len().max(position), class.count);
-        class.begun[position..]
-            .iter_mut()
-            .chain([&mut class.count, &mut self.leads[bits(lead)]])
-            .for_each(add);
+        class.begun[position..].iter_mut().for_each(add);
+        add(&mut class.count);
+        add(&mut self.leads[bits(lead)]);
         class.lengths =
             class.lengths.wrapping_add_signed(i64::from(sign) * i64::from(window.length()));
-        names_lanes
-            .then_some(&mut self.named)
-            .into_iter()
-            .chain(is_long.then_some(&mut self.long))
-            .for_each(add);
+        if names_lanes {
+            add(&mut self.named);
+        }
+        if is_long {
+            add(&mut self.long);
+        }
     }
 }
 

@@ -76,11 +76,15 @@ async fn exchange(
             }
         }
     });
-    let (reader, writer) = (socket, socket);
-    let mut writer = TimeoutWriter::new(writer);
+    let mut writer = TimeoutWriter::new(socket);
     writer.set_timeout(Some(WRITE_TIMEOUT));
-    let reader =
-        HeaderTimeout { reader, progress, limit: limits.headers, begun: Some(0), timer: None };
+    let reader = HeaderTimeout {
+        reader: socket,
+        progress,
+        limit: limits.headers,
+        begun: Some(0),
+        timer: None,
+    };
     let both = pin!(tokio::io::join(reader, writer));
     let mut connection = pin!(
         http1::Builder::new()

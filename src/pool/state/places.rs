@@ -151,8 +151,8 @@ impl Places {
 
     /// Applies `block` to the places from `first_place` on.
     pub fn block(&mut self, block: Block, slots: &Slots, first_place: u32) {
-        work::spend(block.places(slots).len());
         let places = block.places(slots);
+        work::spend(places.len());
         self.close(
             slots,
             (places.start.max(first_place)..places.end)
@@ -161,8 +161,9 @@ impl Places {
     }
 
     pub fn unblock(&mut self, block: Block, slots: &Slots) {
-        work::spend(block.places(slots).len());
-        self.reopen(slots, block.places(slots).filter(|&place| block.concerns(place, slots)));
+        let places = block.places(slots);
+        work::spend(places.len());
+        self.reopen(slots, places.filter(|&place| block.concerns(place, slots)));
     }
 
     /// For places that `slots` have as withdrawn, in order.
