@@ -55,7 +55,7 @@ async fn any_range_reads_back_while_the_intake_is_filed_and_after_reopening() {
     let mut pools = [create(&store, "a").await, create(&store, "b").await];
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..120 {
-        // The largest go past the intake.
+        // The largest go in parts.
         let count = if round % 30 == 7 { 1100 } else { random.usize(1..300) };
         grow(&store, &mut pools[random.usize(..2)], count).await;
         if round % 25 == 0 {
@@ -90,6 +90,58 @@ async fn a_deleted_pool_is_gone_and_a_gap_is_damage() {
     assert!(store.delete(pool.0).await.unwrap());
     assert!(matches!(store.read(pool.0, 1..=1).await, Err(Error::Gone)));
     assert_ne!(create(&store, "a").await.0, pool.0);
+}
+
+fn count_parts(db: &rusqlite::Connection, condition: &str) -> u32 {
+    db.query_row(&format!("SELECT count(*) FROM parts WHERE {condition}"), [], |row| row.get(0))
+        .unwrap()
+}
+
+#[tokio::test]
+async fn large_slots_are_stored_in_parts_that_go_with_their_pool() {
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("test.db");
+    let (store, db) = (open(&file).await, rusqlite::Connection::open(&file).unwrap());
+    let hours = [json!({"open": "00:00", "close": "24:00", "resources": ["A", "B"]})];
+    let schedule =
+        json!({"from": "2036-06-01", "to": "2036-06-30", "slot_minutes": 1, "hours": hours});
+    let [a, b] = ["a", "b"].map(|id| define(json!({"id": id, "schedule": schedule})).unwrap());
+    let add = |definition| store.create(PoolRow::encode(definition).unwrap(), Commit::default());
+    let (first, again, other, _) = tokio::join!(add(&a), add(&a), add(&b), store.purge());
+    assert!(first.unwrap() != again.unwrap() && other.unwrap());
+
+    for definition in [&a, &b] {
+        let listing = store.find(&definition.profile.id).await.unwrap().unwrap();
+        assert_eq!(listing.slots_bytes, PoolRow::encode(definition).unwrap().slots.len());
+        assert!(store.small_definition(listing.key).await.unwrap().is_none());
+        assert!(store.definition(listing.key).await.unwrap() == *definition);
+        assert!(count_parts(&db, &format!("pool = {}", listing.key.0)) > 50);
+        assert!(store.delete(listing.key).await.unwrap());
+    }
+    assert_eq!(count_parts(&db, "true"), 0);
+}
+
+#[tokio::test]
+async fn parts_of_a_commit_that_never_came_are_never_read_and_do_not_stay() {
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("test.db");
+    let (store, db) = (open(&file).await, rusqlite::Connection::open(&file).unwrap());
+    let mut pool = create(&store, "a").await;
+    // A large commit, small ones that get filed, and none at all.
+    for counts in [&[1100][..], &[300, 1], &[], &[1100]] {
+        for seq in (pool.1.seq() + 1..).take(100) {
+            db.execute("INSERT INTO parts VALUES (?1, ?2, 1, x'ff')", (pool.0.0, seq)).unwrap();
+        }
+        for &count in counts {
+            grow(&store, &mut pool, count).await;
+        }
+        if counts.is_empty() {
+            store.purge().await.unwrap();
+        }
+        assert_eq!(count_parts(&db, "bytes = x'ff'"), 0, "{counts:?}");
+        assert!(store.read(pool.0, 1..=pool.1.seq()).await.unwrap() == pool.2);
+    }
+    assert!(count_parts(&db, "true") > 60);
 }
 
 /// A segment with every kind of event and of note.

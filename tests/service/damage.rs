@@ -111,7 +111,7 @@ fn a_pool_that_cannot_be_filed_fails_no_other_and_loses_nothing() {
     server.ask("p", 0, 1).is_problem(500, "internal");
     server.ask("other", 0, 99).is(201);
 
-    database.execute_batch("DELETE FROM segments WHERE events = x''").unwrap();
+    database.execute_batch("DELETE FROM segments WHERE pool = 1 AND events = x''").unwrap();
     server.restart();
     cause_filing(&server);
     assert_eq!(server.ask("p", 0, 1).is(201)["seq"], 4);

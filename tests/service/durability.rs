@@ -119,6 +119,33 @@ fn on_a_full_disk_it_starts_and_serves_reads() {
 }
 
 #[test]
+fn a_batch_that_a_kill_cuts_short_between_its_parts_leaves_nothing() {
+    let mut server = Server::on_sqlite();
+    server.create(json!({"slots": 9}));
+    let file = Connection::open(&server.database.location).unwrap();
+    let parts =
+        || -> u32 { file.query_row("SELECT count(*) FROM parts", [], |row| row.get(0)).unwrap() };
+    // The commit that would claim the parts waits here until it is killed.
+    let stall = "CREATE TRIGGER stall BEFORE INSERT ON segments BEGIN
+        SELECT count(*) FROM (WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i FROM n); END";
+    file.execute_batch(stall).unwrap();
+    let request = json!({"window": {"first": 0, "last": 8}, "reference": "x".repeat(250)});
+    let body = json!({"requests": vec![request; 3000]}).to_string();
+    let call = format!(
+        "POST /v1/pools/p/requests/batch HTTP/1.1\r\nContent-Length: {}\r\n\r\n{body}",
+        body.len()
+    );
+    let _batch = crate::connections::begin(&server, &call);
+    eventually("parts are written", || parts() > 0);
+    server.kill();
+
+    file.execute_batch("DROP TRIGGER stall").unwrap();
+    server.restart();
+    assert_eq!(server.book(0, 8)["seq"], 1);
+    eventually("they are swept", || parts() == 0);
+}
+
+#[test]
 fn others_are_served_during_a_long_delete_and_a_restart_finishes_it() {
     let mut server = Server::on_sqlite();
     server.create(json!({"id": "large", "slots": 1}));

@@ -83,7 +83,9 @@ fn a_version_1_journal_imports() {
 
 #[test]
 fn a_version_2_sqlite_database_opens() {
-    knows_the_sample_key(&serve_sample_2(&sqlite_from(include_str!("../fixtures/v2/sqlite.sql"))));
+    let database = sqlite_from(include_str!("../fixtures/v2/sqlite.sql"));
+    slotflip(&["check", "--database", &database.location], "").succeeds();
+    knows_the_sample_key(&serve_sample_2(&database));
 }
 
 #[test]
@@ -111,7 +113,10 @@ fn serve_sample_3(database: &Database) {
 
 #[test]
 fn a_version_3_sqlite_database_opens() {
-    serve_sample_3(&sqlite_from(include_str!("../fixtures/v3/sqlite.sql")));
+    let dump = include_str!("../fixtures/v3/sqlite.sql");
+    for more in ["", include_str!("../fixtures/v3/sqlite-parts.sql")] {
+        serve_sample_3(&sqlite_from(&[dump, more].concat()));
+    }
 }
 
 #[test]

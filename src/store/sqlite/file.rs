@@ -65,7 +65,11 @@ pub fn open_snapshot(path: &Path) -> Result<Connection, Error> {
     connection.execute_batch("BEGIN")?;
     match schema::version(&connection)? {
         0 => Err(foreign()),
-        version if version < schema::CURRENT => Err(Error::older_schema()),
+        1 => Err(Error::older_schema()),
+        // It has no parts, and lacks only their table.
+        2 => Ok(connection
+            .execute_batch("CREATE TEMP TABLE parts (pool, seq, number, bytes)")
+            .map(|()| connection)?),
         _ => Ok(connection),
     }
 }
@@ -77,6 +81,7 @@ fn connect(path: &Path, access: OpenFlags, vfs: Option<&str>) -> Result<Connecti
         None => Connection::open_with_flags(path, flags),
     }?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
+    connection.set_prepared_statement_cache_capacity(32);
     // A container may have no folder for temporary files, and none may hold a deleted reference.
     connection.pragma_update(None, "temp_store", "MEMORY")?;
     // Or else a query over a range is planned again for each new pair of bounds.

@@ -5,6 +5,7 @@ mod deliveries;
 mod file;
 mod intake;
 mod keys;
+mod parts;
 mod quarantine;
 mod readers;
 mod removal;
@@ -20,6 +21,7 @@ use std::sync::atomic::AtomicI64;
 use std::time::Duration;
 
 use rusqlite::Connection;
+use tokio::sync::RwLock;
 
 use self::intake::Intake;
 use self::readers::Readers;
@@ -34,7 +36,6 @@ const READERS: usize = 4;
 /// So many events lie on a few pages.
 const BRIEF_EVENTS: usize = 256;
 /// How long to go on trying to empty the log while a reader, such as a backup, is in the way.
-const LARGE_COMMIT_BYTES: usize = 256 << 10;
 const LOG_TRIES: u32 = 12;
 const LOG_PAUSE: Duration = Duration::from_millis(200);
 
@@ -45,6 +46,8 @@ pub struct Sqlite {
     readers: Readers,
     intake: Arc<Intake>,
     keys_version: Arc<AtomicI64>,
+    /// Shared by the commits that are writing parts, which look loose meanwhile.
+    parts_under_way: RwLock<()>,
     /// With the lock on the file. None if it was opened to read.
     writer: Option<(WriterThread, File)>,
 }
@@ -76,12 +79,16 @@ impl Sqlite {
             readers: Readers::new(readers),
             intake,
             keys_version: Arc::default(),
+            parts_under_way: RwLock::default(),
             writer,
         }
     }
 
     pub async fn create(&self, pool: PoolRow, commit: Commit) -> Result<bool, Error> {
-        self.writer()?.run(move |writer| writer.create(&pool, &commit)).await
+        if pool.slots.len() > parts::MOST_BYTES {
+            return self.create_in_parts(pool, commit).await;
+        }
+        self.writer()?.run(move |writer| writer.create(&pool, &commit, None)).await
     }
 
     /// The pool is gone after the first commit. Its events then go a few at a time, between the
@@ -93,6 +100,7 @@ impl Sqlite {
 
     pub async fn purge(&self) -> Result<bool, Error> {
         while self.writer()?.run(Writer::purge_some).await? {}
+        self.sweep_all().await?;
         for _ in 0..LOG_TRIES {
             if self.writer()?.run(Writer::empty_log).await? {
                 return Ok(true);
@@ -103,9 +111,10 @@ impl Sqlite {
     }
 
     pub async fn append(&self, head: Head, commit: Commit) -> Result<Appended, Error> {
-        // In the intake, a large commit would be written, filed and wiped while others wait.
-        let stored = if commit.erasure.is_some() || commit.events.bytes() > LARGE_COMMIT_BYTES {
-            self.writer()?.run(move |writer| writer.file_at_once(head, &commit)).await
+        let stored = if commit.events.bytes() > parts::MOST_BYTES {
+            Box::pin(self.append_in_parts(head, commit)).await
+        } else if commit.erasure.is_some() {
+            self.writer()?.run(move |writer| writer.file_at_once(head, &commit, None)).await
         } else {
             self.writer()?.append(head.key, commit).await
         };

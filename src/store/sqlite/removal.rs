@@ -59,6 +59,9 @@ impl Writer {
             let values =
                 (key.0, new.first_seq, &new.bytes.events, &new.bytes.notes, new.checksum(key));
             self.db.prepare_cached(sql)?.execute(values)?;
+            self.db
+                .prepare_cached("DELETE FROM parts WHERE pool = ?1 AND seq = ?2")?
+                .execute((key.0, new.first_seq))?;
             done = new.last_seq.max(seq);
         }
         Ok(())

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use rusqlite::{Connection, OptionalExtension, Result, Row};
 
+use super::parts;
 use crate::store::PoolKey;
 use crate::store::event_bytes::EventBytes;
 use crate::store::pool_row::{DefinitionRow, ProfileRow};
@@ -12,20 +13,32 @@ use crate::store::segment::SegmentRow;
 pub const SEGMENT: &str = "first_seq, last_seq, events, notes, checksum";
 /// True of a pool whose delete has begun. No real id has a `/`.
 pub const DELETED: &str = "(id >= '/' AND id < '0' AND profile = '')";
-const PROFILES: &str = "SELECT key, id, profile, profile_checksum, length(slots) FROM pools";
+const PROFILE: &str = "key, id, profile, profile_checksum";
+const SLOTS_BYTES: &str = "length(slots) + (SELECT coalesce(sum(length(bytes)), 0) FROM parts WHERE pool = key AND seq = 0)";
 
 pub fn list(db: &Connection, after: &str, limit: u32) -> Result<Vec<ProfileRow>> {
-    let sql = format!("{PROFILES} WHERE id > ?1 AND NOT {DELETED} ORDER BY id LIMIT ?2");
+    let sql = format!(
+        "SELECT {PROFILE}, {SLOTS_BYTES} FROM pools WHERE id > ?1 AND NOT {DELETED} ORDER BY id LIMIT ?2"
+    );
     db.prepare_cached(&sql)?.query_map((after, limit), profile)?.collect()
 }
 
 pub fn find(db: &Connection, id: &str) -> Result<Option<ProfileRow>> {
-    db.prepare_cached(&format!("{PROFILES} WHERE id = ?1"))?.query_row([id], profile).optional()
+    db.prepare_cached(&format!("SELECT {PROFILE}, {SLOTS_BYTES} FROM pools WHERE id = ?1"))?
+        .query_row([id], profile)
+        .optional()
 }
 
 pub fn key(db: &Connection, id: &str) -> Result<Option<PoolKey>> {
     let mut by_id = db.prepare_cached("SELECT key FROM pools WHERE id = ?1")?;
     by_id.query_row([id], |row| row.get(0).map(PoolKey)).optional()
+}
+
+/// One that no pool has had, and no parts have.
+pub fn unused_key(db: &Connection) -> Result<PoolKey> {
+    let sql = "SELECT 1 + coalesce(max(used), 0) FROM (SELECT seq AS used FROM sqlite_sequence
+               UNION ALL SELECT max(key) FROM pools UNION ALL SELECT max(pool) FROM parts)";
+    db.prepare_cached(sql)?.query_row([], |row| row.get(0).map(PoolKey))
 }
 
 pub fn exists(db: &Connection, key: PoolKey) -> Result<bool> {
@@ -37,12 +50,12 @@ pub fn exists(db: &Connection, key: PoolKey) -> Result<bool> {
 pub fn definition(db: &Connection, key: PoolKey, most_bytes: u32) -> Result<Option<DefinitionRow>> {
     let sql = format!(
         "SELECT coalesce(first_profile, profile), slots, definition_checksum FROM pools
-         WHERE key = ?1 AND NOT {DELETED} AND length(slots) <= ?2"
+         WHERE key = ?1 AND NOT {DELETED} AND {SLOTS_BYTES} <= ?2"
     );
     let definition = |row: &Row<'_>| {
         Ok(DefinitionRow {
             profile: bytes(row, 0)?,
-            slots: bytes(row, 1)?,
+            slots: parts::whole(db, key, 0, bytes(row, 1)?)?,
             checksum: bytes(row, 2)?,
         })
     };
@@ -56,7 +69,7 @@ pub fn last_filed(db: &Connection, key: PoolKey) -> Result<(Option<SegmentRow>, 
          LEFT JOIN (SELECT * FROM segments WHERE pool = ?1 ORDER BY first_seq DESC LIMIT 1)"
     );
     db.prepare_cached(&sql)?.query_row([key.0], |row| {
-        let last = row.get::<_, Option<i64>>(0)?.map(|_| segment(row));
+        let last = row.get::<_, Option<i64>>(0)?.map(|_| whole_segment(db, key, row));
         Ok((last.transpose()?, row.get("head")?))
     })
 }
@@ -66,7 +79,9 @@ pub fn filed(db: &Connection, key: PoolKey, seqs: &RangeInclusive<u32>) -> Resul
                WHERE pool = ?1 AND first_seq <= ?3 AND first_seq >=
                    (SELECT max(first_seq) FROM segments WHERE pool = ?1 AND first_seq <= ?2)
                ORDER BY first_seq";
-    db.prepare_cached(sql)?.query_map((key.0, seqs.start(), seqs.end()), segment)?.collect()
+    db.prepare_cached(sql)?
+        .query_map((key.0, seqs.start(), seqs.end()), |row| whole_segment(db, key, row))?
+        .collect()
 }
 
 pub fn overdue(db: &Connection, now: i64, limit: u32) -> Result<Vec<String>> {
@@ -86,6 +101,12 @@ pub fn segment(row: &Row<'_>) -> Result<SegmentRow> {
         bytes: EventBytes { events: bytes(row, 2)?, notes: bytes(row, 3)? },
         checksum: bytes(row, 4)?,
     })
+}
+
+fn whole_segment(db: &Connection, key: PoolKey, row: &Row<'_>) -> Result<SegmentRow> {
+    let mut segment = segment(row)?;
+    segment.bytes.events = parts::whole(db, key, segment.first_seq, segment.bytes.events)?;
+    Ok(segment)
 }
 
 fn profile(row: &Row<'_>) -> Result<ProfileRow> {

@@ -9,8 +9,9 @@ use crate::store::checksum::checksum;
 const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/sqlite/0001_journal.sql"),
     include_str!("../../../migrations/sqlite/0002_diary.sql"),
+    include_str!("../../../migrations/sqlite/0003_parts.sql"),
 ];
-pub const CURRENT: usize = MIGRATIONS.len();
+const CURRENT: usize = MIGRATIONS.len();
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"SLFP");
 
 /// 0 for an empty file.

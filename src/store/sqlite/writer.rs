@@ -10,9 +10,10 @@ use tokio::sync::{mpsc, oneshot};
 use super::claim::WriteClaim;
 use super::intake::Intake;
 use super::quarantine::Quarantine;
-use super::{deliveries, rows};
+use super::{deliveries, parts, rows};
 use crate::metrics::Metrics;
 use crate::pool::Update;
+use crate::store::checksum::Checksum;
 use crate::store::pool_row::encode_profile;
 use crate::store::segment::Segment;
 use crate::store::{Commit, Error, Head, PoolKey, PoolRow, Segments};
@@ -28,6 +29,8 @@ const MOST_INTAKE_BYTES: usize = 1 << 20;
 const INTO_INTAKE: &str = "INSERT INTO intake VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
 const INTO_SEGMENTS: &str = "INSERT INTO segments VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
 
+/// The segments' checksums, if their events were written ahead as parts.
+type Ahead<'a> = Option<&'a [Checksum]>;
 type Reply<T> = oneshot::Sender<Result<T, Error>>;
 
 enum Task {
@@ -120,19 +123,27 @@ impl Writer {
         self.claim.check(&self.db)
     }
 
-    pub fn create(&self, pool: &PoolRow, commit: &Commit) -> Result<bool, Error> {
+    /// If its slots were written `ahead`, that gives their key and checksums.
+    pub fn create(
+        &self,
+        pool: &PoolRow,
+        commit: &Commit,
+        ahead: Option<(PoolKey, (Checksum, Checksum))>,
+    ) -> Result<bool, Error> {
         self.transaction(|| {
             if rows::key(&self.db, &pool.id)?.is_some() {
                 return Ok(false);
             }
-            // The checksums cover the key, and adding them later would write the slots again.
-            let sql = "SELECT max((SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'pools'), coalesce(max(key), 0)) + 1 FROM pools";
-            let key = PoolKey(self.db.query_row(sql, [], |row| row.get(0))?);
-            let (profile, definition) = pool.checksums(key);
-            let sql = "INSERT INTO pools (key, id, profile, slots, profile_checksum, definition_checksum)
+            let (key, (profile, definition)) = match ahead {
+                Some(known) => known,
+                None => rows::unused_key(&self.db).map(|key| (key, pool.checksums(key)))?,
+            };
+            let sql =
+                "INSERT INTO pools (key, id, profile, slots, profile_checksum, definition_checksum)
                        VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
-            self.db.execute(sql, (key.0, &pool.id, &pool.profile, &pool.slots, profile, definition))?;
-            self.file(key, &commit.events)?;
+            self.db
+                .execute(sql, (key.0, &pool.id, &pool.profile, &pool.slots, profile, definition))?;
+            self.file(key, &commit.events, None)?;
             // An imported history is no news to a webhook's receiver.
             deliveries::mark(&self.db, key, commit.events.events())?;
             self.update_facts(key, commit).map(|()| true)
@@ -148,7 +159,7 @@ impl Writer {
         self.shared_transaction(|| {
             for (key, commit) in appends.iter().filter(|(key, _)| !self.quarantine.holds(*key)) {
                 // The intake is every pool's, so a failure there is not held against this one.
-                self.insert(INTO_INTAKE, *key, &commit.events)?;
+                self.insert(INTO_INTAKE, *key, &commit.events, None)?;
                 self.quarantine.part(*key, || self.update_facts(*key, commit))?;
             }
             Ok(())
@@ -164,13 +175,13 @@ impl Writer {
     }
 
     /// Stores one pool's `commit` past the intake, with whatever it erases.
-    pub fn file_at_once(&self, head: Head, commit: &Commit) -> Result<(), Error> {
+    pub fn file_at_once(&self, head: Head, commit: &Commit, ahead: Ahead<'_>) -> Result<(), Error> {
         self.file_intake()?;
         self.quarantine.check(head.key)?;
         let began = Instant::now();
         self.transaction(|| {
             commit.erasure.iter().try_for_each(|erasure| self.scrub(head, erasure))?;
-            self.file(head.key, &commit.events)?;
+            self.file(head.key, &commit.events, ahead)?;
             self.update_facts(head.key, commit)
         })?;
         self.metrics.record_commit(commit.events.events(), began);
@@ -182,7 +193,7 @@ impl Writer {
         self.shared_transaction(|| {
             let contents = self.intake.contents()?;
             for (&key, events) in &contents.pools {
-                self.quarantine.part(key, || self.file(key, events))?;
+                self.quarantine.part(key, || self.file(key, events, None))?;
             }
             let rows: Vec<_> = contents.damaged.keys().map(i64::to_string).collect();
             let pools: Vec<_> =
@@ -205,8 +216,11 @@ impl Writer {
         Ok(())
     }
 
-    fn file(&self, key: PoolKey, events: &Segments) -> Result<(), Error> {
-        self.insert(INTO_SEGMENTS, key, events)?;
+    fn file(&self, key: PoolKey, events: &Segments, ahead: Ahead<'_>) -> Result<(), Error> {
+        if ahead.is_none() {
+            parts::remove_loose(&self.db, key, u32::MAX)?;
+        }
+        self.insert(INTO_SEGMENTS, key, events, ahead)?;
         let seq = events.0.last().map_or(0, |segment| segment.last_seq);
         self.db.prepare_cached("REPLACE INTO heads VALUES (?1, ?2)")?.execute((key.0, seq))?;
         Ok(())
@@ -233,11 +247,18 @@ impl Writer {
         Ok(())
     }
 
-    fn insert(&self, sql: &str, key: PoolKey, events: &Segments) -> Result<(), Error> {
+    fn insert(
+        &self,
+        sql: &str,
+        key: PoolKey,
+        events: &Segments,
+        ahead: Ahead<'_>,
+    ) -> Result<(), Error> {
         let mut insert = self.db.prepare_cached(sql)?;
-        for segment in &events.0 {
+        for (index, segment) in events.0.iter().enumerate() {
             let Segment { first_seq, last_seq, bytes } = segment;
-            let checksum = segment.checksum(key);
+            let checksum =
+                ahead.map_or_else(|| segment.checksum(key), |checksums| checksums[index]);
             insert.execute((key.0, first_seq, last_seq, &bytes.events, &bytes.notes, checksum))?;
         }
         Ok(())

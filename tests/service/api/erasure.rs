@@ -103,6 +103,21 @@ fn a_repeat_finishes_an_erasure_that_a_kill_cut_short(server: &mut Server) {
     }
 }
 
+#[test]
+fn nothing_is_left_of_a_batch_that_was_stored_in_parts() {
+    let server = Server::on_sqlite();
+    server.create(clinic());
+    let reference = |number: usize| format!("<ref-{}>{}", number % 500, "x".repeat(240));
+    let requests: Vec<_> = (0..1500).map(|number| with(&reference(number))).collect();
+    server.post("/v1/pools/p/requests/batch", json!({"requests": requests})).is(201);
+    assert!(files(&server).contains("<ref-7>"));
+    assert_eq!(erase(&server, "p", &reference(7)), 3);
+    assert!(!files(&server).contains("<ref-7>"));
+    assert_eq!(server.text("/v1/pools/p/journal").matches("<ref-").count(), 1497);
+    server.delete("/v1/pools/p").is(204);
+    assert!(!files(&server).contains("<ref-"));
+}
+
 /// SQLite moves rows about as they shrink and as their neighbours go, and may leave copies behind.
 #[test]
 fn nothing_is_left_in_sqlites_files_whatever_was_deleted_around_it() {
