@@ -73,7 +73,7 @@ pub fn print(samples: &Samples) {
         let cpu = samples.median(&format!("{} cpu", case.name))?;
         let against =
             RATIOS.iter().filter(|&&(over, _)| over == case.name).filter_map(|(_, under)| {
-                Some(format!("{:.2}x `{under}`", rate / samples.median(under)?))
+                Some(format!("{:.2}x `{under}`", samples.ratio(case.name, samples, under)?))
             });
         Some(format!(
             "`{}` | {} | {rate:.0} | {least:.0} to {most:.0} | {p99:.1} ms | {cpu:.0} µs | {}",
@@ -95,7 +95,10 @@ pub fn print(samples: &Samples) {
 
     let neighbours = NEIGHBOURS.iter().filter_map(|(name, _)| {
         let p99 = samples.median(name)?;
-        Some(format!("{name} | {p99:.1} ms | {:.1}x", p99 / samples.median(NEIGHBOURS[0].0)?))
+        Some(format!(
+            "{name} | {p99:.1} ms | {:.1}x",
+            samples.ratio(name, samples, NEIGHBOURS[0].0)?
+        ))
     });
     table("The neighbour | A quiet clinic's p99 | Against the first", neighbours);
     if let Some((memory, peak)) = samples.median("usual memory").zip(samples.median("usual peak")) {
@@ -130,13 +133,10 @@ pub fn print(samples: &Samples) {
 
 pub fn compare(samples: &Samples, others: &Samples) {
     let rows = CASES.iter().filter_map(|case| {
-        let (ours, theirs) = samples.median(case.name).zip(others.median(case.name))?;
+        let (ratio, theirs) =
+            samples.ratio(case.name, others, case.name).zip(others.median(case.name))?;
         let (least, most) = others.range(case.name)?;
-        Some(format!(
-            "`{}` | {theirs:.0} | {least:.0} to {most:.0} | {:.2}x",
-            case.name,
-            ours / theirs
-        ))
+        Some(format!("`{}` | {theirs:.0} | {least:.0} to {most:.0} | {ratio:.2}x", case.name))
     });
     table("Name | Calls a second of `--beside` | Range | slotflip against it", rows);
 }

@@ -48,24 +48,34 @@ pub struct Options {
     slow_sync: bool,
 }
 
-/// Every value measured, by name.
+/// Every value measured, by name and in order of the rounds.
 #[derive(Default)]
 pub struct Samples(HashMap<String, Vec<f64>>);
 
 impl Samples {
     fn add(&mut self, name: impl Into<String>, value: f64) {
-        let values = self.0.entry(name.into()).or_default();
-        values.insert(values.partition_point(|&other| other < value), value);
+        self.0.entry(name.into()).or_default().push(value);
     }
 
     pub fn median(&self, name: &str) -> Option<f64> {
-        let values = self.0.get(name)?;
-        Some(f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2]))
+        self.0.get(name).cloned().map(median)
+    }
+
+    /// Taken within each round, so that the machine's slow minutes cancel out.
+    pub fn ratio(&self, name: &str, others: &Self, other: &str) -> Option<f64> {
+        let pairs = self.0.get(name)?.iter().zip(others.0.get(other)?);
+        Some(median(pairs.map(|(over, under)| over / under).collect()))
     }
 
     pub fn range(&self, name: &str) -> Option<(f64, f64)> {
-        self.0.get(name).map(|values| (values[0], values[values.len() - 1]))
+        let values = || self.0.get(name).into_iter().flatten().copied();
+        values().reduce(f64::min).zip(values().reduce(f64::max))
     }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    f64::midpoint(values[(values.len() - 1) / 2], values[values.len() / 2])
 }
 
 pub fn run(options: &Options) -> Result<()> {
