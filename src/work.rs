@@ -7,7 +7,6 @@
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
 use std::panic::resume_unwind;
-use std::pin::pin;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock, Weak};
@@ -88,7 +87,10 @@ pub fn metered_connection<T>(task: impl Future<Output = T>) -> impl Future<Outpu
     metered_among(&FOR_CONNECTIONS, task)
 }
 
-async fn metered_among<T>(threads_left: &'static AtomicUsize, task: impl Future<Output = T>) -> T {
+fn metered_among<T>(
+    threads_left: &'static AtomicUsize,
+    task: impl Future<Output = T>,
+) -> impl Future<Output = T> {
     struct EndOfTurn;
     impl Drop for EndOfTurn {
         fn drop(&mut self) {
@@ -97,13 +99,13 @@ async fn metered_among<T>(threads_left: &'static AtomicUsize, task: impl Future<
             }
         }
     }
-    let mut task = pin!(task);
-    poll_fn(|context| {
+    // Boxed at once, since spawning copies a task several times.
+    let mut task = Box::pin(task);
+    poll_fn(move |context| {
         CURRENT.set(Some(Turn { began: None, handovers: 0, threads_left }));
         let _end = EndOfTurn;
         task.as_mut().poll(context)
     })
-    .await
 }
 
 /// Runs `work` on another thread, and stops it if this future is dropped. It must change nothing
