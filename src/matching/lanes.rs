@@ -85,12 +85,7 @@ impl Lanes {
 
     /// The first of `offsets`, which are in one lane, that is in `slot` or a later one.
     pub fn first_from(&self, slot: u32, offsets: Range<u32>) -> u32 {
-        if offsets.is_empty() {
-            return offsets.start;
-        }
-        // A resource has at most one place in a slot, and most have one in each.
-        let guess = offsets.start.saturating_add(slot.saturating_sub(self.slot(offsets.start)));
-        self.first_near(slot, offsets.clone(), guess.min(offsets.end))
+        self.first_near(slot, offsets.clone(), offsets.start)
     }
 
     /// Where in a lane `slot` would be if its places were spread evenly, as most are.
