@@ -67,9 +67,10 @@ pub fn open_snapshot(path: &Path) -> Result<Connection, Error> {
         0 => Err(foreign()),
         1 => Err(Error::older_schema()),
         // It has no parts, and lacks only their table.
-        2 => Ok(connection
-            .execute_batch("CREATE TEMP TABLE parts (pool, seq, number, bytes)")
-            .map(|()| connection)?),
+        2 => {
+            connection.execute_batch("CREATE TEMP TABLE parts (pool, seq, number, bytes)")?;
+            Ok(connection)
+        }
         _ => Ok(connection),
     }
 }
