@@ -4,17 +4,16 @@
 use std::io::{self, Write};
 
 use axum::http::StatusCode;
-use axum::response::Response;
 use serde::Serialize;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::{ITEM_BYTES, Problem, Reply, json_document};
-use crate::http::gate::SMALL;
 use crate::pool::LocalTime;
 use crate::work;
 
 /// An answer that grows past this needs a turn. A thousand requests do not.
 const LARGE: usize = 1 << 20;
+const LONGEST_TIME: usize = r#""-009999-12-31T23:59:59.999999999+00:00""#.len();
 static TURNS: Semaphore = Semaphore::const_new(2);
 
 /// For a body that is mostly this many items. It may be asked for twice.
@@ -38,7 +37,8 @@ pub async fn written(
         let mut buffer = Buffer { bytes: Vec::with_capacity(LARGE.min(ITEM_BYTES * items)), turn };
         match write(&mut buffer) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => drop(buffer),
-            result => return result.map(|()| buffer.finish(status)).map_err(Problem::internal),
+            Err(error) => return Err(Problem::internal(error)),
+            Ok(()) => return Ok(json_document(status, buffer.bytes)),
         }
         turn = Some(TURNS.acquire().await.map_err(Problem::internal)?);
     }
@@ -56,9 +56,16 @@ impl Buffer {
 
     /// As `value`, without looking for characters to escape.
     pub fn time(&mut self, time: LocalTime) -> io::Result<()> {
+        // It goes straight into the bytes, which must not grow without a turn.
+        self.make_room(LONGEST_TIME)?;
         self.write_all(b"\"")?;
         time.append_to(&mut self.bytes);
         self.write_all(b"\"")
+    }
+
+    #[inline]
+    fn make_room(&mut self, more: usize) -> io::Result<()> {
+        if more > self.bytes.capacity() - self.bytes.len() { self.grow(more) } else { Ok(()) }
     }
 
     #[cold]
@@ -70,14 +77,6 @@ impl Buffer {
         work::spend((self.bytes.capacity() - self.bytes.len()) / 4);
         Ok(())
     }
-
-    fn finish(mut self, status: StatusCode) -> Response {
-        // What an answer takes beyond this is counted by its length.
-        if self.bytes.capacity() > SMALL {
-            self.bytes.shrink_to_fit();
-        }
-        json_document(status, self.bytes)
-    }
 }
 
 impl Write for Buffer {
@@ -87,9 +86,7 @@ impl Write for Buffer {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if bytes.len() > self.bytes.capacity() - self.bytes.len() {
-            self.grow(bytes.len())?;
-        }
+        self.make_room(bytes.len())?;
         self.bytes.extend_from_slice(bytes);
         Ok(())
     }

@@ -15,6 +15,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::allocator::Page;
+use crate::http::gate::SMALL;
 use crate::http::headers::IDEMPOTENCY_REPLAYED;
 
 /// Most requests take a little less than this as JSON.
@@ -76,7 +77,11 @@ pub fn json(status: StatusCode, body: &impl Serialize) -> Reply {
     Ok(json_document(status, bytes))
 }
 
-fn json_document(status: StatusCode, bytes: Vec<u8>) -> Response {
+fn json_document(status: StatusCode, mut bytes: Vec<u8>) -> Response {
+    // What an answer takes beyond this is counted by its length.
+    if bytes.capacity() > SMALL {
+        bytes.shrink_to_fit();
+    }
     let mut response = document("application/json", bytes);
     *response.status_mut() = status;
     response
