@@ -4,6 +4,7 @@ use super::Decision;
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
 use crate::pool::{Change, Moment, Notice, Pool, Prefer, Refusal, Slots, Status};
+use crate::work;
 
 impl Decision<'_> {
     pub(super) fn end_overdue(&mut self) -> Result<(), Refusal> {
@@ -43,8 +44,10 @@ impl Pool {
             let (seq, freed) = self.waiting.next_candidate(&self.ledger, &self.definition.slots)?;
             let slots = &self.definition.slots;
             if self.places.free().first_in(slots.line.places_in(freed)).is_none() {
-                continue;
+                self.waiting.settle();
+                return None;
             }
+            work::spend(30);
             let Some(request) =
                 self.ledger.request(seq).filter(|r| r.status == Status::Waiting).cloned()
             else {

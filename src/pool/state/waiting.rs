@@ -1,16 +1,18 @@
 //! The requests that wait, and which of them a free place could serve.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::matching::Window;
 use crate::pool::choice::Accepted;
 use crate::pool::{Ledger, RequestState, Slots};
+use crate::work;
 
-/// Beyond this many slots, asking every waiting request is quicker than asking the index.
-const MOST_LOOKUPS: u32 = 256;
+/// When more slots than this come free, most who wait are concerned, and no index is made.
+const FEW_SLOTS: u32 = 256;
 
-/// Finds the windows that hold a slot, at no cost for those that do not. A window is cut in two
+/// Finds the windows that meet another, at no cost for those that do not. A window is cut in two
 /// at the highest bit in which its ends differ. Its early part then ends an aligned block of
 /// slots, and its late part starts the next, so one end says all about either.
 ///
@@ -22,27 +24,38 @@ const MOST_LOOKUPS: u32 = 256;
 struct Index(BTreeSet<(u32, u32, u32)>);
 
 impl Index {
+    fn of(all: &BTreeSet<u32>, ledger: &Ledger, slots: &Slots) -> Self {
+        let mut index = Self::default();
+        for (seq, request) in all.iter().filter_map(|&seq| Some((seq, ledger.request(seq)?))) {
+            index.set(seq, request, slots, true);
+        }
+        index
+    }
+
     fn set(&mut self, seq: u32, request: &RequestState, slots: &Slots, present: bool) {
-        for Window { first, last } in Accepted::of(request, slots).windows() {
-            let level = u32::BITS - (first ^ last).leading_zeros();
-            for key in [(level, first, seq), (level, last, seq)] {
-                if present {
-                    self.0.insert(key)
-                } else {
-                    self.0.remove(&key)
-                };
-            }
+        for key in Accepted::of(request, slots).windows().flat_map(|window| Self::keys(seq, window))
+        {
+            work::spend(15);
+            if present {
+                self.0.insert(key)
+            } else {
+                self.0.remove(&key)
+            };
         }
     }
 
-    fn holding(&self, slot: u32, slots: u32) -> impl Iterator<Item = u32> {
+    const fn keys(seq: u32, Window { first, last }: Window) -> [(u32, u32, u32); 2] {
+        let level = u32::BITS - (first ^ last).leading_zeros();
+        [(level, first, seq), (level, last, seq)]
+    }
+
+    /// It may name a request several times.
+    fn meeting(&self, Window { first, last }: Window, slots: u32) -> impl Iterator<Item = u32> {
         (0..=u32::BITS - slots.leading_zeros()).flat_map(move |level| {
-            let size = (1 << level) >> 1;
-            let (low, high) = match (size, slot & size) {
-                (0, _) => (slot, slot),
-                (_, 0) => (slot & !(size - 1), slot),
-                _ => (slot, slot | (size - 1)),
-            };
+            let size = (1_u32 << level) >> 1;
+            let in_block = size.saturating_sub(1);
+            let low = if first & size == 0 { first & !in_block } else { first };
+            let high = if last & size == 0 { last } else { last | in_block };
             self.0.range((level, low, 0)..=(level, high, u32::MAX)).map(|&(.., seq)| seq)
         })
     }
@@ -53,10 +66,10 @@ pub struct WaitingList {
     all: BTreeSet<u32>,
     /// By position, so an addition drops it. Folding a journal never makes it.
     index: Option<Index>,
-    /// Where places have come free since the waiting were last served.
-    freed: Vec<Window>,
-    /// Those who may now be served, each with the freed slots that concern it.
-    candidates: BTreeMap<u32, Window>,
+    /// Spans the places that have come free since the waiting were last served.
+    freed: Option<Window>,
+    /// Those whom that may serve and who have not been asked, the oldest last.
+    candidates: Option<Vec<u32>>,
 }
 
 impl WaitingList {
@@ -87,46 +100,55 @@ impl WaitingList {
     #[inline]
     pub fn note_freed(&mut self, slots: Range<u32>) {
         if !self.all.is_empty() {
-            self.freed.extend(Window::of(slots));
+            self.freed = self.freed.into_iter().chain(Window::of(slots)).reduce(Window::hull);
+            self.candidates = None;
         }
     }
 
     /// Says that nobody who waits can be served.
     pub fn settle(&mut self) {
-        self.freed.clear();
-        self.candidates.clear();
+        (self.freed, self.candidates) = (None, None);
     }
 
-    /// The oldest request that a freed place may serve, with the freed slots in its windows.
+    /// The oldest request that a freed place may serve, with the span of the freed slots.
     /// Each is given once, until more places come free.
     pub fn next_candidate(&mut self, ledger: &Ledger, slots: &Slots) -> Option<(u32, Window)> {
-        let freed = std::mem::take(&mut self.freed);
-        let mut add = |seq, window: Window| {
-            self.candidates
-                .entry(seq)
-                .and_modify(|known| *known = known.hull(window))
-                .or_insert(window);
-        };
-        if freed.iter().map(|window| u64::from(window.length())).sum::<u64>() > MOST_LOOKUPS.into()
-        {
-            let hull = freed.into_iter().reduce(Window::hull)?;
-            self.all.iter().for_each(|&seq| add(seq, hull));
-        } else if !freed.is_empty() {
-            let index = self.index.get_or_insert_with(|| {
-                let mut index = Index::default();
-                for (seq, request) in
-                    self.all.iter().filter_map(|&seq| Some((seq, ledger.request(seq)?)))
-                {
-                    index.set(seq, request, slots, true);
-                }
-                index
-            });
-            for slot in freed.into_iter().flat_map(|window| window.first..=window.last) {
-                index
-                    .holding(slot, slots.line.slots())
-                    .for_each(|seq| add(seq, Window::new(slot, slot)));
-            }
+        let freed = self.freed?;
+        let candidates = self.candidates.get_or_insert_with(|| {
+            let mut seqs: Vec<_> = if self.index.is_none() && freed.length() > FEW_SLOTS {
+                self.all.iter().copied().collect()
+            } else {
+                let index = self.index.get_or_insert_with(|| Index::of(&self.all, ledger, slots));
+                index.meeting(freed, slots.line.slots()).inspect(|_| work::spend(3)).collect()
+            };
+            seqs.sort_unstable_by_key(|&seq| Reverse(seq));
+            seqs.dedup();
+            seqs
+        });
+        let next = candidates.pop().map(|seq| (seq, freed));
+        if next.is_none() {
+            self.settle();
         }
-        self.candidates.pop_first()
+        next
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_index_names_exactly_the_windows_that_meet_another() {
+        const SLOTS: u32 = 19;
+        let windows: Vec<_> = (0..SLOTS)
+            .flat_map(|first| (first..SLOTS).map(move |last| Window::new(first, last)))
+            .collect();
+        let index = Index((0..).zip(&windows).flat_map(|(seq, &w)| Index::keys(seq, w)).collect());
+        for &freed in &windows {
+            let meets = |&(_, w): &(u32, &Window)| w.first <= freed.last && freed.first <= w.last;
+            let expected: BTreeSet<_> =
+                (0..).zip(&windows).filter(meets).map(|(seq, _)| seq).collect();
+            assert_eq!(index.meeting(freed, SLOTS).collect::<BTreeSet<_>>(), expected, "{freed:?}");
+        }
     }
 }
