@@ -14,10 +14,13 @@ use crate::store::Error;
 const MAGIC: &[u8] = b"SQLite format 3\0";
 /// How long to wait for another program, such as a backup, to let go of the file.
 pub const BUSY_TIMEOUT: Duration = Duration::from_secs(2);
+/// On macOS, `fsync` alone stops at the drive's cache.
+const DURABLY: &str = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;";
 
 /// A database that this process alone writes to.
 pub struct Claimed {
     pub writer: Connection,
+    pub checkpointer: Connection,
     pub readers: Vec<Connection>,
     /// Keeps other slotflip processes out while it lives.
     pub lock: File,
@@ -46,16 +49,17 @@ pub fn open(path: &Path, readers: usize) -> Result<Claimed, Error> {
     if mode != "wal" {
         return Err(Error::Unsuitable("its file system does not support SQLite's WAL mode".into()));
     }
+    writer.execute_batch(DURABLY)?;
     writer.execute_batch(
-        "PRAGMA synchronous = FULL;
-         PRAGMA fullfsync = ON; -- on macOS, fsync alone stops at the drive's cache
-         PRAGMA foreign_keys = ON;
+        "PRAGMA foreign_keys = ON;
          PRAGMA secure_delete = ON; -- a deleted pool's references must not stay in free pages
          PRAGMA journal_size_limit = 67108864;",
     )?;
     schema::migrate(&mut writer)?;
+    let checkpointer = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE, vfs)?;
+    checkpointer.execute_batch(DURABLY)?;
     let readers = (0..readers).map(|_| connect(path, OpenFlags::SQLITE_OPEN_READ_ONLY, vfs));
-    Ok(Claimed { writer, readers: readers.collect::<Result<_, _>>()?, lock })
+    Ok(Claimed { writer, checkpointer, readers: readers.collect::<Result<_, _>>()?, lock })
 }
 
 /// A connection that sees the database as it is now, whatever a serving process writes later.

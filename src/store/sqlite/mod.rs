@@ -54,10 +54,10 @@ pub struct Sqlite {
 
 impl Sqlite {
     pub fn open(path: &Path, metrics: Arc<Metrics>) -> Result<Self, Error> {
-        let file::Claimed { writer, readers, lock } =
+        let file::Claimed { writer, checkpointer, readers, lock } =
             file::open(&std::path::absolute(path)?, READERS)?;
         let intake = Arc::new(Intake::default());
-        let writer = WriterThread::spawn(writer, Arc::clone(&intake), metrics)?;
+        let writer = WriterThread::spawn(writer, checkpointer, Arc::clone(&intake), metrics)?;
         Ok(Self::new(readers, intake, Some((writer, lock))))
     }
 
@@ -99,10 +99,10 @@ impl Sqlite {
     }
 
     pub async fn purge(&self) -> Result<bool, Error> {
-        while self.writer()?.run(Writer::purge_some).await? {}
+        while self.writer()?.step(Writer::purge_some).await? {}
         self.sweep_all().await?;
         for _ in 0..LOG_TRIES {
-            if self.writer()?.run(Writer::empty_log).await? {
+            if self.writer()?.step(Writer::empty_log).await? {
                 return Ok(true);
             }
             tokio::time::sleep(LOG_PAUSE).await;
@@ -114,7 +114,7 @@ impl Sqlite {
         let stored = if commit.events.bytes() > parts::MOST_BYTES {
             Box::pin(self.append_in_parts(head, commit)).await
         } else if commit.erasure.is_some() {
-            self.writer()?.run(move |writer| writer.file_at_once(head, &commit, None)).await
+            self.writer()?.step(move |writer| writer.file_at_once(head, &commit, None)).await
         } else {
             self.writer()?.append(head.key, commit).await
         };

@@ -44,7 +44,7 @@ impl Sqlite {
             let key = rows::unused_key(db)?;
             insert(db, key, &[(0, 0, Vec::new())]).map(|()| key)
         };
-        let key = self.write(reserve).await?;
+        let key = self.step(reserve).await?;
         let checksums = pool.checksums(key);
         self.write_ahead(key, vec![(0, take(&mut pool.slots))]).await?;
         let create = move |writer: &Writer| writer.create(&pool, &commit, Some((key, checksums)));
@@ -90,7 +90,7 @@ impl Sqlite {
             self.readers.briefly(move |db| db.prepare_cached(&loose())?.exists([key.0])).await?;
         while more {
             let _none_under_way = self.parts_under_way.write().await;
-            more = self.write(move |db| remove_loose(db, key, SWEPT)).await? == SWEPT as usize;
+            more = self.step(move |db| remove_loose(db, key, SWEPT)).await? == SWEPT as usize;
         }
         Ok(())
     }
@@ -101,14 +101,21 @@ impl Sqlite {
             for (number, part) in (1..).zip(whole.chunks(PART_BYTES)) {
                 if bytes >= MOST_BYTES {
                     let full = take(&mut parts);
-                    self.write(move |db| insert(db, key, &full)).await?;
+                    self.step(move |db| insert(db, key, &full)).await?;
                     bytes = 0;
                 }
                 bytes += part.len();
                 parts.push((seq, number, part.to_vec()));
             }
         }
-        self.write(move |db| insert(db, key, &parts)).await
+        self.step(move |db| insert(db, key, &parts)).await
+    }
+
+    async fn step<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Connection) -> rusqlite::Result<T> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.writer()?.step(|writer| writer.transaction(|| Ok(work(&writer.db)?))).await
     }
 }
 

@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use std::time::Instant;
 
 use rusqlite::Connection;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{Mutex, mpsc, oneshot};
 
 use super::claim::WriteClaim;
 use super::intake::Intake;
@@ -40,6 +40,7 @@ enum Task {
 
 /// Dropping this finishes the queued work and closes the database.
 pub struct WriterThread {
+    checkpointer: Arc<Mutex<Connection>>,
     jobs: mpsc::Sender<Task>,
     _thread: JoinOnDrop,
 }
@@ -56,6 +57,7 @@ impl Drop for JoinOnDrop {
 impl WriterThread {
     pub fn spawn(
         db: Connection,
+        checkpointer: Connection,
         intake: Arc<Intake>,
         metrics: Arc<Metrics>,
     ) -> Result<Self, Error> {
@@ -64,7 +66,7 @@ impl WriterThread {
         let (jobs, queue) = mpsc::channel(QUEUE);
         let writer = Writer { db, claim, intake, quarantine: Quarantine::default(), metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
-        Ok(Self { jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
+        Ok(Self { checkpointer: Arc::new(checkpointer.into()), jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
     }
 
     pub async fn append(&self, key: PoolKey, commit: Commit) -> Result<(), Error> {
@@ -76,6 +78,20 @@ impl WriterThread {
         work: impl FnOnce(&Writer) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         self.ask(|reply| Task::Alone(Box::new(|writer| drop(reply.send(work(writer)))))).await
+    }
+
+    /// For one step of a large write. Steps take turns, so another pool waits for one at most.
+    pub async fn step<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Writer) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let checkpointer = Arc::clone(&self.checkpointer).lock_owned().await;
+        let value = self.run(work).await?;
+        // Or else the writer would copy megabytes of log into the file at once. It still does
+        // that for whatever this fails to copy.
+        let copy = move || checkpointer.query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |_| Ok(()));
+        drop(tokio::task::spawn_blocking(copy).await);
+        Ok(value)
     }
 
     async fn ask<T>(&self, job: impl FnOnce(Reply<T>) -> Task) -> Result<T, Error> {
