@@ -27,7 +27,7 @@ pub struct Lanes {
 impl Lanes {
     /// `lane_of` gives each place a lane below `count`.
     pub fn new(line: &Line, count: u32, lane_of: impl Fn(u32) -> u32) -> Self {
-        work::spend(2 * line.places() as usize);
+        work::spend(line.places() as usize / 2);
         let mut starts = vec![0; count as usize + 1];
         for place in 0..line.places() {
             starts[lane_of(place) as usize + 1] += 1;
@@ -40,6 +40,7 @@ impl Lanes {
         let mut lanes = Self { places, slots, offsets, starts };
         for slot in 0..line.slots() {
             for place in line.places_of(slot) {
+                work::spend(2);
                 let offset = &mut next[lane_of(place) as usize];
                 lanes.places.set(*offset, place);
                 lanes.slots.set(*offset, slot);

@@ -15,6 +15,7 @@ use super::json::{BOM, parse_json};
 use crate::http::gate::{Access, Caller};
 use crate::http::reply::{Code, Problem};
 use crate::http::state::Shared;
+use crate::work;
 
 const SMALL: usize = 64 << 10;
 const LARGE: usize = 16 << 20;
@@ -87,7 +88,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<Shared>> for LargeJso
                 .acquire_many_owned((EXPANSION * bytes.len()) as u32);
             share.push(room.await.map_err(Problem::internal)?);
         }
-        let parsing = tokio::task::spawn_blocking(move || Ok(Self(parse_json(&bytes)?, share)));
+        let parsing = work::job(move || Ok(Self(parse_json(&bytes)?, share)));
         parsing.await.map_err(Problem::internal)?
     }
 }

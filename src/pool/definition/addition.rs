@@ -113,7 +113,7 @@ impl Slots {
         let open = wanted.periods.partition_point(|period| Some(period.start) <= started) as u32;
         for slot in open..wanted.line.slots() {
             let period = wanted.period(slot);
-            work::spend(10 + wanted.line.places_of(slot).len());
+            work::spend(10 + 8 * wanted.line.places_of(slot).len());
             let existing = match period {
                 Some(period) => self.find(period),
                 None => (slot < self.line.slots()).then_some(slot),

@@ -47,10 +47,11 @@ struct Given<'a> {
 impl<'a> Given<'a> {
     fn at(period: Period, layouts: &[&'a Slots]) -> Self {
         let mut given = Self::default();
-        work::spend(50);
+        work::spend(10);
         for slots in layouts {
             for place in slots.find(period).into_iter().flat_map(|slot| slots.line.places_of(slot))
             {
+                work::spend(10);
                 match slots.resource(place) {
                     Some(name) => drop(given.names.insert(name)),
                     None => given.unnamed += 1,

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::matching::{PlaceSet, Window};
 use crate::pool::Slots;
 use crate::pool::choice::Picked;
+use crate::work;
 
 pub struct Cell {
     pub slot: u32,
@@ -42,6 +43,7 @@ impl Board {
             let first_cell = cells.len();
             let mut rest = lanes.offsets_in(lane, Window::of_length(0, slots.line.slots()));
             while !rest.is_empty() {
+                work::spend(4);
                 let slot = lanes.slot(rest.start);
                 let length = rest.clone().take_while(|&offset| lanes.slot(offset) == slot).count();
                 let offsets = rest.start..rest.start + length as u32;

@@ -40,6 +40,16 @@ struct Kind {
     reach: [Option<u32>; 3],
 }
 
+/// The steps that a search has taken.
+struct Effort(u64);
+
+impl Effort {
+    fn add(&mut self, steps: usize) {
+        self.0 += steps as u64;
+        work::spend(steps);
+    }
+}
+
 pub struct Search<'a, 'b> {
     board: &'b mut Board,
     slots: &'a Slots,
@@ -58,7 +68,7 @@ pub struct Search<'a, 'b> {
     unplaced: Vec<u32>,
     placed: Vec<(u32, Start)>,
     found: Option<Way<u32, Picked>>,
-    work: u64,
+    work: Effort,
 }
 
 impl<'a, 'b> Search<'a, 'b> {
@@ -88,12 +98,12 @@ impl<'a, 'b> Search<'a, 'b> {
             unplaced,
             placed,
             found,
-            work: 0,
+            work: Effort(0),
         }
     }
 
     pub const fn gave_up(&self) -> bool {
-        self.work > MOST_WORK
+        self.work.0 > MOST_WORK
     }
 
     /// Keeps a booking where it is from now on.
@@ -124,8 +134,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Tries `seq` at `start` with `left` more moves. The way so far takes `taken` free places.
     fn put(&mut self, seq: u32, start: Start, left: u32, taken: u32) {
-        self.work += 4 + 2 * u64::from(start.length);
-        work::spend(start.length as usize);
+        self.work.add(4 + 2 * start.length as usize);
         let taken = taken + self.free_in(start);
         self.occupy(start, 1);
         self.placed.push((seq, start));
@@ -141,7 +150,7 @@ impl<'a, 'b> Search<'a, 'b> {
             return self.put_next(left, taken);
         };
         for offset in offsets.filter(|_| left > 0) {
-            self.work += 1;
+            self.work.add(1);
             let seq = self.board.occupants[offset as usize];
             if self.is_done() {
                 return;
@@ -193,8 +202,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let (board, lanes) = (&*self.board, self.slots.lanes());
         let mut starts = Vec::new();
         for (lane, stretch) in accepted.in_lanes(lanes) {
-            self.work += 8;
-            work::spend(8);
+            self.work.add(8);
             let mut offsets = lanes.offsets_in(lane, stretch.starts);
             while let Some(offset) =
                 if left > 0 { offsets.next() } else { board.free.first_in(offsets.clone()) }
@@ -210,9 +218,9 @@ impl<'a, 'b> Search<'a, 'b> {
                 let mut usable = board
                     .row(cell)
                     .take_while(|cell| cell.slot <= stretch.last && (left > 0 || cell.vacant > 0));
-                self.work += 2;
+                self.work.add(2);
                 let last = usable.position(|cell| {
-                    self.work += 1;
+                    self.work.add(1);
                     end(cell.slot) >= goal
                 });
                 starts.extend(last.map(|last| Start { cell, length: last as u32 + 1 }));
@@ -224,7 +232,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let starts: Rc<[Start]> = starts.into();
         if left > 0 {
             // Kept starts take memory, so they count for more.
-            self.work += 16 * starts.len() as u64;
+            self.work.add(16 * starts.len());
             self.kinds[kind].starts = Some(Rc::clone(&starts));
         }
         starts
@@ -261,7 +269,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let mut all = SmallVec::new();
         let mut must_move = 0;
         for cell in start.cells(self.board) {
-            self.work += cell.offsets.len() as u64;
+            self.work.add(cell.offsets.len());
             let occupants =
                 &self.board.occupants[cell.offsets.start as usize..cell.offsets.end as usize];
             for &seq in occupants.iter().filter(|&&seq| seq != 0) {
@@ -269,7 +277,7 @@ impl<'a, 'b> Search<'a, 'b> {
                     all.push(seq);
                     must_move +=
                         u32::from(occupants.len() == 1 && !all[..all.len() - 1].contains(&seq));
-                    self.work += 4;
+                    self.work.add(4);
                 }
             }
             if must_move > self.moves || occupants == [0] && !self.was_free(cell.offsets.start) {
@@ -286,7 +294,7 @@ impl<'a, 'b> Search<'a, 'b> {
         for round in 0..=self.moves {
             let mut free = 0;
             for place in line.places_in(reached) {
-                self.work += 1;
+                self.work.add(1);
                 let offset = lanes.offset(place);
                 free += u32::from(self.board.free.contains(offset));
                 if free >= self.need || self.gave_up() {
@@ -294,7 +302,7 @@ impl<'a, 'b> Search<'a, 'b> {
                 }
                 let seq = self.board.occupants[offset as usize];
                 if seq != 0 && round < self.moves {
-                    self.work += 4;
+                    self.work.add(4);
                     reached = self.hull(seq).into_iter().fold(reached, Window::hull);
                 }
             }
@@ -336,7 +344,7 @@ impl<'a, 'b> Search<'a, 'b> {
     fn lift(&mut self, seq: u32, is_lifted: bool) {
         for index in 0..self.board.bookings[seq as usize].len() {
             let offset = self.slots.lanes().offset(self.board.bookings[seq as usize][index]);
-            self.work += 2;
+            self.work.add(2);
             if self.board.occupants[offset as usize] == seq {
                 self.board.set_free(offset, is_lifted);
             }
@@ -374,7 +382,7 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn kind(&mut self, seq: u32) -> usize {
         *self.kind_of.entry(seq).or_insert_with(|| {
-            self.work += 200;
+            self.work.add(200);
             let accepted =
                 self.ledger.request(seq).map(|request| Accepted::of(request, self.slots));
             let entry = self.kinds.entry(accepted.unwrap_or_default().from(self.first_open));

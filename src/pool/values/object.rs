@@ -8,6 +8,8 @@ use serde::de::value::StringDeserializer;
 use serde::de::{IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use crate::work;
+
 /// A field whose absence means something other than null. Give it `#[serde(default)]`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum Update<T> {
@@ -86,6 +88,7 @@ impl<'de, const MOST: usize, T: Entry + Deserialize<'de>> Deserialize<'de> for U
                 let mut kept = Vec::new();
                 while kept.len() <= MOST && !kept.last().is_some_and(T::is_refused) {
                     let Some(entry) = list.next_element()? else { return Ok(kept) };
+                    work::spend(30);
                     kept.push(entry);
                 }
                 while list.next_element::<IgnoredAny>()?.is_some() {}

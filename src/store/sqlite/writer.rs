@@ -66,7 +66,11 @@ impl WriterThread {
         let (jobs, queue) = mpsc::channel(QUEUE);
         let writer = Writer { db, claim, intake, quarantine: Quarantine::default(), metrics };
         let thread = std::thread::Builder::new().name("sqlite".into());
-        Ok(Self { checkpointer: Arc::new(checkpointer.into()), jobs, _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)) })
+        Ok(Self {
+            checkpointer: Arc::new(checkpointer.into()),
+            jobs,
+            _thread: JoinOnDrop(Some(thread.spawn(move || writer.serve(queue))?)),
+        })
     }
 
     pub async fn append(&self, key: PoolKey, commit: Commit) -> Result<(), Error> {
