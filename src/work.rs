@@ -2,7 +2,8 @@
 //!
 //! Whatever can take long reports its steps to [`spend`], and need not know where it runs. In a
 //! [`metered`] task, that hands the thread's other tasks on once the task has had its time. In a
-//! [`job`], it ends the job once nobody waits for it. Anywhere else it does nothing.
+//! [`job`], it ends the job once nobody waits for it. Work that has a thread to itself also lets
+//! other threads onto its core. Anywhere else it does nothing.
 
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
@@ -18,8 +19,8 @@ use tokio::task::{JoinError, block_in_place, spawn_blocking};
 /// A step is about 10 ns of work. After this many, the clock is read.
 const STEPS_A_LOOK: usize = 10_000;
 /// How long a task may keep a serving thread at a time.
-const TURN: Duration = Duration::from_millis(2);
-const STEPS_A_TURN: usize = 200_000;
+const TURN: Duration = Duration::from_millis(1);
+const STEPS_A_TURN: usize = 100_000;
 /// How long another thread is given to take over.
 const HANDOVER: Duration = Duration::from_micros(200);
 
@@ -56,10 +57,15 @@ pub fn spend(steps: usize) {
 #[cold]
 fn look(steps: usize) {
     STEPS_LEFT.set(STEPS_A_LOOK);
-    if CALLER.with_borrow(|caller| caller.as_ref().is_some_and(|caller| caller.strong_count() == 0))
-    {
+    let callers = CALLER.with_borrow(|caller| caller.as_ref().map(Weak::strong_count));
+    if callers == Some(0) {
         // This is no panic: it calls no hook, and `job` has nobody left to tell.
         resume_unwind(Box::new(()));
+    }
+    if callers.is_some() || CURRENT.get().is_some_and(|turn| turn.handovers > 0) {
+        // The kernel can leave a thread that wakes here waiting for milliseconds, and one call
+        // wakes several.
+        std::thread::yield_now();
     }
     let Some(mut turn) = CURRENT.get() else { return };
     let spent = turn.began.get_or_insert_with(Instant::now).elapsed();
