@@ -6,7 +6,7 @@ use rustix::process::Signal;
 use serde_json::json;
 
 use crate::api::at_once;
-use crate::support::{Database, Fault, Postgres, Relay, Server, eventually, slotflip};
+use crate::support::{APPEND, Database, Fault, Postgres, Relay, Server, eventually, slotflip};
 
 fn through_a_relay() -> (Server, Relay) {
     let cluster = Postgres::start();
@@ -233,7 +233,7 @@ fn a_cancel_answers_with_the_place_that_it_got_on_its_way() {
     other.create(json!({"slots": 1}));
     let placed = other.book(0, 0);
     let waiting = other.request(json!({"window": {"first": 0, "last": 0}, "wait": true})).is(201);
-    relay.set(Fault::Delay(b"slotflip_append"));
+    relay.set(Fault::Delay(APPEND));
     thread::scope(|scope| {
         let cancel = scope.spawn(|| slow.cancel(&waiting));
         eventually("it has read its request", || relay.delayed() > 0);

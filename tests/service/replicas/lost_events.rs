@@ -5,7 +5,9 @@ use std::thread;
 
 use serde_json::{Value, json};
 
-use crate::support::{Answer, Database, Fault, Postgres, Relay, Server, eventually, path_of};
+use crate::support::{
+    APPEND, Answer, Database, Fault, Postgres, Relay, Server, eventually, path_of,
+};
 
 /// A replica whose calls to the database can be held back, and one whose calls cannot.
 struct Scene {
@@ -61,7 +63,7 @@ fn a_command_does_not_reach_the_request_that_has_taken_its_seq() {
         let server = &scene.slow;
         let mine = server.request(hold("mine")).is(201);
         let call = || server.act(&mine, action, body);
-        scene.across_a_failover(b"slotflip_append", call).is_problem(404, "not_found");
+        scene.across_a_failover(APPEND, call).is_problem(404, "not_found");
     }
 
     let scene = Scene::new();

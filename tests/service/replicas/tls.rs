@@ -97,6 +97,36 @@ fn each_mode_checks_what_libpq_checks() {
 
 #[test]
 #[ignore = "needs PostgreSQL"]
+fn a_direct_connection_prepares_its_appends_and_loses_none_if_the_name_goes() {
+    let cluster = Postgres::start_with(|cluster| {
+        certify(cluster, "localhost", false);
+        "ssl = on\nssl_cert_file = '../localhost.crt'\nssl_key_file = '../localhost.key'".into()
+    });
+    let servers = ["disable", "prefer", "require"].map(|mode| {
+        Server::start(&database(&cluster, &format!("127.0.0.1:PORT/postgres?sslmode={mode}")), &[])
+    });
+    cluster.sql(
+        "CREATE TABLE seen (is_named boolean);
+         CREATE FUNCTION forget() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+             INSERT INTO seen SELECT current_query() IN (SELECT statement FROM pg_prepared_statements);
+             DEALLOCATE ALL;
+             RETURN NULL;
+         END $$;
+         CREATE TRIGGER forget AFTER INSERT ON slotflip_segments FOR EACH ROW EXECUTE FUNCTION forget()",
+    );
+    for (pool, server) in ["a", "b", "c"].into_iter().zip(&servers) {
+        server.create(json!({"id": pool, "slots": 20}));
+        assert_eq!(server.ask(pool, 0, 19).is(201)["seq"], 1);
+    }
+    assert_eq!(cluster.sql("SELECT count(*) FROM seen WHERE is_named"), "3");
+    for seq in 2..=20 {
+        assert_eq!(servers[0].ask("a", 0, 19).is(201)["seq"], seq);
+    }
+    assert_ne!(cluster.sql("SELECT count(*) FROM seen WHERE NOT is_named"), "0");
+}
+
+#[test]
+#[ignore = "needs PostgreSQL"]
 fn require_never_falls_back_to_plain_text() {
     let database = Database::postgres(&Postgres::start());
     let url = format!("{}?sslmode=require", database.location);

@@ -20,7 +20,7 @@ pub use client::{Answer, Client, path_of};
 pub use nginx::Nginx;
 pub use pooler::Pooler;
 pub use postgres::Postgres;
-pub use relay::{Fault, Relay};
+pub use relay::{APPEND, Fault, Relay};
 pub use server::{Database, Server};
 pub use workload::Workload;
 

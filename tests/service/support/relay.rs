@@ -11,6 +11,8 @@ use parking_lot::Mutex;
 
 use super::eventually;
 
+/// The start of a `bytea[]`, which only an append sends. Its text is not sent again once prepared.
+pub const APPEND: &[u8] = &[0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 17];
 /// The start of an `integer[]` with one element, which is how the server names the append that it took.
 const APPENDED: &[u8] = &[0, 0, 0, 23, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 4];
 

@@ -3,6 +3,7 @@
 mod hosts;
 mod parameter;
 mod pool;
+mod prepared;
 mod session;
 mod tls;
 mod url;

@@ -1,7 +1,7 @@
 //! One connection to a writable server, perhaps through a pooler.
 //!
 //! A pooler may run each transaction on another backend, which it shares with other clients. So
-//! no statement has a name, and each setting is made for one transaction.
+//! each setting is made for one transaction, and only [`Prepared`] gives a statement a name.
 
 use std::fmt::Write;
 use std::future::poll_fn;
@@ -19,6 +19,7 @@ use tokio_util::task::AbortOnDropHandle;
 use uuid::Uuid;
 
 use super::Parameter;
+use super::prepared::Prepared;
 use crate::store::Error;
 
 /// As `server_version_num`. It is the first that has `plan_cache_mode`.
@@ -32,7 +33,8 @@ const FACTS: &str = "
     SELECT current_setting('transaction_read_only'), current_setting('server_version_num'),
            current_setting('synchronous_commit'),
            coalesce((SELECT relnamespace::regnamespace::text FROM pg_class
-                     WHERE oid = to_regclass('slotflip_migrations')), quote_ident(current_schema()))";
+                     WHERE oid = to_regclass('slotflip_migrations')), quote_ident(current_schema())),
+           pg_backend_pid()";
 
 /// The functions in `0003_pooler.sql` make the same settings.
 const BEGIN: &str = concat!(
@@ -76,6 +78,7 @@ pub struct Session {
     begin: String,
     /// Whether a function has found that the server's defaults do not suit it.
     calls_need_transaction: AtomicBool,
+    prepared: Prepared,
     trouble: Arc<Mutex<Option<&'static str>>>,
     _driver: AbortOnDropHandle<()>,
 }
@@ -106,6 +109,7 @@ impl Session {
             begin += "SET LOCAL transaction_timeout = 0;";
         }
         Ok(Self {
+            prepared: Prepared::new(&client, fact(4).and_then(|id| id.parse().ok())).await,
             client,
             tag: format!("/* {} */", Uuid::new_v4().simple()),
             schema,
@@ -166,11 +170,18 @@ impl Session {
         (2..=parameters.len()).for_each(|number| _ = write!(sql, ",${number}"));
         sql.push(')');
 
-        if transaction == Transaction::Begun || !self.calls_need_transaction.load(Relaxed) {
-            let rows = self.query(&sql, &parameters).await?;
+        if transaction == Transaction::Begun {
+            return self.query(&sql, &parameters).await;
+        }
+        if !self.calls_need_transaction.load(Relaxed) {
+            let tagged = [self.tag.as_str(), &sql].concat();
+            let rows = match self.prepared.query(&self.client, &tagged, &parameters).await {
+                Some(rows) => rows?,
+                None => self.query(&sql, &parameters).await?,
+            };
             let is_null =
                 |row: &Row| from.is_empty() && matches!(row.try_get(0), Ok(None::<Vec<i32>>));
-            if transaction == Transaction::Begun || !rows.first().is_none_or(is_null) {
+            if !rows.first().is_none_or(is_null) {
                 return Ok(rows);
             }
             self.calls_need_transaction.store(true, Relaxed);
