@@ -83,7 +83,17 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     args.logging.start();
-    tokio::runtime::Runtime::new()?.block_on(serve(args))
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    if std::env::var_os("TOKIO_WORKER_THREADS").is_none() {
+        runtime.worker_threads(workers());
+    }
+    runtime.enable_all().build()?.block_on(serve(args))
+}
+
+/// One core is left for commits and statistics. With a worker on each, workers lose their core in
+/// mid-call, and spend more on waking each other than the extra one gains.
+fn workers() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1))
 }
 
 async fn serve(args: Args) -> Result<()> {
