@@ -5,6 +5,7 @@
 //! commits once, and answers. It never sleeps for a batch to fill.
 
 mod contention;
+mod pace;
 mod queue;
 mod round;
 
@@ -25,8 +26,6 @@ use crate::pool::{Call, Command, Outcome, Reason, limits};
 use crate::store::{Appended, Head, PoolLock};
 use crate::work;
 
-/// After a commit of this many calls, the next is sent first and the answers go out while it waits.
-const BUSY_CALLS: usize = 8;
 /// One try without the lock, one with it, and room for the pool to be replaced in between.
 const ATTEMPTS: usize = 4;
 /// With more than this to read, a replica catches up without holding everyone else up.
@@ -65,6 +64,7 @@ impl Allocator {
             if jobs.is_empty() {
                 return;
             }
+            let began = Instant::now();
             let result =
                 AssertUnwindSafe(self.run_round(&entry, &mut cache, &jobs)).catch_unwind().await;
             let result = result.unwrap_or_else(|_| {
@@ -75,11 +75,8 @@ impl Allocator {
             drop(cache);
             let weight: usize = jobs.iter().map(Job::weight).sum();
             self.metrics.queue_depth.dec_by(weight.cast_signed() as i64);
-            if jobs.len() < BUSY_CALLS {
-                answer(jobs, result);
-            } else {
-                tokio::spawn(async { answer(jobs, result) });
-            }
+            let (calls, queued) = (jobs.len(), || entry.queue.calls());
+            pace::answer(calls, began.elapsed(), || answer(jobs, result), queued).await;
         }
     }
 

@@ -45,6 +45,10 @@ impl Queue {
         Ok(!std::mem::replace(&mut queue.has_writer, true))
     }
 
+    pub fn calls(&self) -> usize {
+        self.0.lock().jobs.len()
+    }
+
     /// What waits, up to the weight of one full batch, since on SQLite all pools wait for a commit.
     /// If that is nothing, the writer must stop.
     pub fn take(&self) -> Vec<Job> {
