@@ -70,10 +70,16 @@ impl Buffer {
 
     #[cold]
     fn grow(&mut self, more: usize) -> io::Result<()> {
-        if self.bytes.len() + more > LARGE && self.turn.is_none() {
-            self.turn = Some(TURNS.try_acquire().or(Err(io::ErrorKind::WouldBlock))?);
+        let needed = self.bytes.len() + more;
+        if needed <= LARGE {
+            // No further, so that the byte that passes it comes here again.
+            self.bytes.reserve_exact((2 * needed).min(LARGE) - self.bytes.len());
+        } else {
+            if self.turn.is_none() {
+                self.turn = Some(TURNS.try_acquire().or(Err(io::ErrorKind::WouldBlock))?);
+            }
+            self.bytes.reserve(more);
         }
-        self.bytes.reserve(more);
         work::spend((self.bytes.capacity() - self.bytes.len()) / 4);
         Ok(())
     }
@@ -111,7 +117,9 @@ mod tests {
         let others = TURNS.acquire_many(2).await.unwrap();
         let mut large = pin!(answer(2 * LARGE));
         assert!(large.as_mut().now_or_never().is_none());
-        assert!(answer(LARGE / 4).now_or_never().is_some_and(|reply| reply.is_ok()));
+        // A list of `n` digits takes `2n + 1` bytes.
+        assert!(answer(LARGE / 2 - 1).now_or_never().is_some_and(|reply| reply.is_ok()));
+        assert!(answer(LARGE / 2).now_or_never().is_none());
 
         drop(others);
         let body = to_bytes(large.await.ok().unwrap().into_body(), usize::MAX).await.unwrap();
