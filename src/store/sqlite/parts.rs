@@ -58,7 +58,7 @@ impl Sqlite {
     ) -> Result<(), Error> {
         let key = head.key;
         // Filed later, the pool's earlier events would sweep these parts away.
-        self.writer()?.run(Writer::file_intake).await?;
+        self.writer()?.run(move |writer| writer.file_intake_of(key)).await?;
         self.sweep(key).await?;
         let _no_sweep = self.parts_under_way.read().await;
         let segments = &mut commit.events.0;

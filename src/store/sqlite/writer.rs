@@ -196,7 +196,7 @@ impl Writer {
 
     /// Stores one pool's `commit` past the intake, with whatever it erases.
     pub fn file_at_once(&self, head: Head, commit: &Commit, ahead: Ahead<'_>) -> Result<(), Error> {
-        self.file_intake()?;
+        self.file_intake_of(head.key)?;
         self.quarantine.check(head.key)?;
         let began = Instant::now();
         self.transaction(|| {
@@ -208,8 +208,14 @@ impl Writer {
         Ok(())
     }
 
+    /// Leaves none of this pool's events in the intake, unless it is damaged.
+    pub fn file_intake_of(&self, key: PoolKey) -> Result<(), Error> {
+        let has_none = self.intake.contents().is_ok_and(|held| !held.pools.contains_key(&key));
+        if has_none { Ok(()) } else { self.file_intake() }
+    }
+
     /// Moves the intake into `segments`, where each pool's short runs become long ones.
-    pub fn file_intake(&self) -> Result<(), Error> {
+    fn file_intake(&self) -> Result<(), Error> {
         self.shared_transaction(|| {
             let contents = self.intake.contents()?;
             for (&key, events) in &contents.pools {
