@@ -20,6 +20,7 @@ pub struct Append {
     deadline: Update<Moment>,
     profile: Option<(String, Checksum)>,
     segments: Vec<(Segment, Checksum)>,
+    pub bytes: usize,
 }
 
 impl Append {
@@ -33,6 +34,7 @@ impl Append {
             from,
             to: segment::head(from.key, events.0.last())?,
             deadline,
+            bytes: events.bytes(),
             profile: profile.map(|profile| encode_profile(from.key, &profile)).transpose()?,
             segments: events.0.into_iter().map(with_checksum).collect(),
         })
@@ -52,10 +54,6 @@ impl Append {
 
     fn changes_facts(&self) -> bool {
         self.deadline != Update::Keep || self.profile.is_some()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.segments.iter().map(|(segment, _)| segment.bytes.len()).sum()
     }
 }
 

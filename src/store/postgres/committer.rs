@@ -31,7 +31,7 @@ pub struct Committer {
 impl Committer {
     /// Whether it would hold up others if it shared their statement.
     pub fn must_go_alone(&self, append: &Append) -> bool {
-        append.bytes() > MOST_SHARED_BYTES || self.damaged.lock().contains(&append.key())
+        append.bytes > MOST_SHARED_BYTES || self.damaged.lock().contains(&append.key())
     }
 
     pub async fn together(self, appends: Vec<Append>) -> Vec<Result<Appended, Error>> {

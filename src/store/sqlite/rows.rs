@@ -13,20 +13,19 @@ use crate::store::segment::SegmentRow;
 pub const SEGMENT: &str = "first_seq, last_seq, events, notes, checksum";
 /// True of a pool whose delete has begun. No real id has a `/`.
 pub const DELETED: &str = "(id >= '/' AND id < '0' AND profile = '')";
-const PROFILE: &str = "key, id, profile, profile_checksum";
 const SLOTS_BYTES: &str = "length(slots) + (SELECT coalesce(sum(length(bytes)), 0) FROM parts WHERE pool = key AND seq = 0)";
 
 pub fn list(db: &Connection, after: &str, limit: u32) -> Result<Vec<ProfileRow>> {
-    let sql = format!(
-        "SELECT {PROFILE}, {SLOTS_BYTES} FROM pools WHERE id > ?1 AND NOT {DELETED} ORDER BY id LIMIT ?2"
-    );
+    let sql = profiles(&format!("id > ?1 AND NOT {DELETED} ORDER BY id LIMIT ?2"));
     db.prepare_cached(&sql)?.query_map((after, limit), profile)?.collect()
 }
 
 pub fn find(db: &Connection, id: &str) -> Result<Option<ProfileRow>> {
-    db.prepare_cached(&format!("SELECT {PROFILE}, {SLOTS_BYTES} FROM pools WHERE id = ?1"))?
-        .query_row([id], profile)
-        .optional()
+    db.prepare_cached(&profiles("id = ?1"))?.query_row([id], profile).optional()
+}
+
+fn profiles(condition: &str) -> String {
+    format!("SELECT key, id, profile, profile_checksum, {SLOTS_BYTES} FROM pools WHERE {condition}")
 }
 
 pub fn key(db: &Connection, id: &str) -> Result<Option<PoolKey>> {
