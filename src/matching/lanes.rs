@@ -61,17 +61,17 @@ impl Lanes {
 
     #[inline]
     pub fn place(&self, offset: u32) -> u32 {
-        self.places.get(offset)
+        self.places.at(offset)
     }
 
     #[inline]
     pub fn slot(&self, offset: u32) -> u32 {
-        self.slots.get(offset)
+        self.slots.at(offset)
     }
 
     #[inline]
     pub fn offset(&self, place: u32) -> u32 {
-        self.offsets.get(place)
+        self.offsets.at(place)
     }
 
     pub const fn heap_bytes(&self) -> usize {

@@ -33,6 +33,13 @@ impl Packed {
         (self.word(byte) >> shift & self.mask()) as u32
     }
 
+    /// For an `index` that is within the list.
+    #[inline]
+    pub fn at(&self, index: u32) -> u32 {
+        debug_assert!(index < self.length);
+        self.get(index)
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = u32> {
         (0..self.length).map(|index| self.get(index))
     }
