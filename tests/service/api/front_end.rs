@@ -102,7 +102,7 @@ fn openings_are_what_could_be_booked_now(server: &mut Server) {
         json!({"index": 4, "start": "2036-06-02T10:00:00+00:00", "end": "2036-06-02T10:45:00+00:00", "count": 3, "free": 1, "resources": ["Adler"]})
     );
     assert_eq!(
-        column(&list("to=2036-06-02&resource=Brandt&resource=Adler"), "/free"),
+        column(&list("to=2036-06-02&resource=Brandt&%72esource=Adler"), "/free"),
         json!([1, 1, 1, 1, 2, 2])
     );
     assert_eq!(starts("resource=Adler&every=60"), json!([4, 8, 12]));
