@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
+use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use utoipa::{IntoParams, ToSchema};
@@ -26,14 +27,11 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
 impl<T: DeserializeOwned> Query<T> {
     /// Reads a query in which `name` may be repeated, and gives its values beside the rest.
     pub fn with_repeated(name: &str, query: &str) -> Result<(T, Vec<String>), Problem> {
-        let (mut values, mut rest) = (Vec::new(), Vec::new());
-        for pair in query.split('&') {
-            match form_urlencoded::parse(pair.as_bytes()).next() {
-                Some((key, value)) if key == name => values.push(value.into_owned()),
-                _ => rest.push(pair),
-            }
-        }
-        Ok((Self::parse(&rest.join("&"))?.0, values))
+        let is_named = |key| percent_decode_str(key).eq(name.bytes());
+        let (repeated, rest): (Vec<_>, Vec<_>) =
+            query.split('&').partition(|pair| pair.split('=').next().is_some_and(is_named));
+        let values = repeated.iter().flat_map(|pair| form_urlencoded::parse(pair.as_bytes()));
+        Ok((Self::parse(&rest.join("&"))?.0, values.map(|(_, value)| value.into_owned()).collect()))
     }
 
     fn parse(query: &str) -> Result<Self, Problem> {
