@@ -8,10 +8,10 @@ WORKDIR /build
 COPY Cargo.toml Cargo.lock ./
 COPY migrations migrations
 COPY src src
-RUN cargo build --release --locked && strip target/release/slotflip && mkdir data
+RUN cargo build --profile dist --locked && strip target/dist/slotflip && mkdir data
 
 FROM ${RUNTIME_IMAGE}
-COPY --from=build /build/target/release/slotflip /usr/local/bin/slotflip
+COPY --from=build /build/target/dist/slotflip /usr/local/bin/slotflip
 # For a PostgreSQL server whose certificate comes from a public authority.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/ca-certificates.crt
 COPY --from=build --chown=10001:10001 /build/data /data
