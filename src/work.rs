@@ -2,8 +2,8 @@
 //!
 //! Whatever can take long reports its steps to [`spend`], and need not know where it runs. In a
 //! [`metered`] task, that hands the thread's other tasks on once the task has had its time. In a
-//! [`job`], it ends the job once nobody waits for it. Work that has a thread to itself also lets
-//! other threads onto its core. Anywhere else it does nothing.
+//! [`job`], it ends the job once nobody waits for it. Anywhere else it does nothing. Work that has
+//! a thread to itself also lets other threads onto its core.
 
 use std::cell::{Cell, RefCell};
 use std::future::poll_fn;
