@@ -26,11 +26,12 @@ fn fill(server: &Server) {
     server.cancel(&first);
 }
 
-/// Books enough in `other` that the intake is filed.
+/// A large commit has the intake filed first, if its own pool has events there.
 fn cause_filing(server: &Server) {
     let requests =
-        vec![json!({"window": {"first": 0, "last": 0}, "reference": "x".repeat(250)}); 4000];
+        vec![json!({"window": {"first": 0, "last": 0}, "reference": "x".repeat(250)}); 3999];
     for _ in 0..2 {
+        server.ask("other", 0, 0).is(201);
         server.post("/v1/pools/other/requests/batch", json!({"requests": requests})).is(201);
     }
 }
