@@ -5,7 +5,7 @@ mod request;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use request::{PlaceView, RequestView};
+pub use request::{PlaceView, RequestView, WhyNot};
 
 use crate::allocator::{BlockReport, CurrentChange};
 use crate::matching::Window;

@@ -50,7 +50,7 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    pub fn value(&mut self, value: &impl Serialize) -> io::Result<()> {
+    pub fn value(&mut self, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
         Ok(serde_json::to_writer(self, value)?)
     }
 

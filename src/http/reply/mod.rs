@@ -2,9 +2,14 @@
 
 mod long;
 mod problem;
+mod quick;
 
 pub use long::{Buffer, long};
 pub use problem::{CONTENT_TYPE, Code, Logged, Problem};
+pub use quick::QuickJson;
+#[cfg(test)]
+pub use quick::assert_is_as_serde_writes;
+pub(super) use quick::quick_object;
 
 use std::io::{self, Write};
 
@@ -37,6 +42,10 @@ pub fn ok(body: &impl Serialize) -> Reply {
     json(StatusCode::OK, body)
 }
 
+pub async fn quick(status: StatusCode, body: &(impl QuickJson + Sync)) -> Reply {
+    long::written(status, 1, |json| body.write(json)).await
+}
+
 pub async fn list<'a, I: Sync, T: Serialize>(
     page: &'a Page<I, impl ToString + Sync>,
     view: impl Fn(&'a I) -> T + Send,
@@ -64,8 +73,7 @@ pub async fn list_with<'a, I: Sync>(
     long::written(StatusCode::OK, page.items.len(), list).await
 }
 
-pub fn located(status: StatusCode, location: String, body: &impl Serialize) -> Reply {
-    let mut response = json(status, body)?;
+pub fn located(mut response: Response, location: String) -> Reply {
     let location = HeaderValue::try_from(location).map_err(Problem::internal)?;
     response.headers_mut().insert(header::LOCATION, location);
     Ok(response)

@@ -44,9 +44,8 @@ pub async fn create_block(
     let (pool, report, replayed) =
         app.allocator.block(&path.pool, wanted, new.resource, key.on(call)).await?;
     let location = format!("/v1/pools/{}/blocks/{}", path.pool, report.block.id);
-    let created =
-        reply::located(StatusCode::CREATED, location, &BlockView::new(&pool.definition, &report));
-    Ok(reply::mark_replay(created?, replayed))
+    let answer = reply::json(StatusCode::CREATED, &BlockView::new(&pool.definition, &report))?;
+    reply::located(reply::mark_replay(answer, replayed), location)
 }
 
 #[derive(Deserialize, IntoParams)]

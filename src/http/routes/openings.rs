@@ -1,7 +1,5 @@
 //! `/v1/pools/{pool}/openings`
 
-use std::io::{self, Write};
-
 use axum::extract::RawQuery;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -9,7 +7,7 @@ use smallvec::SmallVec;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::http::extract::{Cursor, Limit, Override, PoolPath, Query, QueryTime};
-use crate::http::reply::{self, Buffer, List, Reply};
+use crate::http::reply::{self, List, QuickJson, Reply};
 use crate::http::state::App;
 use crate::pool::{Id, LocalTime, Opening, OpeningsQuery};
 
@@ -34,19 +32,7 @@ struct OpeningView<'a> {
     resources: SmallVec<[&'a str; 2]>,
 }
 
-impl OpeningView<'_> {
-    /// Writing is most of a call's work, and `Serialize` takes nearly twice as long over it.
-    fn write(&self, json: &mut Buffer) -> io::Result<()> {
-        let Self { index, start, end, count, free, resources } = self;
-        json.write_all(br#"{"index":"#).and_then(|()| json.value(index))?;
-        json.write_all(br#","start":"#).and_then(|()| json.time(*start))?;
-        json.write_all(br#","end":"#).and_then(|()| json.time(*end))?;
-        json.write_all(br#","count":"#).and_then(|()| json.value(count))?;
-        json.write_all(br#","free":"#).and_then(|()| json.value(free))?;
-        json.write_all(br#","resources":"#).and_then(|()| json.value(resources))?;
-        json.write_all(b"}")
-    }
-}
+reply::quick_object!(OpeningView<'_> { index, start, end, count, free, resources });
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -128,11 +114,7 @@ pub async fn list_openings(
 
 #[cfg(test)]
 mod tests {
-    use axum::body::to_bytes;
-    use serde_json::{Value, json};
-
     use super::*;
-    use crate::allocator::Page;
     use crate::pool::Zone;
 
     #[tokio::test]
@@ -140,18 +122,10 @@ mod tests {
         let zone = Zone::try_from("America/St_Johns".to_owned()).unwrap();
         let time = |text: &str| zone.show(text.parse::<jiff::Timestamp>().unwrap().into());
         let [start, end] = ["2036-06-02T09:00:00.25Z", "2036-12-02T09:45:00Z"].map(time);
-        let items = [&[][..], &["\"Ä\\\n", "B"]].map(|names| OpeningView {
-            index: 12,
-            start,
-            end,
-            count: 9,
-            free: 2,
-            resources: names.into(),
-        });
-        let page = Page { items: items.into(), next: Some(7) };
-        let answer = reply::list_with(&page, OpeningView::write).await.ok().unwrap();
-        let body = to_bytes(answer.into_body(), usize::MAX).await.unwrap();
-        let written: Value = serde_json::from_slice(&body).unwrap();
-        assert_eq!(written, json!({"items": page.items, "next_cursor": "7"}));
+        for names in [&[][..], &["\"Ä\\\n", "B"]] {
+            let resources = names.into();
+            let opening = OpeningView { index: 12, start, end, count: 9, free: 2, resources };
+            reply::assert_is_as_serde_writes(&opening).await;
+        }
     }
 }

@@ -89,7 +89,8 @@ pub async fn create_pool(
     }
     let (profile, is_new) = app.allocator.create(spec).await?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
-    reply::located(status, format!("/v1/pools/{}", profile.id), &PoolView::from(&profile))
+    let answer = reply::json(status, &PoolView::from(&profile))?;
+    reply::located(answer, format!("/v1/pools/{}", profile.id))
 }
 
 struct PoolId(String);

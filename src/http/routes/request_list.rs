@@ -5,7 +5,7 @@ use utoipa::IntoParams;
 
 use crate::allocator::{Filter, ListOrder, ListPosition, Page};
 use crate::http::extract::{Cursor, Limit, Pair, PoolPath, Query, QueryTime};
-use crate::http::reply::{self, List, Reply};
+use crate::http::reply::{self, List, QuickJson, Reply};
 use crate::http::state::App;
 use crate::pool::{At, PlaceId, Status, limits};
 use crate::views::RequestView;
@@ -63,5 +63,6 @@ pub async fn list_requests(app: App, path: PoolPath, Query(query): Query<Request
     let (pool, page) = app.allocator.requests(&path.pool, filter, cursor, limit.0).await?;
     let next = page.next.map(|at| Pair::<_, '-', _>(at.seq, at.place.map(|id| id.0)));
     let page = Page { items: page.items, next };
-    reply::list(&page, |request| RequestView::new(&pool.definition, request)).await
+    let view = |request| RequestView::new(&pool.definition, request);
+    reply::list_with(&page, |request, json| view(request).write(json)).await
 }

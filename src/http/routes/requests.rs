@@ -45,11 +45,12 @@ pub async fn create_request(
     Json(new): Json<NewRequest>,
 ) -> Reply {
     let (wanted, call) = (new.checked()?, key.on(flag.call));
-    created(&if query.unique {
+    let decided = if query.unique {
         Box::pin(app.allocator.book_once(&path.pool, wanted, call)).await
     } else {
         app.allocator.book(&path.pool, Command::Book(wanted), call).await
-    }?)
+    };
+    created(&decided?).await
 }
 
 #[derive(Serialize, ToSchema)]
@@ -124,7 +125,7 @@ impl FollowQuery {
 )]
 pub async fn get_request(app: App, path: RequestPath, Query(query): Query<FollowQuery>) -> Reply {
     let (pool, request) = app.allocator.request(&path.pool, query.target(&path)).await?;
-    reply::ok(&RequestView::new(&pool.definition, &request))
+    reply::quick(StatusCode::OK, &RequestView::new(&pool.definition, &request)).await
 }
 
 /// Cancel a request
@@ -143,7 +144,7 @@ pub async fn cancel_request(
     flag: Override,
 ) -> Reply {
     let (pool, request) = app.allocator.cancel(&path.pool, query.target(&path), flag.call).await?;
-    reply::ok(&RequestView::new(&pool.definition, &request))
+    reply::quick(StatusCode::OK, &RequestView::new(&pool.definition, &request)).await
 }
 
 /// Confirm a hold
@@ -155,7 +156,7 @@ pub async fn cancel_request(
 )]
 pub async fn confirm_request(app: App, call: Call, path: RequestPath) -> Reply {
     let (pool, request) = app.allocator.confirm(&path.pool, path.id, call).await?;
-    reply::ok(&RequestView::new(&pool.definition, &request))
+    reply::quick(StatusCode::OK, &RequestView::new(&pool.definition, &request)).await
 }
 
 /// Move a request
@@ -178,20 +179,17 @@ pub async fn reschedule_request(
     key: IdempotencyKey,
     Json(new): Json<NewWindow>,
 ) -> Reply {
-    let wanted = new.checked()?;
-    created(
-        &app.allocator
-            .reschedule(&path.pool, query.target(&path), wanted, key.on(flag.call))
-            .await?,
-    )
+    let (wanted, call) = (new.checked()?, key.on(flag.call));
+    created(&app.allocator.reschedule(&path.pool, query.target(&path), wanted, call).await?).await
 }
 
-fn created(decided: &Decided) -> Reply {
+async fn created(decided: &Decided) -> Reply {
     let request =
         decided.requests.first().ok_or_else(|| Problem::internal("no request was made"))?;
     let view = RequestView::new(&decided.pool.definition, request);
+    let answer = reply::quick(StatusCode::CREATED, &view).await?;
     let mut id = [0; uuid::fmt::Hyphenated::LENGTH];
     let id = view.id.0.hyphenated().encode_lower(&mut id);
     let location = ["/v1/pools/", view.pool, "/requests/", id].concat();
-    Ok(reply::mark_replay(reply::located(StatusCode::CREATED, location, &view)?, decided.replayed))
+    reply::located(reply::mark_replay(answer, decided.replayed), location)
 }
