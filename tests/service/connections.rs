@@ -73,7 +73,9 @@ fn an_answer_that_leaves_the_body_unread_says_that_the_connection_ends() {
     let server = Server::on_sqlite();
     let early = until_closed(begin(&server, "POST /nothing HTTP/1.1\r\nContent-Length: 2\r\n\r\n"));
     assert!(early.starts_with("HTTP/1.1 404") && early.contains("connection: close"), "{early}");
-    for answer in [server.post("/v1/pools", json!({})), server.get("/nothing")] {
+    let clients = [server.with("Accept", "*/*"), server.with("Transfer-Encoding", "chunked")];
+    let read = clients.map(|client| client.post("/v1/pools", json!({})));
+    for answer in read.into_iter().chain([server.get("/nothing")]) {
         assert_eq!(answer.header("connection"), None);
     }
 }

@@ -1,7 +1,6 @@
 //! Reads a JSON body within limits of size, time and shared memory.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use axum::body::HttpBody;
@@ -39,23 +38,6 @@ impl Default for BodyBudget {
     fn default() -> Self {
         let [as_sent, parsed] = [4, EXPANSION].map(|times| Semaphore::new(times * LARGE).into());
         Self { as_sent, parsed }
-    }
-}
-
-/// Whether a call's body is still unread. Its connection then cannot carry another call.
-#[derive(Clone)]
-pub struct Unread(Arc<AtomicBool>);
-
-impl Unread {
-    pub fn watch(request: &mut Request) -> Option<Self> {
-        let watch =
-            (!request.body().is_end_stream()).then(|| Self(Arc::new(AtomicBool::new(true))))?;
-        request.extensions_mut().insert(watch.clone());
-        Some(watch)
-    }
-
-    pub fn remains(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
     }
 }
 
@@ -102,7 +84,6 @@ async fn read(
     let budget = &shared.body_budget.as_sent;
     let caller = request.extensions().get::<Caller>().cloned();
     let is_encoded = request.headers().contains_key(header::CONTENT_ENCODING);
-    let unread = request.extensions().get::<Unread>().cloned();
     let mut body = request.into_body();
     let too_large =
         || Problem::new(Code::BodyTooLarge, format!("this route takes {limit} bytes at most"));
@@ -133,9 +114,6 @@ async fn read(
                 )?);
             }
             bytes.extend_from_slice(&data);
-        }
-        if let Some(unread) = unread {
-            unread.0.store(false, Ordering::Relaxed);
         }
         // Judged by the bytes too, since some clients put a character set in that header.
         if is_encoded && !bytes.trim_ascii_start().starts_with(b"{") && !bytes.starts_with(BOM) {

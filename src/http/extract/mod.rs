@@ -8,7 +8,7 @@ mod notice;
 mod path;
 mod query;
 
-pub use body::{BodyBudget, Json, LargeJson, Unread};
+pub use body::{BodyBudget, Json, LargeJson};
 pub use call::sent_with;
 pub use json::parse_json;
 pub use key::IdempotencyKey;

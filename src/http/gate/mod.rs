@@ -29,7 +29,7 @@ use axum::routing::Route;
 use tower::Service;
 
 use crate::allocator;
-use crate::http::extract::{Unread, sent_with};
+use crate::http::extract::sent_with;
 use crate::http::headers::REQUEST_ID;
 use crate::http::state::Shared;
 
@@ -53,11 +53,10 @@ impl Service<Request> for Gate {
         Service::<Request>::poll_ready(&mut self.route, context)
     }
 
-    fn call(&mut self, mut request: Request) -> Self::Future {
+    fn call(&mut self, request: Request) -> Self::Future {
         let began = Instant::now();
         let shared = Arc::clone(&self.shared);
         let id = request_id(request.headers());
-        let body = Unread::watch(&mut request);
         let is_read = request.method().is_safe();
         let matched = request.extensions().get::<MatchedPath>().map(MatchedPath::as_str);
         let endpoint = shared.routes.find(request.method(), matched, request.uri().path());
@@ -70,7 +69,7 @@ impl Service<Request> for Gate {
         let mut route = self.route.clone();
 
         Box::pin(async move {
-            let (mut call, body_stream) = request.into_parts();
+            let (mut call, body) = request.into_parts();
             let admitted = match is_own_origin {
                 Ok(()) if is_given_up => Err(allocator::Error::GivenUp.into()),
                 Ok(()) => shared.service.guard.admit(endpoint.access, &call).await,
@@ -83,7 +82,7 @@ impl Service<Request> for Gate {
                     if let Some(caller) = caller {
                         call.extensions.insert(caller);
                     }
-                    let answer = route.call(Request::from_parts(call, body_stream)).await?;
+                    let answer = route.call(Request::from_parts(call, body)).await?;
                     match shared.service.guard.readmit(reader.as_ref()).await {
                         Ok(()) => shared.answers.admit(answer, role, is_read),
                         Err(problem) => problem.into_response(),
@@ -100,10 +99,6 @@ impl Service<Request> for Gate {
                     .or_insert(HeaderValue::from_static("no-store"));
                 headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
             }
-            shared
-                .service
-                .shutdown
-                .announce_close(headers, body.is_some_and(|body| body.remains()));
             Ok(response)
         })
     }

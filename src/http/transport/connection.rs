@@ -2,11 +2,13 @@
 
 use std::io;
 use std::pin::{Pin, pin};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use axum::Router;
+use axum::http::{HeaderValue, header};
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -17,6 +19,8 @@ use tokio_io_timeout::TimeoutWriter;
 use tokio_util::sync::CancellationToken;
 use tower::Service;
 
+use super::Shutdown;
+use super::body::Unread;
 use super::socket::Socket;
 
 /// Also the limit on a call's headers.
@@ -38,6 +42,7 @@ pub async fn serve(
     mut stream: TcpStream,
     router: Router,
     limits: ConnectionLimits,
+    shutdown: Arc<Shutdown>,
     closing: CancellationToken,
 ) {
     // Failing here only costs latency.
@@ -45,7 +50,7 @@ pub async fn serve(
     // Until further notice, closing is a reset. Over HTTP/1.0 nothing else tells an export that
     // was cut short, by a failure or by the end of this process, from a whole one.
     let _ = stream.set_zero_linger();
-    if let Err(error) = exchange(&mut stream, router, limits, closing).await {
+    if let Err(error) = exchange(&mut stream, router, limits, &shutdown, closing).await {
         tracing::debug!(%error, "connection ended");
         let between_answers = error.is_parse() || error.is_timeout() || is_late(&error);
         if !between_answers {
@@ -59,21 +64,30 @@ async fn exchange(
     stream: &mut TcpStream,
     router: Router,
     limits: ConnectionLimits,
+    shutdown: &Shutdown,
     closing: CancellationToken,
 ) -> hyper::Result<()> {
-    let progress = &Activity::default();
+    let (progress, unread) = (&Activity::default(), &Unread::default());
     let socket = &Socket::new(stream);
     let service = service_fn(|request: hyper::Request<_>| {
         progress.advance();
         // A write is decided whether or not its caller stays.
         let is_read = request.method().is_safe();
-        let answer = router.clone().call(request);
+        let answer = router.clone().call(request.map(|body| unread.watch(body)));
         async move {
-            tokio::select! {
-             biased;
-             Ok(answer) = answer => { progress.advance(); Ok(answer) }
-             () = socket.left(), if is_read => Err(io::Error::from(io::ErrorKind::ConnectionReset)),
+            let Ok(mut answer) = tokio::select! {
+                biased;
+                answer = answer => answer,
+                () = socket.left(), if is_read => {
+                    return Err(io::Error::from(io::ErrorKind::ConnectionReset));
+                }
+            };
+            progress.advance();
+            // Unless it is told, a client might send a call into a connection that is about to end.
+            if unread.remains() || shutdown.port_closed.load(Ordering::Relaxed) {
+                answer.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
             }
+            Ok(answer)
         }
     });
     let mut writer = TimeoutWriter::new(socket);

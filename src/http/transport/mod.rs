@@ -1,5 +1,6 @@
 //! Accepts connections, bounds their number, and winds them down.
 
+mod body;
 mod connection;
 mod listener;
 mod socket;
@@ -11,14 +12,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::work;
 use axum::Router;
-use axum::http::{HeaderMap, HeaderValue, header};
 use tokio::net::TcpListener;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
+
+use crate::work;
 
 /// How long open connections have, once the port is closed, to send one more call or to leave. A
 /// proxy that keeps idle ones for less than this never has one closed under a call.
@@ -38,27 +39,19 @@ pub struct Shutdown {
     pub stop_waiting: CancellationToken,
 }
 
-impl Shutdown {
-    /// Says in an answer that its connection is about to end, or a client might send a call into it.
-    pub(in crate::http) fn announce_close(&self, headers: &mut HeaderMap, body_is_unread: bool) {
-        if body_is_unread || self.port_closed.load(Ordering::Relaxed) {
-            headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
-        }
-    }
-}
-
 /// Serves until `stop` completes, then finishes the calls that it has accepted.
 pub async fn serve(
     listener: TcpListener,
     router: Router,
     limits: ConnectionLimits,
-    shutdown: &Shutdown,
+    shutdown: &Arc<Shutdown>,
     stop: impl Future<Output = ()>,
 ) {
     let connections = TaskTracker::new();
     let closing = CancellationToken::new();
     let start = |stream, closing: &CancellationToken, permit: Option<OwnedSemaphorePermit>| {
-        let talk = connection::serve(stream, router.clone(), limits, closing.child_token());
+        let (shutdown, closing) = (Arc::clone(shutdown), closing.child_token());
+        let talk = connection::serve(stream, router.clone(), limits, shutdown, closing);
         connections.spawn(async move { (work::metered_connection(talk).await, permit) });
     };
     let room = Arc::new(Semaphore::new(limits.most));
