@@ -1,8 +1,7 @@
 //! Which route a call is for, and who may make it.
 
-use std::collections::HashMap;
-
 use axum::http::Method;
+use foldhash::HashMap;
 
 use crate::http::gate::Access;
 

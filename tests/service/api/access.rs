@@ -147,10 +147,17 @@ fn a_booking_key_can_see_a_booking_through(server: &mut Server) {
 }
 
 fn without_keys_only_a_loopback_host_is_answered(server: &mut Server) {
-    for host in ["localhost", "LOCALHOST:8080", "127.0.0.1:1", "[::1]:8080"] {
+    for host in ["localhost", "LOCALHOST:8080", "127.0.0.1", "127.0.0.1:1", "[::1]", "[::1]:80"] {
         server.with("Host", host).get("/v1/pools").is(200);
     }
-    for host in ["rebound.example", "localhost.example", "127.0.0.1.example:8080"] {
+    for host in [
+        "rebound.example",
+        "localhost.example",
+        "127.0.0.1.example:8080",
+        "localhost1",
+        "localhost:1@a.example",
+        "[::2]",
+    ] {
         server.with("Host", host).get("/v1/pools").is_problem(403, "forbidden");
     }
     server.restart_with(&[("NO_AUTH", "true")]);
