@@ -150,7 +150,8 @@ fn a_freed_place_concerns_only_those_who_wait_for_it() {
         });
         let expected =
             (71..).zip(&windows).filter(|(_, w)| (w.0..=w.1).contains(&slot)).map(|(seq, _)| seq);
-        assert!(asked.map(|(seq, _)| seq).eq(expected));
+        assert!(asked.eq(expected));
+        pool.waiting.settle();
     }
 }
 

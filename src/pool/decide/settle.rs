@@ -40,35 +40,42 @@ impl Pool {
     /// What the oldest waiting request that can be served gets. Nobody could be served before the
     /// latest places came free, so only those who accept one of them are asked.
     pub(in crate::pool) fn next_placement(&mut self, now: Moment) -> Option<Change> {
-        loop {
-            let (seq, freed) = self.waiting.next_candidate(&self.ledger, &self.definition.slots)?;
-            let slots = &self.definition.slots;
-            if self.places.free().first_in(slots.line.places_in(freed)).is_none() {
-                self.waiting.settle();
-                return None;
+        let (freed, slots) = (self.waiting.freed()?, &self.definition.slots);
+        if self.places.free().first_in(slots.line.places_in(freed)).is_some() {
+            while let Some(seq) = self.waiting.next_candidate(&self.ledger, &self.definition.slots)
+            {
+                if let Some(change) = self.placement_of(seq, Some(freed), now) {
+                    return Some(change);
+                }
             }
-            work::spend(30);
-            let Some(request) =
-                self.ledger.request(seq).filter(|r| r.status == Status::Waiting).cloned()
-            else {
-                continue;
-            };
-            let accepted = Accepted::of(&request, slots)
-                .from(self.definition.first_open_slot(now, Notice::Applies));
-            // A search can take as long as its window, so try first whether it fits nearby at all.
+        }
+        self.waiting.settle();
+        None
+    }
+
+    /// What one request gets, if it waits and can be served, and one of the `freed` slots could be why.
+    pub(in crate::pool) fn placement_of(
+        &mut self,
+        seq: u32,
+        freed: Option<Window>,
+        now: Moment,
+    ) -> Option<Change> {
+        work::spend(30);
+        let slots = &self.definition.slots;
+        let request = self.ledger.request(seq).filter(|r| r.status == Status::Waiting)?.clone();
+        let accepted = Accepted::of(&request, slots)
+            .from(self.definition.first_open_slot(now, Notice::Applies));
+        // A search can take as long as its window, so try first whether it fits nearby at all.
+        if let Some(freed) = freed {
             let starts = accepted
                 .long_visit()
                 .map_or(freed, |minutes| starts_that_reach(freed, minutes, slots));
             let mut nearby = accepted.clone().starting_in(starts);
             nearby.prefer = Some(Prefer::Earliest);
-            if self.place(&nearby, None, now).is_none() {
-                continue;
-            }
-            let hold_until = request.terms().and_then(|terms| terms.hold_until(now));
-            if let Some(placement) = self.place(&accepted, hold_until, now) {
-                return Some(Change::Place { request: seq, placement });
-            }
+            self.place(&nearby, None, now)?;
         }
+        let hold_until = request.terms().and_then(|terms| terms.hold_until(now));
+        Some(Change::Place { request: seq, placement: self.place(&accepted, hold_until, now)? })
     }
 }
 

@@ -110,9 +110,12 @@ impl WaitingList {
         (self.freed, self.candidates) = (None, None);
     }
 
-    /// The oldest request that a freed place may serve, with the span of the freed slots.
-    /// Each is given once, until more places come free.
-    pub fn next_candidate(&mut self, ledger: &Ledger, slots: &Slots) -> Option<(u32, Window)> {
+    pub const fn freed(&self) -> Option<Window> {
+        self.freed
+    }
+
+    /// The oldest request that a freed place may serve. Each is given once, until more places come free.
+    pub fn next_candidate(&mut self, ledger: &Ledger, slots: &Slots) -> Option<u32> {
         let freed = self.freed?;
         let candidates = self.candidates.get_or_insert_with(|| {
             let mut seqs: Vec<_> = if self.index.is_none() && freed.length() > FEW_SLOTS {
@@ -125,11 +128,7 @@ impl WaitingList {
             seqs.dedup();
             seqs
         });
-        let next = candidates.pop().map(|seq| (seq, freed));
-        if next.is_none() {
-            self.settle();
-        }
-        next
+        candidates.pop()
     }
 }
 
