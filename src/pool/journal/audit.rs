@@ -20,12 +20,20 @@ pub struct Audit {
     keyed: Range<u32>,
     /// Those that a move has lifted, and that have no place again yet.
     lifted: Vec<u32>,
+    /// Time ran backwards and opened slots again, and someone who waits may still fit there.
+    has_reopened: bool,
 }
 
 impl Audit {
     pub fn new(definition: Arc<Definition>) -> Self {
-        let pool = Pool::new(definition);
-        Self { pool, ids: Vec::new(), lineages: HashMap::new(), keyed: 0..0, lifted: Vec::new() }
+        Self {
+            pool: Pool::new(definition),
+            ids: Vec::new(),
+            lineages: HashMap::new(),
+            keyed: 0..0,
+            lifted: Vec::new(),
+            has_reopened: false,
+        }
     }
 
     /// Checks the next record, and gives the event that it stands for.
@@ -58,8 +66,7 @@ impl Audit {
     /// middle of a commit.
     pub fn finish(&mut self, promised: u32) -> Result<(), Inconsistent> {
         let seq = self.pool.seq();
-        let is_owed =
-            !self.lifted.is_empty() || self.pool.next_placement(self.latest_at()).is_some();
+        let is_owed = !self.lifted.is_empty() || self.owes_place();
         let expected = promised.max(self.keyed.end.saturating_sub(1)).max(seq + u32::from(is_owed));
         if seq >= expected {
             return Ok(());
@@ -99,7 +106,7 @@ impl Audit {
             Body::Unblock { block } => Change::Unblock(
                 self.pool.block_in_force(block).map_err(|_| "lifts no block in force")?,
             ),
-            Body::Place { request_seq, given } => match self.pool.next_placement(at) {
+            Body::Place { request_seq, given } => match self.placement_for(request_seq, at) {
                 Some(Change::Place { request, placement }) if request == request_seq => {
                     self.compare(&given, Some(&placement))?;
                     Change::Place { request, placement }
@@ -158,14 +165,31 @@ impl Audit {
             Err("comes while a booking that was lifted has no place")
         } else if !is_due && self.pool.next_overdue(at).is_some() {
             Err("comes while a hold or a wait is overdue")
-        } else if !may_continue && self.pool.next_placement(self.latest_at()).is_some() {
+        } else if !may_continue && self.owes_place() {
             Err("comes while a waiting request could be served")
         } else {
-            // Versions before 0.3 served nobody when time ran backwards, so this is only allowed.
-            if at < self.latest_at() && matches!(body, Body::Place { .. }) {
-                self.pool.reconsider_waiting();
-            }
+            let first_open = |at| self.pool.definition().first_open_slot(at, Notice::Applies);
+            self.has_reopened |= first_open(at) < first_open(self.latest_at());
             Ok(())
+        }
+    }
+
+    /// Versions before 0.3 did not look at slots that had opened again, so nothing is owed for those.
+    fn owes_place(&mut self) -> bool {
+        if self.has_reopened {
+            self.pool.reconsider_waiting();
+        }
+        let can_serve = self.pool.next_placement(self.latest_at()).is_some();
+        self.has_reopened &= can_serve;
+        can_serve && !self.has_reopened
+    }
+
+    /// They gave such a slot whenever something else made them ask its request, and so in any order.
+    fn placement_for(&mut self, seq: u32, at: Moment) -> Option<Change> {
+        if self.has_reopened {
+            self.pool.placement_of(seq, None, at)
+        } else {
+            self.pool.next_placement(at)
         }
     }
 

@@ -70,6 +70,29 @@ fn a_journal_in_which_version_0_2_let_time_run_backwards_passes() {
     slotflip(&["verify", "-"], old.text("/v1/pools/p/journal")).succeeds();
 }
 
+/// It served such a request only once a place came free in its window, even one of no use to it.
+#[test]
+#[ignore = "needs PostgreSQL, libfaketime and the releases"]
+fn a_journal_in_which_version_0_2_came_late_to_a_slot_that_had_opened_again_passes() {
+    let old = replica(V0_2);
+    let slots = [(30, "A"), (9000, "B")].map(|(seconds, name)| {
+        let start = Timestamp::now() + seconds.seconds();
+        json!({"start": start, "end": start + 2.hours(), "resources": [name]})
+    });
+    old.create(json!({"slots": slots}));
+    let window = |first, last| json!({"first": first, "last": last});
+    old.request(json!({"window": window(0, 0), "hold_seconds": 8000})).is(201);
+    let other = old.book(1, 1);
+    let waiting =
+        old.request(json!({"window": window(0, 1), "resources": ["A"], "wait": true})).is(201);
+    assert_eq!(skewed(V0_2, &old.database, "+40s").stats()["expired"], 1);
+    assert_eq!(old.book(1, 1)["status"], "unmatched");
+    assert_eq!(old.reread(&waiting)["status"], "waiting");
+    old.act(&other, "cancel", json!({})).is(200);
+    assert_eq!(old.reread(&waiting)["status"], "assigned");
+    slotflip(&["verify", "-"], old.text("/v1/pools/p/journal")).succeeds();
+}
+
 #[test]
 #[ignore = "needs PostgreSQL and libfaketime"]
 fn a_clock_far_from_the_databases_is_logged() {
