@@ -33,6 +33,7 @@ impl Prepared {
     pub async fn query(
         &self,
         client: &Client,
+        tag: &str,
         sql: &str,
         parameters: &[&dyn Parameter],
     ) -> Option<Result<Vec<Row>, Error>> {
@@ -42,7 +43,7 @@ impl Prepared {
             if let Some(statement) = known {
                 return client.query(&statement, &values).await;
             }
-            let statement = client.prepare_typed(sql, &types).await?;
+            let statement = client.prepare_typed(&[tag, sql].concat(), &types).await?;
             self.0.lock().as_mut().map(|all| all.insert(sql.to_owned(), statement.clone()));
             client.query(&statement, &values).await
         };

@@ -174,8 +174,7 @@ impl Session {
             return self.query(&sql, &parameters).await;
         }
         if !self.calls_need_transaction.load(Relaxed) {
-            let tagged = [self.tag.as_str(), &sql].concat();
-            let rows = match self.prepared.query(&self.client, &tagged, &parameters).await {
+            let rows = match self.prepared.query(&self.client, &self.tag, &sql, &parameters).await {
                 Some(rows) => rows?,
                 None => self.query(&sql, &parameters).await?,
             };
