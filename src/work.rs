@@ -149,6 +149,16 @@ fn make_once<T>(cell: &OnceLock<T>, steps: usize, make: impl FnOnce() -> T) -> &
     cell.get_or_init(|| value)
 }
 
+/// Whether `work` reports enough steps to be looked at. It is stopped there.
+#[cfg(test)]
+pub fn is_reported<T>(work: impl FnOnce() -> T) -> bool {
+    STEPS_LEFT.set(STEPS_A_LOOK);
+    CALLER.set(Some(Weak::new()));
+    let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    CALLER.set(None);
+    ended.is_err_and(|cause| cause.is::<()>())
+}
+
 #[cfg(test)]
 mod tests {
     use std::sync::atomic::AtomicBool;

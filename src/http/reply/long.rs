@@ -13,6 +13,8 @@ use crate::work;
 
 /// An answer that grows past this needs a turn. A thousand requests do not.
 const LARGE: usize = 1 << 20;
+/// Work is reported each time that about this much has been written.
+const STRETCH: usize = 32 << 10;
 const LONGEST_TIME: usize = r#""-009999-12-31T23:59:59.999999999+00:00""#.len();
 static TURNS: Semaphore = Semaphore::const_new(2);
 
@@ -34,7 +36,8 @@ pub async fn written(
     let mut turn = None;
     loop {
         work::spend(100 * items);
-        let mut buffer = Buffer { bytes: Vec::with_capacity(LARGE.min(ITEM_BYTES * items)), turn };
+        let bytes = Vec::with_capacity(LARGE.min(ITEM_BYTES * items));
+        let mut buffer = Buffer { stop: bytes.capacity().min(STRETCH), bytes, turn };
         match write(&mut buffer) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => drop(buffer),
             Err(error) => return Err(Problem::internal(error)),
@@ -46,6 +49,8 @@ pub async fn written(
 
 pub struct Buffer {
     bytes: Vec<u8>,
+    /// Where this stretch ends, which is within the capacity.
+    stop: usize,
     turn: Option<SemaphorePermit<'static>>,
 }
 
@@ -65,12 +70,21 @@ impl Buffer {
 
     #[inline]
     fn make_room(&mut self, more: usize) -> io::Result<()> {
-        if more > self.bytes.capacity() - self.bytes.len() { self.grow(more) } else { Ok(()) }
+        let needed = self.bytes.len() + more;
+        if needed > self.stop { self.next_stretch(needed) } else { Ok(()) }
     }
 
     #[cold]
-    fn grow(&mut self, more: usize) -> io::Result<()> {
-        let needed = self.bytes.len() + more;
+    fn next_stretch(&mut self, needed: usize) -> io::Result<()> {
+        work::spend(STRETCH / 4);
+        if needed > self.bytes.capacity() {
+            self.grow(needed)?;
+        }
+        self.stop = self.bytes.capacity().min(needed + STRETCH);
+        Ok(())
+    }
+
+    fn grow(&mut self, needed: usize) -> io::Result<()> {
         if needed <= LARGE {
             // No further, so that the byte that passes it comes here again.
             self.bytes.reserve_exact((2 * needed).min(LARGE) - self.bytes.len());
@@ -78,9 +92,8 @@ impl Buffer {
             if self.turn.is_none() {
                 self.turn = Some(TURNS.try_acquire().or(Err(io::ErrorKind::WouldBlock))?);
             }
-            self.bytes.reserve(more);
+            self.bytes.reserve(needed - self.bytes.len());
         }
-        work::spend((self.bytes.capacity() - self.bytes.len()) / 4);
         Ok(())
     }
 }
@@ -110,6 +123,17 @@ mod tests {
     use futures_util::FutureExt;
 
     use super::*;
+
+    #[test]
+    fn an_answer_reports_its_work_also_where_it_need_not_grow() {
+        let write = |pieces| {
+            let bytes = Vec::with_capacity(LARGE);
+            let mut buffer = Buffer { bytes, stop: STRETCH, turn: None };
+            (0..pieces).try_for_each(|_| buffer.write_all(&[0; 100])).unwrap();
+        };
+        assert!(!work::is_reported(|| write(100)));
+        assert!(work::is_reported(|| write(1000)));
+    }
 
     #[tokio::test]
     async fn only_a_large_answer_waits_for_a_turn_and_it_then_comes_whole() {
