@@ -9,6 +9,8 @@ use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 
+use crate::work;
+
 const LOOK_INTERVAL: Duration = Duration::from_millis(50);
 /// Every answer starts with it.
 const FIRST_BYTE: &[u8] = b"H";
@@ -64,6 +66,8 @@ impl AsyncWrite for &Socket<'_> {
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
+        // A caller that reads fast never makes this wait, so megabytes can go in one turn.
+        work::spend(bytes.len() / 16);
         let (stream, output) = &mut *self.0.lock();
         match std::mem::replace(output, Output::InAnswer) {
             Output::FirstByteSent if bytes.starts_with(FIRST_BYTE) => {
@@ -89,11 +93,22 @@ impl AsyncWrite for &Socket<'_> {
 
 #[cfg(test)]
 mod tests {
+    use futures_util::FutureExt;
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
     use tokio::net::TcpListener;
     use tokio::time::timeout;
 
     use super::*;
+
+    #[tokio::test]
+    async fn sending_much_counts_as_long_work() {
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let mut stream = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
+        let socket = Socket::new(&mut stream);
+        let send = |length| (&socket).write(&vec![0; length]).now_or_never();
+        assert!(!work::is_reported(|| send(1 << 10)));
+        assert!(work::is_reported(|| send(1 << 20)));
+    }
 
     #[tokio::test]
     async fn a_caller_that_only_closed_its_side_gets_its_answer_and_one_that_left_is_noticed() {
