@@ -31,10 +31,14 @@ fn is_unavailable(server: &Server) {
     server.get("/healthz").is(200);
 }
 
-fn recovers(server: &Server) {
+/// Up to `unknown` of the bookings that got 503 may have been stored.
+fn recovers(server: &Server, unknown: u64) {
     eventually("it serves again", || server.get("/v1/pools/p").status == 200);
     server.get("/readyz").is(200);
-    assert_eq!(server.book(0, 99)["slot"]["index"], 1);
+    let earlier = server.book(0, 99)["slot"]["index"].as_u64().unwrap();
+    assert!((1..=1 + unknown).contains(&earlier), "{earlier}");
+    assert_eq!(server.stats()["assigned"], earlier + 1);
+    slotflip(&["verify", "-"], server.text("/v1/pools/p/journal")).succeeds();
 }
 
 #[test]
@@ -45,11 +49,13 @@ fn a_crashed_database_gives_503_and_keeps_every_answer() {
         Postgres::start_with(|_| "synchronous_commit = off\nwal_writer_delay = 10s".into());
     let server = Server::start(&Database::postgres(&cluster), &[]);
     server.create(json!({"slots": 100}));
-    server.book(0, 99);
+    let answered = server.book(0, 99);
     cluster.crash();
     is_unavailable(&server);
     cluster.resume();
-    recovers(&server);
+    // A pooler can keep a statement until the server is back.
+    recovers(&server, if std::env::var_os("TEST_POOL_MODE").is_some() { 6 } else { 0 });
+    assert_eq!(server.reread(&answered), answered);
 }
 
 #[test]
@@ -59,7 +65,7 @@ fn a_hung_database_gives_503_until_it_answers_again() {
     relay.set(Fault::Silence);
     is_unavailable(&server);
     relay.set(Fault::None);
-    recovers(&server);
+    recovers(&server, 0);
 }
 
 #[test]
