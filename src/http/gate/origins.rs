@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use axum::extract::Request;
+use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderValue, Method, Uri, header};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
@@ -78,10 +79,8 @@ fn without_default_port<'a>(scheme: &str, authority: &'a str) -> &'a str {
 /// True without a `Host` too, because every browser sends one.
 pub fn host_is_loopback(headers: &HeaderMap) -> bool {
     headers.get_all(header::HOST).iter().all(|host| {
-        host.to_str().is_ok_and(|host| {
-            let without_port =
-                host.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix(':');
-            let name = without_port.unwrap_or(host).trim_matches(['[', ']']);
+        Authority::try_from(host.as_bytes()).is_ok_and(|authority| {
+            let name = authority.host().trim_matches(['[', ']']);
             name.eq_ignore_ascii_case("localhost")
                 || name.parse().is_ok_and(|address: IpAddr| address.to_canonical().is_loopback())
         })
